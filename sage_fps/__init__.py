@@ -1,0 +1,53 @@
+"""
+Formal power series with a formula for the general coefficient.
+
+EXAMPLES::
+
+    sage: from sage_fps import fps
+    sage: fps(arctan(x))
+    sum((-1)^k*x^(2*k + 1)/(2*k + 1), k, 0, +Infinity)
+"""
+
+try:
+    import sage.all  # noqa: F401
+except ImportError as error:
+    raise ImportError(
+        "sage_fps needs SageMath. Install it into your Sage with `sage -pip install .`, "
+        "or get Sage from PyPI with the extra 'passagemath': `pip install '.[passagemath]'`."
+    ) from error
+
+from .errors import FPSError, LimitExceededError, NoClosedFormError, NoSeriesError, NotHolonomicError, UndecidedError
+from .ring import conversions as _conversions  # noqa: F401
+from .ring.constructors import fps, holonomic_de, holonomic_re, taylor_polynomial
+from .ring.implicit_constructors import implicit_branches, implicit_series, inverse_series, ode_series
+from .ring.parent import FormalPowerSeriesRing
+from .ring.rational_functions import (
+    kovacic_cases,
+    partial_fractions,
+    poles_with_residue,
+    principal_parts,
+    residue_polynomial,
+)
+
+__all__ = [
+    "FPSError",
+    "FormalPowerSeriesRing",
+    "LimitExceededError",
+    "NoClosedFormError",
+    "NoSeriesError",
+    "NotHolonomicError",
+    "UndecidedError",
+    "fps",
+    "holonomic_de",
+    "holonomic_re",
+    "implicit_branches",
+    "implicit_series",
+    "inverse_series",
+    "kovacic_cases",
+    "ode_series",
+    "partial_fractions",
+    "poles_with_residue",
+    "principal_parts",
+    "residue_polynomial",
+    "taylor_polynomial",
+]

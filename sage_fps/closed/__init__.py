@@ -1,0 +1,1 @@
+"""Closed forms as data, their simplification, and their symbolic form."""

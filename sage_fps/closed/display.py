@@ -1,0 +1,256 @@
+"""The symbolic form of a closed form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any, NamedTuple
+
+import sage.all as sage
+from sage.all import QQ, SR, ZZ, oo
+from sage.functions.other import symbolic_sum
+
+from ..constants import elementary
+from ..constants.field import CONSTANTS, ONE, Constant, Scalar, is_rational, narrow
+from ..constants.polynomials import (
+    VARIABLE_ATOM,
+    as_function,
+    evaluate,
+    gcd,
+    has_variable,
+    numerator_and_denominator,
+    over_rationals,
+)
+from ..constants.roots import ROOT_SYMBOL
+from ..constants.signs import IMAGINARY_UNIT, conjugate, has_parameters, is_plainly_real, known_sign, real_and_imaginary
+from ..constants.symbolic import to_expression
+from ..constants.zero_test import simplified
+from ..functions.formula_functions import on_progression, root_sum
+from ..operators.operator import Monomial, Terms
+from .factorials import Layout, looks_negative, polynomial_expression
+from .form import ClosedForm
+from .point import Point
+from .simplify import Family, families
+from .term import INDEX, Term
+
+
+class Names(NamedTuple):
+    """The bound variables of a formula."""
+
+    index: Any
+    product: Any
+    root: Any
+
+    @staticmethod
+    def avoiding(taken: Iterable[str], index: Any = None) -> Names:
+        used = {*taken, *([] if index is None else [str(index)])}
+
+        def first_free(*names: str) -> Any:
+            name = next(n for n in (*names, *(f"{names[0]}{i}" for i in range(len(used) + 1))) if n not in used)
+            used.add(name)
+            return SR.var(name)
+
+        index = first_free("k", "n", "m") if index is None else index
+        return Names(index, first_free("j", "i"), first_free("alpha", "rho"))
+
+
+def size(expression: Any) -> int:
+    """The number of leaves."""
+    return sum(map(size, expression.operands())) or 1
+
+
+def _constant(value: Scalar) -> Any:
+    return to_expression(simplified(value))
+
+
+def _geometric(base: Scalar, k: Any) -> Any:
+    if is_rational(base):
+        base = narrow(base)
+        return (SR.one() if base.numerator() == 1 else SR(base.numerator()) ** k) / SR(base.denominator()) ** k
+    if base.numerator_.is_constant():
+        return _geometric(base.rational(), k) / _constant(Constant(base.tower, base.denominator_)) ** k
+    return _constant(base) ** k
+
+
+def _function(rational: Scalar, k: Any) -> Any:
+    """A rational function, factored."""
+    if not rational or not has_variable(rational):
+        return _constant(rational)
+    layout = Layout(rational, (), 0)
+    return layout.expression(k, None, False) * _constant(layout.constant)
+
+
+def _specials(term: Term, k: Any) -> Any:
+    return sage.prod((special.expression.subs({INDEX: k}) for special in term.specials), SR.one())
+
+
+def _wave(term: Term, other: Term, k: Any) -> Any:
+    """Two terms with conjugate bases, in real form."""
+    base = term.base
+    real, imaginary = real_and_imaginary(base) or (None, None)
+    if looks_negative(imaginary):
+        return _wave(other, term, k)
+    square = narrow(real * real + imaginary * imaginary)
+    if has_parameters(real / imaginary) or known_sign(imaginary) is None:
+        # The two-argument arctangent keeps the formula true for parameters of either sign.
+        scale = ~Constant(base.tower, base.denominator_ or base.tower.ring.one())
+        scale = scale if scale == square else ONE
+        angle = sage.arctan2(_constant(imaginary / scale), _constant(real / scale), hold=True)
+    elif has_parameters(base):
+        angle = sage.arctan2(_constant(imaginary), _constant(real), hold=True)
+    else:
+        angle = _constant(elementary.argument(real, imaginary))
+
+    def at_phase(phase: int) -> Any:
+        u, v = term.rational / base**phase, other.rational / other.base**phase
+        parts = ((u + v, sage.cos), (IMAGINARY_UNIT * (u - v), sage.sin))
+        waves = sum(_function(weight, k) * wave((k + phase) * angle) for weight, wave in parts if weight)
+        return waves if square == 1 else waves * _geometric(square, (k + phase) / 2)
+
+    return min(map(at_phase, (0, 1, 2, -1)), key=size)
+
+
+def _root_sum(term: Term, names: Names) -> Any:
+    k, atom, root = names.index, term.roots, term.roots.root()
+    vanishing = polynomial_expression(atom.polynomial, names.root)
+    slope = evaluate(atom.polynomial.derivative(), root)
+    # The base is a constant times a power of the root, except after unusual substitutions.
+    power = next((e for e in (-1, 1, -2, 2, -3, 3) if atom not in dict((term.base / root**e).generators())), 0)
+    outside = term.base / root**power if power else ONE
+    growth = names.root ** (power * k) if power else to_expression(term.base) ** k
+
+    def over_slope(count: int, shift: int) -> Any:
+        top, bottom = numerator_and_denominator(term.rational * slope**count * root**shift)
+        body = polynomial_expression(top, k) / polynomial_expression(bottom, k) / names.root**shift
+        return body.subs({ROOT_SYMBOL: names.root}) / polynomial_expression(atom.polynomial.derivative(), names.root) ** count
+
+    # Over a power of the polynomial's derivative, the weights of a rational function have small coefficients.
+    poles = numerator_and_denominator(term.rational)[0].degree() + 1
+    choices = [(0, 0), (1, 0), (1, 1)] if poles == 1 else [(0, 0), (2 * poles - 1, poles)][: 1 + (poles < 4)]
+    body = min((over_slope(*choice) for choice in choices), key=lambda expression: len(str(expression)))
+    return _geometric(outside, k) * root_sum(body * growth.subs({ROOT_SYMBOL: names.root}), names.root, vanishing)
+
+
+def _bracket(terms: list[Term], names: Names, real: bool) -> Any:
+    """The sum of terms that have no products."""
+    k, total, pending = names.index, SR.zero(), list(terms)
+    while pending:
+        term = pending.pop(0)
+        mirror = conjugate(term.base) if real and term.roots is None and not is_plainly_real(term.base) else None
+        other = next((t for t in pending if mirror is not None and t.is_like(term._replace(base=mirror))), None)
+        if other is not None:
+            pending = [t for t in pending if t is not other]
+            total += _wave(term, other, k) * _specials(term, k)
+        elif term.roots is not None:
+            total += _root_sum(term, names) * _specials(term, k)
+        else:
+            total += _function(term.rational, k) * _geometric(term.base, k) * _specials(term, k)
+    return total
+
+
+def _common_factor(terms: tuple[Term, ...]) -> Constant:
+    fractions = [numerator_and_denominator(term.rational) for term in terms]
+    top, bottom = (reduce(gcd, polynomials) for polynomials in zip(*fractions))
+    if any(term.roots is not None for term in terms) and not (over_rationals(top) and over_rationals(bottom)):
+        return ONE
+    common = as_function(top) / as_function(bottom)
+    scales = [p.leading_coefficient() / q.leading_coefficient() for p, q in fractions]
+    ratios = [scale / scales[0] for scale in scales]
+    if all(map(is_rational, ratios)) and all(term.roots is None and is_plainly_real(term.base) for term in terms):
+        return common * scales[0] * reduce(lambda a, b: a.gcd(b), map(narrow, ratios))
+    return common
+
+
+def coefficient_expression(family: Family, low: int, names: Names, real: bool) -> Any:
+    """The general term of a family, for an index from ``low`` on."""
+    k, first = names.index, family.terms[0]
+    is_single = len(family.terms) == 1 and first.roots is None
+    common = first.rational if is_single else _common_factor(family.terms)
+    layout = Layout(common, first.products, low)
+    is_negative = all(is_plainly_real(term.base) and looks_negative(term.base) for term in family.terms)
+    factorials = layout.expression(k, names.product, is_negative)
+    if is_single:
+        return _constant(layout.constant) * _geometric(first.base * layout.growth, k) * factorials * _specials(first, k)
+    bases = [narrow(term.base * layout.growth) for term in family.terms]
+    shared = QQ.one()
+    if all(base == bases[0] for base in bases) and first.roots is None:
+        shared = bases[0]
+    elif all(is_rational(base / bases[0]) for base in bases) and all(term.roots is None for term in family.terms):
+        unit = reduce(lambda a, b: a.gcd(b), (narrow(base / bases[0]) for base in bases))
+        if is_plainly_real(bases[0]) and (first.products or not is_rational(bases[0])):
+            shared = bases[0] * unit
+        elif is_negative:
+            shared = -shared
+    special = first.specials if all(t._replace(base=first.base, roots=first.roots).is_like(first) for t in family.terms) else ()
+    terms = [
+        term._replace(rational=term.rational / common, base=narrow(base / shared), specials=() if special else term.specials)
+        for term, base in zip(family.terms, bases)
+    ]
+    outside = _constant(layout.constant) * _geometric(shared, k) * _specials(first._replace(specials=special), k)
+    return outside * factorials * _bracket(terms, names, real)
+
+
+def _written_forms(family: Family) -> list[tuple[Family, int]]:
+    """The family with its index from 0, and from where the exponent is a multiple of the index plus a remainder."""
+    forms = [(family, 0)]
+    low = int((family.origin.exponent / family.step).floor())
+    if 0 < low <= 4:
+        for _ in range(low):
+            family = family.one_earlier()
+        forms.append((family, low))
+    return forms
+
+
+def _from_the_left(family: Family) -> Family:
+    """For integer exponents: the coefficients of the powers of -t."""
+    sign, growth = (-1) ** ZZ(family.origin.exponent), (-1) ** ZZ(family.step)
+    return family._replace(terms=tuple(t.times(sign)._replace(base=narrow(t.base * growth)) for t in family.terms))
+
+
+def _has_integer_exponents(family: Family) -> bool:
+    return family.step in ZZ and family.origin.exponent in ZZ and not family.origin.twist
+
+
+def finite_expression(terms: Terms, point: Point) -> Any:
+    return point.add([point.term(_constant(value), monomial) for monomial, value in terms.items()])
+
+
+def formula(form: ClosedForm, point: Point, names: Names, real: bool) -> Any:
+    k, sums = names.index, []
+    for family in families(form.pieces, {}):
+        is_integral = _has_integer_exponents(family)
+        if point.side < 0 and is_integral:
+            family = _from_the_left(family)
+        candidates = []
+        for written, low in _written_forms(family):
+            exponent = written.step * k + to_expression(written.origin.total)
+            power = point.power(exponent, is_integral) * point.logarithm() ** written.origin.log
+            candidates.append((coefficient_expression(written, low, names, real) * power, low))
+        summand, low = min(candidates, key=lambda pair: size(pair[0])) if len(candidates) > 1 else candidates[0]
+        sums.append(symbolic_sum(summand, k, low, oo))
+    return point.add([finite_expression(form.finite, point), *sums] if form.finite else sums)
+
+
+def general_term(form: ClosedForm, point: Point, n: Any, names: Names, real: bool) -> Any:
+    """The coefficient at the exponent ``n``, of a form whose only shape is plain."""
+    sums = families(form.pieces, {})
+    lowest = min([m.exponent for m in form.finite] + [family.origin.exponent for family in sums], default=0)
+    is_integral = all(map(_has_integer_exponents, sums)) and all(m.exponent in ZZ for m in form.finite)
+    total = SR.zero()
+    for monomial, value in form.finite.items():
+        total += _constant(value * point.sign(monomial)) * sage.kronecker_delta(n, monomial.exponent)
+    for family in sums:
+        if point.side < 0 and family.step.denominator() > 1:
+            parts = [Family(p.origin, p.step, (p.term,)) for q in family.pieces() for p in q.refined(family.step.denominator())]
+        else:
+            parts = [family]
+        for part in parts:
+            part = _from_the_left(part) if point.side < 0 and _has_integer_exponents(part) else part
+            written, low = _written_forms(part)[-1]
+            body = coefficient_expression(written, low, names, real)
+            index = (n - written.origin.exponent) / part.step
+            is_everywhere = is_integral and part.step == 1 and part.origin.exponent == lowest
+            total += body.subs({names.index: index}) if is_everywhere else on_progression(body, names.index, index, low)
+    return total
+
+

@@ -1,0 +1,1 @@
+"""Exact constants with a sound zero test, and polynomials and linear algebra over them."""

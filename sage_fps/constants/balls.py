@@ -1,0 +1,105 @@
+"""Enclosures of constants in complex balls, with the parameters at fixed sample values."""
+
+from __future__ import annotations
+
+from typing import Any
+from zlib import crc32
+
+from sage.all import QQ, ComplexBallField, ComplexField
+
+from ..errors import UndecidedError
+from .field import Constant, Scalar
+from .tower import FREE_KINDS, Atom, Tower
+
+# One sample below 1, one above, one with the parameters in the opposite order.
+SAMPLES = (0, 1, 2)
+
+_BALL_METHODS = {
+    name: name
+    for name in "log sin cos sinh cosh arcsin arccos arctan arcsinh arccosh arctanh gamma erf zeta psi".split()
+}
+
+
+def sample_value(name: str, sample: int) -> Any:
+    """A positive number that stands for a generic parameter."""
+    value = QQ((crc32(name.encode()) % 700001 + 100003, 1000003))
+    return (value, 1 + 5 * value, 1 - value)[sample]
+
+
+def ball(value: Scalar, precision: int = 64, sample: int = 0) -> Any:
+    field = ComplexBallField(precision)
+    if not isinstance(value, Constant):
+        return field(value)
+    result = _polynomial_ball(value.tower, value.numerator_, precision, sample)
+    if value.denominator_ is not None:
+        result /= _polynomial_ball(value.tower, value.denominator_, precision, sample)
+    return result
+
+
+def _polynomial_ball(tower: Tower, polynomial: Any, precision: int, sample: int) -> Any:
+    field = ComplexBallField(precision)
+    roots = [
+        _root_ball(atom, index, precision, sample) if degree > 0 else None
+        for (atom, index), degree in zip(tower.generators, polynomial.degrees())
+    ]
+    total = field.zero()
+    for exponents, coefficient in polynomial.dict().items():
+        term = field(coefficient)
+        for place, exponent in exponents.sparse_iter():
+            term *= roots[place] ** exponent
+        total += term
+    return total
+
+
+def _root_ball(atom: Atom, index: int, precision: int, sample: int) -> Any:
+    key = (precision, sample if atom.has_parameters else 0)
+    if key not in atom.balls:
+        atom.balls[key] = _atom_ball(atom, precision, sample)
+    value = atom.balls[key]
+    if atom.kind == "exp":
+        return (value / index).exp()
+    if index == 1:
+        return value
+    return value.sqrt() if index == 2 else (value.log() / index).exp()
+
+
+def _atom_ball(atom: Atom, precision: int, sample: int) -> Any:
+    """The value of the atom; for an exponential, that of its exponent."""
+    field = ComplexBallField(precision)
+    if atom.kind in FREE_KINDS:
+        return field(sample_value(atom.key, sample))
+    if atom.key == "pi":
+        return field.pi()
+    if atom.kind in ("radical", "exp") or (atom.kind in _BALL_METHODS and len(atom.arguments) == 1):
+        argument = ball(atom.arguments[0], precision, sample)
+        return argument if atom.kind in ("radical", "exp") else getattr(argument, _BALL_METHODS[atom.kind])()
+    if atom.kind == "conjugates":
+        coefficients = [ball(c, 2 * precision, sample) for c in atom.arguments]
+        return field(coefficients[0].parent()["t"]([*coefficients, 1]).roots(multiplicities=False)[0])
+    if atom.expression.is_numeric():
+        return field(atom.expression.pyobject())
+    return _estimated_ball(atom, precision, sample)
+
+
+def _estimated_ball(atom: Atom, precision: int, sample: int) -> Any:
+    """For functions that Arb lacks: Sage's value at two precisions, widened by their difference."""
+    values = {}
+    pending = [atom]
+    while pending:
+        inner = pending.pop()
+        if inner.kind == "parameter":
+            (symbol,) = inner.expression.variables()
+            values[symbol] = inner.expression.subs({symbol: sample_value(inner.key, sample)})
+        pending.extend(a for argument in inner.arguments for a, _ in argument.generators())
+    field = ComplexBallField(precision)
+    try:
+        point = atom.expression.subs(values)
+        rough, fine = (field(ComplexField(p)(point.n(prec=p))) for p in (precision + 20, 2 * precision + 20))
+    except (TypeError, ValueError, ArithmeticError, RuntimeError, AttributeError) as error:
+        raise UndecidedError(f"cannot evaluate the constant {atom.expression} numerically") from error
+    radius = (rough - fine).above_abs() + fine.above_abs() * 2 ** QQ(-precision) + 2 ** QQ(-2 * precision)
+    if "integrate" in atom.key:  # Sage integrates in double precision, whatever is asked.
+        radius += (1 + fine.above_abs()) * QQ((1, 10**6))
+    if fine.imag().is_zero():
+        return field(fine.real().add_error(radius))
+    return fine.add_error(radius)

@@ -1,0 +1,296 @@
+"""Univariate polynomials and rational functions over ``QQ`` or the constants."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, ComplexField, PolynomialRing
+
+from .balls import ball
+from .elementary import some_square_root
+from .field import CONSTANTS, Constant, Scalar, atom_power, common_tower, is_rational, narrow, quotient
+from .tower import Atom, Tower, join
+
+Polynomial = Any  # an element of one of these two rings
+
+RATIONAL_POLYNOMIALS = PolynomialRing(QQ, "t")
+CONSTANT_POLYNOMIALS = PolynomialRing(CONSTANTS, "t")
+# Karatsuba's subtractions cost more than they save on constants.
+CONSTANT_POLYNOMIALS.set_karatsuba_threshold(10**6)
+T = RATIONAL_POLYNOMIALS.gen()
+
+# A rational function is a Constant in which this atom occurs; it is the last generator of its tower.
+VARIABLE_ATOM = Atom("variable", "variable", SR.symbol("t"), positive=True)
+VARIABLE = atom_power(VARIABLE_ATOM)
+
+
+def polynomial(coefficients: Iterable[Scalar]) -> Polynomial:
+    """The polynomial with these coefficients, over ``QQ`` if it can be."""
+    coefficients = list(coefficients)
+    if not any(isinstance(c, Constant) for c in coefficients):
+        return RATIONAL_POLYNOMIALS(coefficients)
+    if all(map(is_rational, coefficients)):
+        return RATIONAL_POLYNOMIALS([narrow(c) for c in coefficients])
+    return CONSTANT_POLYNOMIALS([CONSTANTS(c) for c in coefficients], check=False) + 0
+
+
+def over_rationals(p: Polynomial) -> bool:
+    return p.parent() is RATIONAL_POLYNOMIALS
+
+
+def narrowed(p: Polynomial) -> Polynomial:
+    return p if over_rationals(p) else polynomial(p.list())
+
+
+def scaled(p: Polynomial, factor: Scalar) -> Polynomial:
+    if over_rationals(p) and is_rational(factor):
+        return p * narrow(factor)
+    return polynomial([c * factor for c in p.list()])
+
+
+def monic(p: Polynomial) -> Polynomial:
+    return p.monic() if over_rationals(p) else scaled(p, ~p.leading_coefficient())
+
+
+def evaluate(p: Polynomial, point: Scalar) -> Scalar:
+    if over_rationals(p) and not isinstance(point, Constant):
+        return p(point)
+    total = QQ.zero()
+    for coefficient in reversed(p.list()):
+        total = total * point + coefficient
+    return narrow(total)
+
+
+def substituted(p: Polynomial, slope: Scalar, shift: Scalar) -> Polynomial:
+    """p(slope*t + shift)."""
+    inner = polynomial([shift, slope])
+    if over_rationals(p) and over_rationals(inner):
+        return p(inner)
+    if p.degree() < 1:
+        return p
+    total = RATIONAL_POLYNOMIALS.zero()
+    for coefficient in reversed(p.list()):
+        total = total * inner + coefficient
+    return narrowed(total)
+
+
+def spread(p: Polynomial, factor: int) -> Polynomial:
+    """p(t^factor)."""
+    if factor == 1 or p.degree() < 1:
+        return p
+    coefficients = [p.base_ring().zero()] * (p.degree() * factor + 1)
+    coefficients[::factor] = p.list()
+    return p.parent()(coefficients)
+
+
+def as_function(p: Polynomial) -> Constant:
+    """The polynomial as a rational function."""
+    tower = join(common_tower(p.list()), VARIABLE.tower)
+    if over_rationals(p):
+        return Constant(tower, tower.ring({(e,): c for e, c in p.dict().items()}))
+    variable, total = Constant(tower, tower.gens[-1]), CONSTANTS.zero()
+    for coefficient in reversed(p.list()):
+        total = total * variable + coefficient
+    return total
+
+
+def has_variable(function: Scalar) -> bool:
+    if not isinstance(function, Constant) or VARIABLE_ATOM not in function.tower.position:
+        return False
+    variable = function.tower.gens[-1]
+    return function.numerator_.degree(variable) > 0 or (function.denominator_ or variable**0).degree(variable) > 0
+
+
+def unflattened(tower: Tower, flat: Any) -> Polynomial:
+    """A polynomial in the generators of a tower, as a polynomial in the variable."""
+    if VARIABLE_ATOM not in tower.position:
+        return polynomial([Constant(tower, flat)])
+    if len(tower.generators) == 1:
+        return RATIONAL_POLYNOMIALS({e[0]: c for e, c in flat.dict().items()})
+    variable = tower.gens[-1]
+    coefficients = [Constant(tower, flat.coefficient({variable: e})) for e in range(flat.degree(variable) + 1)]
+    return polynomial([c.trimmed() for c in coefficients])
+
+
+def numerator_and_denominator(function: Scalar) -> tuple[Polynomial, Polynomial]:
+    """Those of a rational function, coprime."""
+    function = CONSTANTS(function)
+    top = unflattened(function.tower, function.numerator_)
+    if function.denominator_ is None:
+        return top, RATIONAL_POLYNOMIALS.one()
+    bottom = unflattened(function.tower, function.denominator_)
+    if function.tower.relations or not function.tower.independent:
+        common = gcd(top, bottom)
+        top, bottom = exact_quotient(top, common), exact_quotient(bottom, common)
+    return top, bottom
+
+
+def function_derivative(function: Scalar) -> Scalar:
+    if not has_variable(function):
+        return QQ.zero()
+    tower, variable = function.tower, function.tower.gens[-1]
+    top, bottom = function.numerator_, function.denominator_
+    if bottom is None:
+        return Constant(tower, top.derivative(variable))
+    slope = tower.reduce(top.derivative(variable) * bottom - top * bottom.derivative(variable))
+    return Constant(tower, slope) * Constant(tower, tower.ring.one(), bottom**2)
+
+
+def function_at(function: Scalar, slope: Any, shift: Any) -> Constant:
+    """f(slope*t + shift) for rational numbers; with slope 0 a value, or a ``ZeroDivisionError`` at a pole."""
+    if not has_variable(function):
+        return CONSTANTS(function)
+    tower, variable = function.tower, function.tower.gens[-1]
+    images = (*tower.gens[:-1], slope * variable + shift)
+    top = function.numerator_(images)
+    if function.denominator_ is None:
+        return Constant(tower, top)
+    bottom = function.denominator_(images)
+    if Constant(tower, bottom):
+        return quotient(tower, top, bottom)
+    # The stored denominator is a norm, which can vanish where the function is finite.
+    top, bottom = (evaluate(p, QQ(shift)) for p in numerator_and_denominator(function))
+    return CONSTANTS(top / bottom)
+
+
+def exact_quotient(p: Polynomial, divisor: Polynomial) -> Polynomial:
+    if divisor.degree() == 0:
+        return scaled(p, ~divisor[0])
+    return narrowed(p.quo_rem(divisor)[0])
+
+
+def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
+    """The monic greatest common divisor."""
+    if over_rationals(p) and over_rationals(q):
+        return p.gcd(q)
+    if not p or not q:
+        return monic(p or q)
+    if min(p.degree(), q.degree()) == 0:
+        return RATIONAL_POLYNOMIALS.one()
+    first, second = as_function(p), as_function(q)
+    tower = join(first.tower, second.tower)
+    common = monic(unflattened(tower, first.parts_in(tower)[0].gcd(second.parts_in(tower)[0])))
+    if not any(atom.is_algebraic for atom, _ in first.generators() + second.generators()):
+        return common
+    p, q = exact_quotient(p, common), exact_quotient(q, common)
+    while q:
+        q = monic(q)
+        p, q = q, narrowed(p % q)
+    return narrowed(monic(p) * common)
+
+
+def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
+    """Scaled by one constant so as to have no denominators and no content, the last one leading positively."""
+    if all(map(over_rationals, polynomials)):
+        content = reduce(lambda a, b: a.gcd(b), (p.numerator().content() / p.denominator() for p in polynomials if p))
+        scale = polynomials[-1].leading_coefficient().sign() / content
+        return [p * scale for p in polynomials]
+    inverse = ~polynomials[-1].leading_coefficient()
+    rows = [[CONSTANTS(c * inverse) for c in p.list()] for p in polynomials]
+    tower = common_tower(c for row in rows for c in row)
+    multiple = tower.ring.one()
+    for bottom in (c.parts_in(tower)[1] for row in rows for c in row):
+        if bottom is not None:
+            multiple *= bottom // multiple.gcd(bottom)
+    rows = [[c * Constant(tower, multiple / multiple.lc()) for c in row] for row in rows]
+    content = reduce(lambda a, b: a.gcd(b), (r for row in rows for c in row for r in c.numerator_.coefficients()))
+    return [polynomial([c / abs(content) for c in row]) for row in rows]
+
+
+def factor(p: Polynomial) -> list[tuple[Polynomial, int]]:
+    """The monic irreducible factors over the field of the coefficients, with their multiplicities."""
+    if p.degree() < 1:
+        return []
+    p = monic(p)
+    if p.degree() == 1:
+        return [(p, 1)]
+    if over_rationals(p):
+        return [(f.monic(), int(m)) for f, m in p.factor()]
+    function = as_function(p)
+    if any(atom.is_algebraic for atom, _ in function.generators()):
+        return [(f, m) for part, m in squarefree_parts(p) for f in _factor_by_norms(part)]
+    factors = [(unflattened(function.tower, f), int(m)) for f, m in function.numerator_.factor()]
+    return [(monic(f), m) for f, m in factors if f.degree() > 0]
+
+
+def squarefree_parts(p: Polynomial) -> list[tuple[Polynomial, int]]:
+    parts, multiplicity = [], 1
+    repeated = gcd(p, p.derivative())
+    rest = exact_quotient(monic(p), repeated)
+    while rest.degree() > 0:
+        further = gcd(rest, repeated)
+        if further.degree() < rest.degree():
+            parts.append((exact_quotient(rest, further), multiplicity))
+        rest, repeated, multiplicity = further, exact_quotient(repeated, further), multiplicity + 1
+    return parts
+
+
+def _factor_by_norms(p: Polynomial) -> list[Polynomial]:
+    """Trager's method, for a monic squarefree polynomial with algebraic coefficients."""
+    if p.degree() == 1:
+        return [p]
+    if over_rationals(p):
+        return [f for f, _ in factor(p)]
+    roots = [atom_power(atom, QQ((1, index))) for atom, index in as_function(p).generators() if atom.is_algebraic]
+    for attempt in range(4):
+        shift = sum(attempt ** (i + 1) * root for i, root in enumerate(roots))
+        moved = substituted(p, 1, shift)
+        function = as_function(moved)
+        cofactor = function.tower.rationalizer(function.numerator_)
+        norm = None if cofactor is None else function.tower.reduce(cofactor * function.numerator_)
+        if not norm:
+            break
+        norms = [(unflattened(function.tower, f), m) for f, m in norm.factor()]
+        norms = [(f, m) for f, m in norms if f.degree() > 0]
+        if not roots or (all(m == 1 for _, m in norms) and norm is not function.numerator_) or attempt == 3:
+            return [p] if len(norms) == 1 else [substituted(gcd(moved, f), 1, -shift) for f, _ in norms]
+    return [p]
+
+
+def roots_of_quadratic(p: Polynomial) -> list[Scalar]:
+    root = some_square_root(p[1] ** 2 - 4 * p[0] * p[2])
+    return [narrow((sign * root - p[1]) / (2 * p[2])) for sign in (1, -1)]
+
+
+def rational_roots(p: Polynomial) -> list[Any]:
+    """All rational roots of a nonzero polynomial, rising, for generic values of the parameters."""
+    if p.degree() < 1:
+        return []
+    if over_rationals(p):
+        return [-p[0] / p[1]] if p.degree() == 1 else sorted(-f[0] / f[1] for f, _ in p.factor() if f.degree() == 1)
+    function = as_function(p)
+    components: dict[Any, dict[int, Any]] = {}
+    for exponents, coefficient in function.numerator_.dict().items():
+        *others, degree = exponents
+        components.setdefault(tuple(others), {})[degree] = coefficient
+    roots = set(rational_roots(reduce(gcd, map(RATIONAL_POLYNOMIALS, components.values()))))
+    if not function.tower.independent:
+        roots.update(r for r in _nearly_rational_roots(p) if r not in roots and not evaluate(p, r))
+    return sorted(roots)
+
+
+def _nearly_rational_roots(p: Polynomial) -> list[Any]:
+    """Candidates for the roots that only a hidden relation makes rational."""
+    precision = 256 + 64 * p.degree()
+    field = ComplexField(precision)
+    numerical = field["t"]([field(ball(c, precision).mid()) for c in p.list()])
+    candidates = []
+    for root in map(field, numerical.__pari__().polroots(precision=precision)):
+        guess = root.real().nearby_rational(max_denominator=10**6)
+        if abs(root - guess) < 2.0**-60:
+            candidates.append(guess)
+    return candidates
+
+
+def integer_roots(p: Polynomial) -> list[int]:
+    return [int(root) for root in rational_roots(p) if root in ZZ]
+
+
+def falling(count: int, shift: Any = 0) -> Polynomial:
+    """(t + shift)(t + shift - 1)... with ``count`` factors."""
+    result = RATIONAL_POLYNOMIALS.one()
+    for i in range(count):
+        result *= T + (shift - i)
+    return result

@@ -1,0 +1,210 @@
+"""Sage's numbers and symbolic expressions as constants, and constants as expressions."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from math import prod
+from typing import Any
+
+import sage.all as sage
+from sage.all import AA, QQ, SR, ZZ, QQbar, assumptions
+from sage.rings.number_field.number_field_element import NumberFieldElement
+from sage.symbolic.function_factory import SymbolicFunction
+from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
+
+from ..errors import NoSeriesError
+from . import elementary
+from .algebraic import field_generator, from_algebraic_number
+from .field import CONSTANTS, Constant, Scalar, atom_power, is_rational, narrow, polynomial_expression
+from .signs import IMAGINARY_UNIT, PI, is_real, known_sign, real_and_imaginary
+from .tower import Atom
+from .zero_test import simplified
+
+
+def operator_name(expression: Any) -> str | None:
+    head = expression.operator()
+    return head.name() if hasattr(head, "name") else None
+
+
+def decimal(number: Any) -> Any:
+    """A float as the decimal it shows."""
+    try:
+        return QQ(Fraction(repr(number)).as_integer_ratio())
+    except ValueError:
+        raise ValueError(f"{number!r} is not a finite number") from None
+
+
+@lru_cache(maxsize=64)
+def field_generator_constant(field: Any) -> Scalar:
+    return from_algebraic_number(field_generator(field))
+
+
+def from_number(number: Any) -> Scalar:
+    parent = sage.parent(number)
+    if parent is QQ or parent is ZZ or isinstance(number, int):
+        return QQ(number)
+    if isinstance(number, Fraction):
+        return QQ(number.as_integer_ratio())
+    if isinstance(number, NumberFieldElement):
+        if parent is sage.I.parent():
+            return narrow(number[0] + IMAGINARY_UNIT * number[1])
+        if not parent.is_absolute():
+            number = parent.absolute_field("a").structure()[1](number)
+        generator = field_generator_constant(number.parent())
+        return narrow(sum((c * generator**i for i, c in enumerate(number.list())), QQ.zero()))
+    if parent is QQbar or parent is AA:
+        return from_algebraic_number(QQbar(number))
+    if isinstance(number, float) or sage.RDF.has_coerce_map_from(parent) or parent is sage.RealField(getattr(parent, "prec", lambda: 53)()):
+        return decimal(number)
+    if isinstance(number, complex):
+        return narrow(decimal(number.real) + IMAGINARY_UNIT * decimal(number.imag))
+    if hasattr(parent, "characteristic") and parent.characteristic() != 0:
+        raise TypeError(f"{number} lies in {parent}, whose characteristic is not zero")
+    if hasattr(number, "imag") and hasattr(parent, "prec") and not hasattr(number, "diameter"):
+        return narrow(decimal(number.real()) + IMAGINARY_UNIT * decimal(number.imag()))
+    raise TypeError(f"cannot read {number!r}, of {parent}, as an exact constant")
+
+
+def parameter(symbol: Any) -> Constant:
+    """A parameter is a positive atom, or minus one if it is assumed to be negative."""
+    negative = any(
+        isinstance(fact, sage.Expression) and bool(symbol < 0) for fact in (assumptions(symbol) if assumptions() else ())
+    )
+    sign = -1 if negative else 1
+    return sign * atom_power(Atom("parameter", f"parameter({sign * symbol})", sign * symbol, positive=True))
+
+
+def to_constant(value: Any) -> Scalar:
+    """Any number, or any expression that is free of the series variable."""
+    if isinstance(value, Constant):
+        return narrow(value)
+    if not isinstance(value, sage.Expression):
+        if hasattr(value, "variables") or hasattr(sage.parent(value), "ring_of_integers") and not _is_number(value):
+            return to_constant(SR(value))
+        return from_number(value)
+    return simplified(_read(value))
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, NumberFieldElement) or sage.parent(value) in (QQ, ZZ)
+
+
+def _read(expression: Any) -> Scalar:
+    head = expression.operator()
+    if head is None:
+        if expression.is_numeric():
+            return from_number(expression.pyobject())
+        if expression.is_symbol():
+            return parameter(expression)
+        return _named_constant(expression)
+    operands = expression.operands()
+    if head is add_vararg:
+        return sum(map(_read, operands), QQ.zero())
+    if head is mul_vararg:
+        return prod(map(_read, operands), start=QQ.one())
+    if head is operator.pow:
+        return elementary.power(*map(to_constant, operands))
+    if expression.is_relational():
+        raise TypeError(f"{expression} is a relation, not a function")
+    if isinstance(head, (SymbolicFunction, FDerivativeOperator)):
+        arguments = tuple(CONSTANTS(to_constant(operand)) for operand in operands)
+        return atom_power(Atom("undefined", f"undefined({expression})", expression, arguments))
+    name = operator_name(expression)
+    if name in _ELEMENTARY and len(operands) == 1:
+        return narrow(_ELEMENTARY[name](to_constant(operands[0])))
+    return _function_value(expression)
+
+
+def _named_constant(expression: Any) -> Scalar:
+    name = str(expression)
+    if expression.is_infinity() or name == "NaN":
+        raise NoSeriesError(f"{name} is not a finite constant")
+    if name == "pi":
+        return PI
+    if name == "golden_ratio":
+        return (1 + elementary.power(QQ(5), elementary.HALF)) / 2
+    if name == "log2":
+        return elementary.log(QQ(2))
+    return elementary.function_atom("other", expression, [])
+
+
+def _function_value(expression: Any) -> Scalar:
+    name, head, operands = operator_name(expression), expression.operator(), expression.operands()
+    if name is None:
+        raise TypeError(f"cannot read {expression} as a constant")
+    if name in ("integrate", "sum", "product", "limit"):
+        bound = operands[1] if name != "integrate" or len(operands) > 2 else None
+        free = [parameter(v) for v in expression.variables() if bound is None or not v.is_trivially_equal(bound)]
+        return elementary.function_atom("other", expression, free)
+    if name == "hypergeometric":
+        entries = [*operands[0].operands(), *operands[1].operands(), operands[2]]
+        return elementary.function_atom(name, expression, list(map(to_constant, entries)))
+    arguments = list(map(to_constant, operands))
+    # Exact arguments in place of floats or hidden values may let Sage evaluate the function.
+    rebuilt = head(*map(to_expression, arguments))
+    if operator_name(rebuilt := SR(rebuilt)) != name or len(rebuilt.operands()) != len(operands):
+        return _read(rebuilt)
+    return elementary.function_atom(name, rebuilt, list(map(to_constant, rebuilt.operands())))
+
+
+def _parts(value: Scalar) -> tuple[Scalar, Scalar]:
+    parts = real_and_imaginary(value)
+    if parts is None:
+        expression = to_expression(value)
+        real, imaginary = (f(expression, hold=True) for f in (sage.real_part, sage.imag_part))
+        if is_real(value):
+            return value, QQ.zero()
+        return elementary.function_atom("real", real, [value]), elementary.function_atom("imag", imaginary, [value])
+    return parts
+
+
+def _absolute_value(value: Scalar) -> Scalar:
+    real, imaginary = _parts(value)
+    sign = None if imaginary else known_sign(real)
+    return elementary.power(real**2 + imaginary**2, elementary.HALF) if sign is None else sign * real
+
+
+def _ratio(pair: Callable[[Scalar], tuple[Scalar, Scalar]], top: int | None, bottom: int | None) -> Any:
+    def value(argument: Scalar) -> Scalar:
+        values = pair(argument)
+        return (1 if top is None else values[top]) / (QQ.one() if bottom is None else values[bottom])
+
+    return value
+
+
+_RATIOS = {"cos": (0, None), "sin": (1, None), "tan": (1, 0), "cot": (0, 1), "sec": (None, 0), "csc": (None, 1)}
+_ELEMENTARY: dict[str | None, Callable[[Scalar], Scalar]] = {
+    "exp": elementary.exp,
+    "log": elementary.log,
+    "gamma": elementary.gamma,
+    "factorial": lambda u: elementary.gamma(u + 1),
+    "abs": _absolute_value,
+    "erfc": lambda u: 1 - _read(SR(sage.erf(to_expression(u)))),
+    "real_part": lambda u: _parts(u)[0],
+    "imag_part": lambda u: _parts(u)[1],
+    **{name: _ratio(elementary.cos_and_sin, *places) for name, places in _RATIOS.items()},
+    **{name + "h": _ratio(elementary.cosh_and_sinh, *places) for name, places in _RATIOS.items()},
+}
+
+
+def to_expression(value: Scalar) -> Any:
+    """A constant as a symbolic expression, with its common factors taken out."""
+    if is_rational(value):
+        return SR(narrow(value))
+    result = _factored(value.tower, value.numerator_)
+    return result if value.denominator_ is None else result / _factored(value.tower, value.denominator_)
+
+
+def _factored(tower: Any, polynomial: Any) -> Any:
+    terms = len(polynomial.coefficients())
+    if terms == 1 or terms > 200 or (polynomial.degree() == 1 and terms == 2):
+        return polynomial_expression(tower, polynomial)
+    result, unit = SR.one(), polynomial.lc()
+    for factor, multiplicity in polynomial.factor():
+        factor = factor / factor.content()
+        unit /= factor.lc() ** multiplicity
+        result *= polynomial_expression(tower, factor) ** multiplicity
+    return unit * result

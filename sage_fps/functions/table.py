@@ -1,0 +1,10 @@
+"""The one table of known functions, by name and number of operands."""
+
+from __future__ import annotations
+
+from .elementary import ELEMENTARY_ROWS
+from .rows import Row
+from .special import SPECIAL_ROWS
+
+BUILT_IN = {**ELEMENTARY_ROWS, **SPECIAL_ROWS}
+TABLE: dict[tuple[str, int], Row] = dict(BUILT_IN)

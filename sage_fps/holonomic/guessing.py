@@ -1,0 +1,143 @@
+"""Guessing an operator from first terms, and proving the guess for a series."""
+
+from __future__ import annotations
+
+import logging
+from typing import Any
+
+from sage.all import GF, QQ, matrix
+
+from ..constants.field import Scalar, is_rational, narrow
+from ..constants.linear import kernel
+from ..constants.polynomials import polynomial
+from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
+from ..local.analytic import Solution
+from ..local.arithmetic import Derivative, Finite, add, monomial, multiply
+from ..local.node import Node
+from ..operators.operator import Monomial, Operator, transposed
+from .proof import is_zero
+from .translation import initial_values, operator_of
+
+logger = logging.getLogger(__name__)
+
+PRIME = 8388593  # below 2^23, where Sage's matrices are fastest
+SPARE_TERMS = 6
+RATIONAL_TERMS, OTHER_TERMS = 64, 14
+LARGEST_REDUCED_ORDER = 6
+
+
+def _has_kernel(rows: list[list[Scalar]], width: int) -> bool:
+    """False only if there is no kernel; a rank modulo a prime tells that quickly."""
+    if not all(is_rational(entry) for row in rows for entry in row):
+        return True
+    try:
+        return bool(matrix(GF(PRIME), len(rows), width, [narrow(e) for row in rows for e in row]).rank() < width)
+    except ZeroDivisionError:
+        return True
+
+
+def guess_operator(
+    values: list[Scalar], origin: Scalar, step: Any, spare: int = SPARE_TERMS, max_order: int = 8
+) -> Operator | None:
+    """An operator with few unknowns that fits the coefficients at origin + step*n, with ``spare`` of them left over."""
+    exponents = [origin + step * n for n in range(len(values))]
+
+    def system(order: int, span: int) -> list[list[Scalar]]:
+        weighted = [[value * e**k for k in range(order + 1)] for value, e in zip(values, exponents)]
+        blank = [QQ.zero()] * (order + 1)
+        return [[w for i in range(span + 1) for w in (weighted[n - i] if i <= n else blank)] for n in range(len(values))]
+
+    # An equation at a zero that every operator of the size predicts confirms nothing.
+    room = min(len(values), 2 * sum(map(bool, values)) + 2 * _trailing_zeros(values)) - spare + 1
+    sizes = []
+    for order in range(1, min(room, max_order + 1)):
+        widest = room // (order + 1) - 1
+        if widest >= 0 and _has_kernel(system(order, widest), (order + 1) * (widest + 1)):
+            sizes += [(order, span) for span in range(widest + 1)]
+    for order, span in sorted(sizes, key=lambda size: (size[0] + 1) * (size[1] + 1)):
+        rows, width = system(order, span), (order + 1) * (span + 1)
+        basis = kernel(rows, width) if _has_kernel(rows, width) else []
+        if basis:
+            return Operator([polynomial(basis[0][i : i + order + 1]) for i in range(0, width, order + 1)], step)
+    return None
+
+
+def _trailing_zeros(values: list[Scalar]) -> int:
+    return next((i for i, value in enumerate(reversed(values)) if value), len(values))
+
+
+def guess_for(node: Node, max_order: int = 8) -> Operator | None:
+    if len(node.shapes) != 1 or not node.step:
+        return None
+    ((twist, log),) = node.shapes
+    count = OTHER_TERMS if node.atoms else RATIONAL_TERMS
+    terms = node.terms(node.lower, node.lower + count * node.step)
+    if log or not terms:
+        return None
+    first = min(m.exponent for m in terms)
+    front = terms[Monomial(first, twist)]
+    grid = [Monomial(node.lower + n * node.step, twist) for n in range(count)]
+    values = [narrow(terms.get(m, QQ.zero()) / front) for m in grid if m.exponent >= first]
+    if count < RATIONAL_TERMS and all(map(is_rational, values)) and not twist:
+        terms = node.terms(first, first + RATIONAL_TERMS // 2 * node.step)
+        values = [terms.get(Monomial(first + n * node.step), 0) / front for n in range(RATIONAL_TERMS // 2)]
+    if any(len(getattr(value, "numerator_", polynomial([1])).coefficients()) > 40 for value in values):
+        return None
+    return guess_operator([narrow(value) for value in values], first + twist, node.step, max_order=max_order)
+
+
+def applied(operator: Operator, node: Node) -> Node:
+    """The series that the operator makes of the node."""
+    summands = []
+    for coefficient in transposed(operator.polynomials):
+        factor = add(*(monomial(c, operator.step * i) for i, c in coefficient.dict().items()))
+        summands.append(multiply(factor, node))
+        node = multiply(monomial(QQ.one(), QQ.one()), Derivative(node))
+    return add(*summands)
+
+
+def proved_guess(node: Node, max_order: int = 8) -> Operator | None:
+    """An operator guessed from the terms and proved by clearing denominators; quotients can have one."""
+    key = f"proved guess {max_order}"
+    if key not in node.cache:
+        try:
+            operator = guess_for(node, max_order)
+            if operator is not None:
+                logger.info("proving a guessed equation of order %d", operator.order())
+            node.cache[key] = operator if operator is not None and is_zero(applied(operator, node)) else None
+        except (UndecidedError, LimitExceededError):
+            return None
+    return node.cache[key]
+
+
+def any_operator(node: Node) -> Operator:
+    """As :func:`operator_of`, for every series that we can prove holonomic."""
+    try:
+        return operator_of(node)
+    except NotHolonomicError:
+        operator = proved_guess(node)
+        if operator is None:
+            raise NotHolonomicError("found no linear differential equation with polynomial coefficients") from None
+    return operator
+
+
+def solution(operator: Operator, node: Node) -> Node:
+    """The same series as a solution of an operator that annihilates it."""
+    initial = initial_values(node, operator)
+    return Solution(operator, initial) if initial else Finite({})
+
+
+def least_operator(node: Node, step: Any) -> Operator:
+    """An operator in t^step, with the order brought down by constants and by a proved guess while it is small."""
+    try:
+        operator = operator_of(node, step)
+        if node.atoms and 1 < operator.order() <= LARGEST_REDUCED_ORDER:
+            operator = operator_of(node, step, least=True)
+    except NotHolonomicError:
+        operator = operator_of(solution(any_operator(node), node), step)
+    while 1 < operator.order() <= LARGEST_REDUCED_ORDER:
+        lower = proved_guess(node, operator.order() - 1)
+        if lower is None or (lower.span() and (lower.step / step).denominator() != 1):
+            break
+        operator = lower
+    return operator

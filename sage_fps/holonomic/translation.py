@@ -1,0 +1,249 @@
+"""Nodes as elements of a differential algebra, and the operator of a node that is holonomic by construction."""
+
+from __future__ import annotations
+
+import logging
+from functools import reduce
+from typing import Any
+
+from sage.all import QQ
+
+from ..constants.field import CONSTANTS, ONE, Constant, Scalar, is_rational
+from ..constants.polynomials import VARIABLE_ATOM, Polynomial, has_variable
+from ..errors import LimitExceededError, NotHolonomicError
+from ..limits import current_limits
+from ..local.analytic import Composite, Exponential, Implicit, Solution, Termwise, UnitPower, Wave
+from ..local.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum
+from ..local.node import Node, children_first
+from ..operators.closure import annihilator
+from ..operators.operator import Operator, Terms, transposed
+from .algebra import Algebra, Basis, Element, Generator, accumulate, scalar, times
+
+logger = logging.getLogger(__name__)
+
+# An element may have this many terms for each unit of the order that is allowed.
+TERMS_PER_ORDER = 20
+STRUCTURED = (Sum, Product, IntegerPower, Derivative, Integral, UnitPower, Exponential, Wave)
+
+
+class Translation(Algebra):
+    def __init__(self, step: Any) -> None:
+        super().__init__(step or QQ.one(), TERMS_PER_ORDER * max(current_limits().max_order, 10))
+        self.elements: dict[Node, Element] = {}
+
+    def element(self, root: Node) -> Element:
+        for node in children_first(root, self.elements.__contains__, self._operands):
+            self.elements[node] = self._translated(node)
+        return self.elements[root]
+
+    @staticmethod
+    def _operands(node: Node) -> tuple[Node, ...]:
+        return node.children if isinstance(node, STRUCTURED) else node.children[1:] if isinstance(node, Composite) else ()
+
+    def _translated(self, node: Node) -> Element:
+        operands = [self.elements[child] for child in self._operands(node)]
+        if isinstance(node, Finite):
+            return self.finite(node.monomials)
+        if isinstance(node, Sum):
+            return reduce(accumulate, operands, {})
+        if isinstance(node, Product):
+            return reduce(self.multiply, operands)
+        if isinstance(node, IntegerPower):
+            return self.power(operands[0], node.exponent)
+        if isinstance(node, Derivative):
+            return self.multiply(self.theta(operands[0]), self.power_of_t(QQ(-1)))
+        if isinstance(node, Integral):
+            return self._antiderivative(operands[0], node.constant)
+        if isinstance(node, UnitPower):
+            return self.unit_power(self._over(operands[0], node.coefficient, node.leading.total), node.exponent)
+        if isinstance(node, Exponential):
+            return self.exponential(operands[0])
+        if isinstance(node, Wave):
+            return self.wave(accumulate(scalar(node.phase), operands[0]), node.is_sine)
+        if isinstance(node, Composite):
+            return self._composite(node, operands[0])
+        return self._defined(node)
+
+    def finite(self, terms: Terms) -> Element:
+        total: Element = {}
+        for monomial, value in terms.items():
+            power = self.power_of_t(monomial.total)
+            if monomial.log:
+                power = self.multiply(power, self.power(self.logarithm_of_t(), monomial.log))
+            accumulate(total, power, CONSTANTS(value))
+        return total
+
+    def _over(self, element: Element, coefficient: Scalar, exponent: Scalar) -> Element:
+        return self.multiply(element, times(self.power_of_t(-exponent), 1 / coefficient))
+
+    def _antiderivative(self, integrand: Element, constant: Scalar) -> Element:
+        if not integrand:
+            return scalar(constant)
+        slope = self.multiply(integrand, self.power_of_t(QQ.one()))
+        # Antiderivatives of proportional integrands differ by a known constant, so they share a generator.
+        first = next(iter(slope))
+        for number, generator in enumerate(self.generators):
+            if generator.kind == "function" and generator.value[0] == "integral" and first in generator.slope:
+                ratio = slope[first] / generator.slope[first]
+                if not has_variable(ratio) and times(generator.slope, ratio) == slope:
+                    return accumulate(scalar(constant - ratio * generator.value[1]), self.generator(number), ratio)
+        return self.generator(self.register(Generator("function", ("integral", constant), slope, self.is_holonomic(slope))))
+
+    def _polynomial_at(self, p: Polynomial, argument: Element) -> Element:
+        total: Element = {}
+        for coefficient in reversed(p.list()):
+            total = accumulate(self.multiply(total, argument), scalar(coefficient))
+        return total
+
+    def _companion(self, identity: Any, rate: Element, last_row: list[Element]) -> Element:
+        """The first of the functions y_k with theta(y_k) = rate * y_(k+1), where ``last_row`` gives the one after the last."""
+        number = self.find("function", (identity, 0))
+        if number is None:
+            number, order = len(self.generators), len(last_row)
+            linear = self.is_algebraic(rate) and all(map(self.is_algebraic, last_row))
+            functions = [{Basis(((number + k, QQ.one()),)): ONE} for k in range(order)]
+
+            def slope(k: int) -> Element:
+                following = functions[k + 1 :][:1] or map(self.multiply, last_row, functions)
+                return self.multiply(rate, reduce(accumulate, following, {}))
+
+            for k in range(order):
+                self.register(Generator("function", (identity, k), lambda k=k: slope(k), linear))  # type: ignore[misc]
+        return self.generator(number)
+
+    def _quotient_row(self, coefficients: list[Polynomial], argument: Element, start: Any, lead: Scalar) -> list[Element]:
+        """-c_k/c_order at an argument with the leading term lead * t^start."""
+        lowest = coefficients[-1].valuation()
+        front = (coefficients[-1][lowest] * lead**lowest, start * lowest)
+        inverse = self.unit_power(self._over(self._polynomial_at(coefficients[-1], argument), *front), QQ(-1))
+        inverse = times(self._over(inverse, *front), -1)
+        return [self.multiply(self._polynomial_at(c, argument), inverse) for c in coefficients[:-1]]
+
+    def _solution(self, operator: Operator, initial: Terms) -> Element:
+        if not initial:
+            return {}
+        # Solutions that differ by a constant factor share their generators.
+        front = initial[min(initial, key=lambda m: (m.exponent, m.log))]
+        identity = (operator, {m: value / front for m, value in initial.items()})
+        row = self._quotient_row(transposed(operator.polynomials), self.power_of_t(operator.step), operator.step, QQ.one())
+        return times(self._companion(identity, scalar(1), row), front)
+
+    def _composite(self, node: Composite, inner: Element) -> Element:
+        outer = node.children[0]
+        try:
+            coefficients = operator_of(outer, QQ.one()).derivatives()
+        except NotHolonomicError:
+            return self._opaque((outer, inner, node.winding), self.theta(inner))
+        same = (outer.operator, outer.initial) if isinstance(outer, Solution) else outer
+        row = self._quotient_row(coefficients, inner, node.start, node.coefficient)
+        return self._companion((same, inner, node.winding), self.theta(inner), row)
+
+    def _defined(self, node: Node) -> Element:
+        """A node that is not built from its children by the operations of the algebra."""
+        if isinstance(node, Solution):
+            return self._solution(node.operator, node.initial)
+        try:
+            operator = own_operator(node)
+        except NotHolonomicError:
+            return self.unknown(node, False) if isinstance(node, Implicit) else self._opaque(node, scalar(1))
+        return self._solution(operator, initial_values(node, operator))
+
+    def unknown(self, node: Implicit, linear: bool) -> Element:
+        """A generator for a series whose derivative is written in terms of itself."""
+        return self.function((node, 0), lambda: self.multiply(self.element(node.slope()), self.power_of_t(QQ.one())), linear)
+
+    def _opaque(self, identity: Any, rate: Element, order: int = 0) -> Element:
+        """A function of which nothing is known; theta of it is ``rate`` times the next such function."""
+        return self.function((identity, order), lambda: self.multiply(rate, self._opaque(identity, rate, order + 1)), False)
+
+    def operator(self, element: Element, least: bool = False) -> Operator:
+        """
+        An operator for a holonomic element.
+
+        Unless the ``least`` one is wanted, constants that occur in the element but not in the
+        derivation stay out of the operator, which may raise its order.
+        """
+        if not self.is_holonomic(element):
+            raise NotHolonomicError("the function is not built from holonomic parts")
+        derivatives: dict[Any, Element] = {}
+        pending = list(element)
+        while pending:
+            basis = pending.pop()
+            if basis not in derivatives:
+                derivatives[basis] = self.theta_of_basis(basis)
+                pending.extend(derivatives[basis])
+                if len(derivatives) > self.most_terms:
+                    raise LimitExceededError("the equation is too large; raise max_order to go on")
+        logger.info("looking for an equation in a module of dimension %d", len(derivatives))
+        derivatives = {b: {c: value.trimmed() for c, value in image.items()} for b, image in derivatives.items()}
+        needed = {atom for image in derivatives.values() for value in image.values() for atom, _ in value.generators()}
+        copies = {0: element} if least else _split_by_constants(element, needed | {VARIABLE_ATOM})
+        vector = {(i, basis): value.trimmed() for i, copy in copies.items() for basis, value in copy.items()}
+        action = {(i, b): {(i, c): value for c, value in image.items()} for i in copies for b, image in derivatives.items()}
+        return annihilator(vector, action, self.step)
+
+
+def _split_by_constants(element: Element, needed: set[Any]) -> dict[int, Element]:
+    """Elements without the other atoms, whose combination with constant weights is the given one."""
+    if all(atom in needed for value in element.values() for atom, _ in value.generators()):
+        return {0: element}
+    weights: list[Constant] = []
+    copies: dict[int, Element] = {}
+    for basis, value in element.items():
+        tower, one = value.tower, value.tower.ring.one()
+        outer = [atom not in needed for atom, _ in tower.generators]
+        below = Constant(tower, value.denominator_ or one)
+        if not has_variable(below):
+            inverse, constant_below = ONE, below
+        elif any(atom not in needed for atom, _ in below.generators()):
+            return {0: element}
+        else:
+            inverse, constant_below = ~below, ONE
+        for exponents, coefficient in value.numerator_.dict().items():
+            parts = [tuple(e if is_outer == side else 0 for e, is_outer in zip(exponents, outer)) for side in (True, False)]
+            weight = Constant(tower, tower.ring({parts[0] or (0,): 1})) / constant_below
+            number = next((i for i, w in enumerate(weights) if is_rational(weight / w)), len(weights))
+            weights[number:] = weights[number:] or [weight]
+            inner = Constant(tower, tower.ring({parts[1] or (0,): coefficient}))
+            accumulate(copies.setdefault(number, {}), {basis: inner * inverse * (weight / weights[number]).rational()})
+    return copies
+
+
+def initial_values(node: Node, operator: Operator) -> Terms:
+    """The coefficients of a solution at the free monomials of its operator, where they are not zero."""
+    free = [m for m in operator.free_monomials(node.twists()) if m.exponent >= node.lower]
+    if not free:
+        return {}
+    terms = node.terms(node.lower, max(m.exponent for m in free) + (node.step or 1) / QQ(2))
+    return {m: terms[m] for m in free if m in terms}
+
+
+def own_operator(node: Node) -> Operator:
+    """The operator of a node that has its own way to one."""
+    if "own operator" not in node.cache:
+        if isinstance(node, Termwise):
+            from .termwise import termwise_operator  # which needs the operators of the children
+
+            node.cache["own operator"] = termwise_operator(node)
+        else:
+            node.cache["own operator"] = node.find_operator() if isinstance(node, Implicit) else None
+    if node.cache["own operator"] is None:
+        raise NotHolonomicError("no linear differential equation is known for a part of the function")
+    return node.cache["own operator"]
+
+
+def operator_of(node: Node, step: Any = None, least: bool = False, translation: Translation | None = None) -> Operator:
+    """An operator in t^step, by default in the largest step of the node, for a node with holonomic parts."""
+    step = (node.step or QQ.one()) if step is None else step
+    key = f"operator {step} {least}"
+    if key not in node.cache:
+        operator = node.operator if isinstance(node, Solution) else None
+        if operator is None and not isinstance(node, (*STRUCTURED, Finite, Composite)):
+            operator = own_operator(node)
+        if operator is None or (operator.step / step).denominator() != 1:
+            translation = translation or Translation(step)
+            operator = translation.operator(translation.element(node), least)
+        node.cache[key] = operator
+    return node.cache[key]
+
+

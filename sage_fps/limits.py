@@ -1,0 +1,61 @@
+"""Bounds on the work that one series may cause."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from .errors import LimitExceededError
+
+
+class Limits(NamedTuple):
+    max_order: int = 100
+    max_degree: int = 2000
+    max_ramification: int = 10**9
+    max_depth: int = 1000
+    max_terms: int = 10**7
+
+    def replaced(self, **given: Any) -> Limits:
+        """These limits with the given ones in their place; ``None`` changes nothing."""
+        chosen = {name: value for name, value in given.items() if value is not None}
+        for name, value in chosen.items():
+            if name not in self._fields:
+                raise TypeError(f"unknown option {name!r}; the limits are {', '.join(self._fields)}")
+            if not isinstance(value, Integral) or value < 1:
+                raise ValueError(f"{name} must be a positive integer, not {value!r}")
+        return self._replace(**{name: int(value) for name, value in chosen.items()})
+
+    def joined(self, other: Limits) -> Limits:
+        """The limits of a result: those that either operand raised stay raised."""
+        return self if self == other else Limits(*map(max, self, other))
+
+
+DEFAULT_LIMITS = Limits()
+
+# A series carries its limits and puts them in force for the length of one call.
+_in_force: ContextVar[Limits] = ContextVar("limits", default=DEFAULT_LIMITS)
+
+
+def current_limits() -> Limits:
+    return _in_force.get()
+
+
+@contextmanager
+def enforced(limits: Limits) -> Iterator[None]:
+    token = _in_force.set(limits)
+    try:
+        yield
+    except OverflowError as error:
+        raise LimitExceededError(f"an exponent is too large for Sage's polynomials ({error})") from error
+    finally:
+        _in_force.reset(token)
+
+
+def check_limit(name: str, needed: Any, what: str) -> None:
+    """Refuse work whose size ``needed`` is above the limit ``name``."""
+    limit = getattr(_in_force.get(), name)
+    if needed > limit:
+        raise LimitExceededError(f"{what} would be {needed}, above the limit of {limit}; raise {name} to go on")

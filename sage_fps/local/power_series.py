@@ -1,0 +1,83 @@
+"""Truncated power series as polynomials: FLINT's routines over ``QQ``, plain recurrences over the constants."""
+
+from __future__ import annotations
+
+from sage.all import QQ
+
+from ..constants.field import Scalar, is_integer, is_rational, narrow
+from ..constants.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, over_rationals, polynomial, scaled
+
+
+def _nonzero(p: Polynomial, count: int) -> list[tuple[int, Scalar]]:
+    return [(i, narrow(c)) for i, c in enumerate(p.list()[:count]) if c]
+
+
+def multiply(p: Polynomial, q: Polynomial, count: int) -> Polynomial:
+    if count <= 0:
+        return RATIONAL_POLYNOMIALS.zero()
+    if over_rationals(p) and over_rationals(q):
+        return p._mul_trunc_(q, count)
+    result = [QQ.zero()] * max(0, min(count, p.degree() + q.degree() + 1))
+    second = _nonzero(q, count)
+    for i, a in _nonzero(p, count):
+        for j, b in second:
+            if i + j >= count:
+                break
+            result[i + j] += a * b
+    return polynomial(result)
+
+
+def unit_power(unit: Polynomial, exponent: Scalar, count: int) -> Polynomial:
+    """The power of a series that starts with 1."""
+    if over_rationals(unit) and is_rational(exponent):
+        if is_integer(exponent) and abs(exponent) < 2**30:
+            base = unit if exponent > 0 else unit.inverse_series_trunc(count)
+            return base.power_trunc(int(abs(exponent)), count)
+        if len(unit.coefficients()) > 4:
+            return (unit._log_series(count) * exponent)._exp_series(count)
+    result, terms = [QQ.one()], _nonzero(unit, count)[1:]
+    weights = [(i, c * (exponent + 1) * i, c) for i, c in terms]
+    for n in range(1, count):
+        result.append(sum(((w - n * c) * result[n - i] for i, w, c in weights if i <= n), QQ.zero()) / n)
+    return polynomial(result)
+
+
+def exponential(small: Polynomial, count: int) -> Polynomial:
+    """Of a series without a constant term, as are the arguments below."""
+    if over_rationals(small):
+        return small._exp_series(count)
+    result, slopes = [QQ.one()], [(i, i * c) for i, c in _nonzero(small, count)]
+    for n in range(1, count):
+        result.append(sum((c * result[n - i] for i, c in slopes if i <= n), QQ.zero()) / n)
+    return polynomial(result)
+
+
+def cosine_and_sine(small: Polynomial, count: int) -> tuple[Polynomial, Polynomial]:
+    if over_rationals(small) and len(small.coefficients()) > 2:
+        return small._cos_series(count), small._sin_series(count)
+    cosine, sine, slopes = [QQ.one()], [QQ.zero()], [(i, i * c) for i, c in _nonzero(small, count)]
+    for n in range(1, count):
+        cosine.append(-sum((c * sine[n - i] for i, c in slopes if i <= n), QQ.zero()) / n)
+        sine.append(sum((c * cosine[n - i] for i, c in slopes if i <= n), QQ.zero()) / n)
+    return polynomial(cosine), polynomial(sine)
+
+
+def compose(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
+    """By baby steps and giant steps, which takes about 2*sqrt(degree) products."""
+    if over_rationals(outer) and over_rationals(small) and hasattr(outer, "compose_trunc"):
+        try:
+            return outer.compose_trunc(small, count)
+        except NotImplementedError:  # Sage 9.5 has the method, and no implementation over QQ.
+            pass
+    coefficients = outer.list()
+    block = int(len(coefficients) ** 0.5) + 1
+    powers = [RATIONAL_POLYNOMIALS.one()]
+    for _ in range(block):
+        powers.append(multiply(powers[-1], small, count))
+    total = RATIONAL_POLYNOMIALS.zero()
+    for start in reversed(range(0, len(coefficients), block)):
+        total = multiply(total, powers[-1], count)
+        for coefficient, power in zip(coefficients[start : start + block], powers):
+            if coefficient:
+                total += scaled(power, coefficient)
+    return narrowed(total)

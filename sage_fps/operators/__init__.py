@@ -1,0 +1,1 @@
+"""Linear differential operators, their recurrences, and the terms of their solutions."""

@@ -1,0 +1,126 @@
+"""The least operator for a vector in a finite module, under the derivation theta or the shift."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from itertools import islice
+from typing import Any
+
+from sage.all import QQ, binomial
+
+from ..constants.field import CONSTANTS, ONE, Scalar
+from ..constants.polynomials import Polynomial, as_function, integer_roots, narrowed, polynomial, substituted
+from ..limits import check_limit, current_limits
+from .elimination import Domain, Row, first_relation
+from .operator import Operator, add_term, coprime, transposed
+
+Vector = dict[Hashable, Scalar]
+
+
+def annihilator(vector: Vector, derivatives: dict[Any, Vector], step: Any) -> Operator:
+    """
+    The least operator that annihilates ``vector``.
+
+    Coordinates are rational functions of s = t^step, and ``derivatives`` gives theta of each basis element.
+    """
+    entries = {(source, target): c for source, image in derivatives.items() for target, c in image.items()}
+    domain = Domain([*vector.values(), *entries.values()])
+    # Below, theta is that of s, which is theta of t over the step.
+    action, denominator = domain.cleared({key: c / step for key, c in entries.items()})
+    images: dict[Any, list[tuple[Any, Any]]] = {}
+    for (source, target), entry in action.items():
+        images.setdefault(source, []).append((target, entry))
+
+    def theta_powers() -> Iterator[tuple[Row, Any]]:
+        row, bottom = domain.cleared(vector)
+        while True:
+            yield row, bottom
+            slope = domain.variable * domain.derivative(bottom)
+            common = bottom.gcd(slope)
+            multiple = denominator * ((bottom // common) // denominator.gcd(bottom // common))
+            decay, weight = slope // common * (multiple // (bottom // common)), multiple // denominator
+            result = {key: domain.variable * domain.derivative(p) * multiple - decay * p for key, p in row.items()}
+            for source, p in row.items():
+                for target, entry in images.get(source, ()):
+                    result[target] = result.get(target, 0) + entry * p * weight
+            row = {key: p for key, p in ((key, domain.reduce(p)) for key, p in result.items()) if p}
+            bottom = domain.reduce(bottom * multiple)
+
+    limit = current_limits().max_order
+    relation = first_relation(domain, islice(theta_powers(), limit + 1))
+    if relation is None:
+        check_limit("max_order", limit + 1, "a lower bound on the order of the differential equation")
+    assert relation is not None
+    relation = coprime([c * QQ(step) ** -k for k, c in enumerate(relation)])
+    check_limit("max_degree", max(c.degree() for c in relation), "the degree of the differential equation")
+    return Operator.from_theta(relation, step)
+
+
+def logarithm_component(operator: Operator, log: int, highest: int) -> Operator:
+    """An operator for the factor of log(t)^log in a solution that has no logarithm above log(t)^highest."""
+    theta = [as_function(c) for c in transposed(operator.polynomials)]
+    order = len(theta) - 1
+    # The basis element (j, k) is theta^k of the factor of log^j/j!. The top row of each j comes from the equation.
+    tops: dict[int, Vector] = {}
+
+    def power(j: int, k: int) -> Vector:
+        return {(j, k): ONE} if k < order else tops[j]
+
+    for j in range(highest, log - 1, -1):
+        top: Vector = {}
+        for k, c in enumerate(theta):
+            for m in range(min(k, highest - j) + 1):
+                if c and (m or k < order):
+                    for key, value in power(j + m, k - m).items():
+                        add_term(top, key, -binomial(k, m) * c * value / theta[-1])
+        tops[j] = top
+    derivatives = {(j, k): power(j, k + 1) for j in tops for k in range(order)}
+    return annihilator({(log, 0): ONE}, derivatives, operator.step)
+
+
+def _shift_remainders(recurrence: list[Polynomial], stride: int) -> Iterator[list[Scalar]]:
+    """b(n + stride*i), for i = 0, 1, ..., in the basis b(n), ..., b(n + order - 1)."""
+    order = len(recurrence) - 1
+    window = [[CONSTANTS(i == j) for j in range(order)] for i in range(order)]
+    offset = 0
+    while True:
+        if offset % stride == 0:
+            yield window[0]
+        weights = [as_function(substituted(p, 1, offset)) for p in recurrence]
+        inverse = -~weights[-1]
+        following = [sum(w * row[j] for w, row in zip(weights, window) if w) * inverse for j in range(order)]
+        window, offset = window[1:] + [following], offset + 1
+
+
+def _relation(vectors: Iterator[dict[Any, Scalar]], recurrences: list[list[Polynomial]]) -> list[Polynomial]:
+    domain = Domain(c for recurrence in recurrences for p in recurrence for c in p.list())
+    relation = first_relation(domain, map(domain.cleared, vectors))
+    assert relation is not None  # the vectors never end
+    return coprime(relation)
+
+
+def section_recurrence(recurrence: list[Polynomial], stride: int) -> list[Polynomial]:
+    """The q_i for which the sum of q_i(n)*b(n + stride*i) is zero, past the roots of the leading coefficient."""
+    remainders = _shift_remainders(recurrence, stride)
+    return _relation(({j: c for j, c in enumerate(row) if c} for row in remainders), [recurrence])
+
+
+def product_recurrence(first: list[Polynomial], second: list[Polynomial]) -> list[Polynomial]:
+    """One for the termwise product of two solutions, past the roots of both leading coefficients."""
+    check_limit("max_order", (len(first) - 1) * (len(second) - 1), "the order of the recurrence")
+    pairs = zip(_shift_remainders(first, 1), _shift_remainders(second, 1))
+    vectors = ({(i, j): a * b for i, a in enumerate(u) if a for j, b in enumerate(v) if b} for u, v in pairs)
+    return _relation(vectors, [first, second])
+
+
+def first_regular_index(recurrence: list[Polynomial], start: int = 0) -> int:
+    """The least index, from ``start`` on, past all integer roots of the leading coefficient."""
+    return max([start, *(root + 1 for root in integer_roots(recurrence[-1]))])
+
+
+def valid_everywhere(recurrence: list[Polynomial], failures: list[int]) -> list[Polynomial]:
+    """A multiple of the recurrence that is trivially true at the indices where it fails."""
+    factor = polynomial([1])
+    for index in failures:
+        factor *= polynomial([-index, 1])
+    return [narrowed(p * factor) for p in recurrence]

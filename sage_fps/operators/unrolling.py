@@ -1,0 +1,182 @@
+"""The terms of the solution of an operator, from its free coefficients."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.all import QQ, ZZ, matrix
+
+from ..constants.field import Scalar, is_rational, narrow
+from ..constants.polynomials import Polynomial, evaluate, over_rationals, primitive, substituted
+from ..limits import check_limit
+from .operator import Monomial, Operator, Terms, add_term
+
+# Below this distance from the known terms, stepping is quicker than a product of matrices.
+FAR = 400
+INTEGER_POLYNOMIALS = ZZ["t"]
+
+
+class Chain:
+    """The terms at the exponents origin + step*n, for n = 0, 1, ...; a term lists the coefficients of log^j."""
+
+    def __init__(self, operator: Operator, origin: Monomial, scale: Scalar, free: dict[int, dict[int, Scalar]]) -> None:
+        self.origin, self.step, self.scale, self.free = origin, operator.step, scale, free
+        # Each takes the index of the term that is being computed.
+        self.polynomials = primitive(
+            [substituted(p, self.step, origin.total - self.step * i) for i, p in enumerate(operator.polynomials)]
+        )
+        self.rational = all(map(over_rationals, self.polynomials))
+        if self.rational:
+            self.polynomials = [INTEGER_POLYNOMIALS(p) for p in self.polynomials]
+        self.earlier = [(i, p) for i, p in enumerate(self.polynomials) if i and p]
+        self.terms: list[list[Scalar]] = []
+
+    def _value(self, p: Polynomial, n: Any) -> Scalar:
+        return p(n) if self.rational else evaluate(p, n)
+
+    def extend(self, count: int) -> None:
+        """Terms are only ever appended, so an interruption leaves the chain sound."""
+        check_limit("max_terms", count, "the number of terms")
+        terms, value = self.terms, self._value
+        for n in range(len(terms), count):
+            index = ZZ(n)
+            leading = value(self.polynomials[0], index)
+            sources = [(p, terms[n - i]) for i, p in self.earlier if i <= n and terms[n - i]]
+            if not leading or any(len(term) > 1 for _, term in sources):
+                terms.append(self._logarithmic_term(index, sources))
+            elif len(sources) == 1:
+                factor = value(sources[0][0], index)
+                terms.append([sources[0][1][0] * (-factor / leading)] if factor else [])
+            else:
+                total = sum(value(p, index) * term[0] for p, term in sources)
+                terms.append([total / -leading] if total else [])
+
+    def _taylor(self, p: Polynomial, n: Any, count: int) -> list[Scalar]:
+        """The coefficients of P(e + d), in the derivation d by log(t)."""
+        coefficients = []
+        for m in range(count):
+            coefficients.append(self._value(p, n) / (self.step**m * ZZ(m).factorial()))
+            p = p.derivative()
+        return coefficients
+
+    def _logarithmic_term(self, n: Any, sources: list[tuple[Polynomial, list[Scalar]]]) -> list[Scalar]:
+        height = max((len(term) for _, term in sources), default=0)
+        # In the basis log^j/j!, the derivation is a shift.
+        right = [QQ.zero()] * height
+        for p, term in sources:
+            taylor = self._taylor(p, n, len(term))
+            for j in range(len(term)):
+                right[j] -= sum(taylor[i - j] * term[i] * ZZ(i).factorial() for i in range(j, len(term)))
+        taylor = self._taylor(self.polynomials[0], n, self.polynomials[0].degree() + 1 + height)
+        multiplicity = next(m for m, c in enumerate(taylor) if c)
+        solved = [QQ.zero()] * (height + multiplicity)
+        for j in reversed(range(height)):
+            above = sum(taylor[i - j] * solved[i] for i in range(j + multiplicity + 1, len(solved)))
+            solved[j + multiplicity] = (right[j] - above) / taylor[multiplicity]
+        term = [c / ZZ(j).factorial() for j, c in enumerate(solved)]
+        for j, given in self.free.get(n, {}).items():
+            if j < multiplicity:
+                term[j] = given
+        while term and not term[-1]:
+            term.pop()
+        return term
+
+    def term(self, n: int, settled: int) -> list[Scalar]:
+        """One term; ``settled`` is an index past the roots of the leading polynomial."""
+        if self.rational and n > max(len(self.terms), settled) + FAR:
+            check_limit("max_terms", n, "the index of the term")
+            self.extend(max(settled, len(self.polynomials)))
+            window = self.terms[len(self.terms) - len(self.polynomials) + 1 :]
+            if all(len(term) <= 1 and all(map(is_rational, term)) for term in window):
+                return [self._far_term(n, [narrow(term[0]) if term else QQ.zero() for term in window])]
+        self.extend(n + 1)
+        return self.terms[n]
+
+    def _far_term(self, n: int, window: list[Any]) -> Any:
+        if not any(window):
+            return QQ.zero()
+        if len(window) == 1:
+            return window[0] * _ratio_product(-self.polynomials[1], self.polynomials[0], len(self.terms), n + 1)
+        product, denominator = self._matrix_product(len(self.terms), n + 1)
+        common = QQ["t"](window).denominator()
+        return sum(entry * ZZ(value * common) for entry, value in zip(product[-1], window)) / (denominator * common)
+
+    def _matrix_product(self, start: int, stop: int) -> tuple[Any, Any]:
+        """By binary splitting: the integer matrix, and its denominator, that advances a window over these indices."""
+        if stop - start > 16:
+            middle = (start + stop) // 2
+            (low, low_denominator), (high, high_denominator) = (
+                self._matrix_product(start, middle),
+                self._matrix_product(middle, stop),
+            )
+            return high * low, high_denominator * low_denominator
+        size = len(self.polynomials) - 1
+        rows, denominator = [[ZZ(i == j) for j in range(size)] for i in range(size)], ZZ.one()
+        for n in map(ZZ, range(start, stop)):
+            leading = self.polynomials[0](n)
+            weights = [(-p(n), rows[size - i]) for i, p in self.earlier]
+            last = [sum(weight * row[j] for weight, row in weights) for j in range(size)]
+            rows = [[leading * entry for entry in row] for row in rows[1:]] + [last]
+            denominator *= leading
+        return matrix(ZZ, rows), denominator
+
+
+def _ratio_product(top: Polynomial, bottom: Polynomial, start: int, stop: int) -> Any:
+    """The product of top(n)/bottom(n) by binary splitting, in lowest terms throughout, which keeps the gcds small."""
+    if stop - start > 64:
+        middle = (start + stop) // 2
+        return _ratio_product(top, bottom, start, middle) * _ratio_product(top, bottom, middle, stop)
+    numerator = denominator = ZZ.one()
+    for n in map(ZZ, range(start, stop)):
+        numerator *= top(n)
+        denominator *= bottom(n)
+    return numerator / denominator
+
+
+class Unrolling:
+    """The solution of ``operator`` with the given coefficients at free monomials, and zero at the others."""
+
+    def __init__(self, operator: Operator, initial: Terms) -> None:
+        self.operator = operator
+        # With a rational operator, an irrational initial value is only a factor of a rational chain.
+        groups: list[tuple[Monomial, Scalar, dict[int, dict[int, Scalar]]]] = []
+        for monomial, value in sorted(initial.items(), key=lambda item: item[0].exponent):
+            separate = operator.over_rationals() and not monomial.twist
+            for origin, scale, free in groups:
+                n = (monomial.exponent - origin.exponent) / operator.step
+                if n in ZZ and origin.twist == monomial.twist and (not separate or is_rational(value / scale)):
+                    free.setdefault(int(n), {})[monomial.log] = narrow(value / scale)
+                    break
+            else:
+                scale = value if separate else QQ.one()
+                groups.append((monomial._replace(log=0), scale, {0: {monomial.log: narrow(value / scale)}}))
+        self.chains = [Chain(operator, *group) for group in groups]
+        self._last_root: Any = None
+
+    def terms(self, low: Any, high: Any) -> Terms:
+        """Those with an exponent from ``low`` up to, and not including, ``high``."""
+        terms: Terms = {}
+        for chain in self.chains:
+            start, twist, plain = chain.origin.exponent, chain.origin.twist, chain.scale == 1
+            first, count = (max(0, int(((end - start) / chain.step).ceil())) for end in (low, high))
+            if not self.operator.span():
+                count = min(count, max(chain.free) + 1)
+            chain.extend(count)
+            for n in range(first, count):
+                for log, value in enumerate(chain.terms[n]):
+                    add_term(terms, Monomial(start + chain.step * n, twist, log), value if plain else value * chain.scale)
+        return terms
+
+    def coefficient(self, monomial: Monomial) -> Scalar:
+        if self._last_root is None:
+            roots = self.operator.free_monomials({chain.origin.twist for chain in self.chains})
+            self._last_root = max((root.exponent for root in roots), default=QQ.zero())
+        total = QQ.zero()
+        for chain in self.chains:
+            n = (monomial.exponent - chain.origin.exponent) / chain.step
+            if n in ZZ and n >= 0 and chain.origin.twist == monomial.twist:
+                settled = int(((self._last_root - chain.origin.exponent) / chain.step).floor()) + 1
+                term = chain.term(int(n), settled) if self.operator.span() or n < settled else []
+                if monomial.log < len(term):
+                    total = total + term[monomial.log] * chain.scale if total else term[monomial.log] * chain.scale
+        return narrow(total)

@@ -1,0 +1,1 @@
+"""Residues, principal parts, and the closed form of a rational function."""

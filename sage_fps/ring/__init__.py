@@ -1,0 +1,1 @@
+"""The parent, its elements, and the public constructors."""

@@ -1,0 +1,194 @@
+"""Sage's fields as base rings: which one holds a series, and how constants get into it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import lru_cache
+from math import prod
+from typing import Any
+
+from sage.all import AA, QQ, SR, I, PolynomialRing, QQbar, QuadraticField
+from sage.categories.fields import Fields
+from sage.categories.pushout import pushout
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.number_field.number_field_base import NumberField
+from sage.structure.coerce_exceptions import CoercionException
+
+from ..constants.algebraic import to_algebraic_number
+from ..constants.field import Constant, Scalar, atom_power, atoms_of, is_rational, narrow
+from ..constants.signs import IMAGINARY_ATOM
+from ..constants.symbolic import from_number, to_expression
+from ..constants.tower import Atom
+from ..constants.zero_test import simplified
+from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
+from ..holonomic.translation import initial_values, operator_of
+from ..limits import current_limits, enforced
+from ..local.node import Node
+
+Generator = tuple[Atom, int]
+SAMPLED_TERMS = 8
+MODEST_ORDER = 12
+
+
+def check_base(base: Any, name: str) -> None:
+    if base is SR:
+        return
+    if base not in Fields():
+        raise TypeError(f"the base must be a field, not {base}")
+    if base.characteristic() != 0:
+        raise ValueError(f"the base must have characteristic zero, unlike {base}")
+    if name in parameter_names(base):
+        raise ValueError(f"the variable {name} is already a parameter of {base}")
+    while isinstance(base, FractionField_generic):
+        base = base.base_ring().fraction_field()
+    if base not in (QQ, QQbar, AA) and not isinstance(base, NumberField):
+        raise TypeError(f"the base must be QQ, a number field, QQbar, rational functions over these, or SR; not {base}")
+
+
+def parameter_names(base: Any) -> tuple[str, ...]:
+    if not isinstance(base, FractionField_generic):
+        return ()
+    return (*parameter_names(base.base_ring().fraction_field()), *base.variable_names())
+
+
+def _is_parameter(atom: Atom, index: int) -> bool:
+    return atom.kind == "parameter" and index == 1
+
+
+def _name(atom: Atom) -> str:
+    return str(atom.expression.variables()[0])
+
+
+def smallest_base(generators: Iterable[Generator]) -> Any:
+    generators = set(generators)
+    numbers = {pair for pair in generators if pair[0].is_algebraic_number}
+    names = sorted({_name(atom) for atom, index in generators if _is_parameter(atom, index)})
+    if not all(_is_parameter(*pair) for pair in generators - numbers):
+        return SR
+    field = QQbar if numbers else QQ
+    if len(numbers) == 1:
+        ((atom, index),) = numbers
+        if atom == IMAGINARY_ATOM:
+            field = I.parent()
+        elif index == 2 and atom.is_prime_radical():
+            radicand = atom.arguments[0].rational()
+            field = QuadraticField(radicand, f"sqrt{radicand}")
+    if not names:
+        return field
+    return SR if field is QQbar else PolynomialRing(field, names).fraction_field()
+
+
+def joined_base(first: Any, second: Any) -> Any:
+    if first.has_coerce_map_from(second) or second.has_coerce_map_from(first):
+        return first if first.has_coerce_map_from(second) else second
+    if isinstance(first, FractionField_generic) or isinstance(second, FractionField_generic):
+        names = sorted({*parameter_names(first), *parameter_names(second)})
+        numbers = joined_base(*map(_numbers_of, (first, second)))
+        return PolynomialRing(numbers, names).fraction_field()
+    try:
+        return pushout(first, second)
+    except (CoercionException, TypeError, ValueError):
+        if QQbar.has_coerce_map_from(first) and QQbar.has_coerce_map_from(second):
+            return QQbar
+        raise TypeError(f"no field is known to hold both {first} and {second}") from None
+
+
+def _numbers_of(base: Any) -> Any:
+    return _numbers_of(base.base_ring().fraction_field()) if isinstance(base, FractionField_generic) else base
+
+
+def _in_numbers(value: Scalar, field: Any) -> Any:
+    number = to_algebraic_number(value)
+    if field in (QQ, QQbar, AA):
+        return field(number)
+    for root in number.minpoly().roots(field, multiplicities=False):
+        if from_number(root) == value:
+            return root
+    raise TypeError(f"{value} is not in {field}")
+
+
+@lru_cache(maxsize=1024)
+def _image(atom: Atom, index: int, base: Any) -> Any:
+    """The generator in the base, or ``None``."""
+    if _is_parameter(atom, index):
+        sign = 1 if atom.expression.is_symbol() else -1
+        return sign * base(_name(atom)) if _name(atom) in parameter_names(base) else None
+    try:
+        return base(_in_numbers(atom_power(atom, QQ((1, index))), _numbers_of(base)))
+    except (TypeError, ValueError):
+        return None
+
+
+def in_base(value: Scalar, base: Any) -> Any:
+    """The constant as an element of the base; a ``TypeError`` if it is none."""
+    if not is_rational(value):
+        value = simplified(value)
+    if is_rational(value):
+        return narrow(value) if base is QQ else base(narrow(value))
+    if base is SR:
+        return to_expression(value)
+    occurring = value.generators()
+    images = [_image(*pair, base) if pair in occurring else base.one() for pair in value.tower.generators]
+    if any(image is None for image in images):
+        return _whole_in_base(value, base)
+
+    def evaluated(p: Any) -> Any:
+        return sum(c * prod(images[i] ** e for i, e in exponents.sparse_iter()) for exponents, c in p.dict().items())
+
+    numerator = base(evaluated(value.numerator_))
+    return numerator if value.denominator_ is None else numerator / evaluated(value.denominator_)
+
+
+def _whole_in_base(value: Constant, base: Any) -> Any:
+    """A product of roots, such as sqrt(2)*sqrt(3), can lie in a field that holds neither."""
+    try:
+        if not isinstance(base, FractionField_generic):
+            return _in_numbers(value, base)
+        if all(atom.is_algebraic_number for atom, _ in value.generators()):
+            return base(_in_numbers(value, _numbers_of(base)))
+        return base(to_expression(value).fraction(_numbers_of(base)))
+    except (TypeError, ValueError, NotImplementedError):
+        raise TypeError(f"the coefficient {to_expression(value)} is not in {base}") from None
+
+
+def _holds(base: Any, values: Iterable[Scalar]) -> bool:
+    try:
+        for value in values:
+            in_base(value, base)
+    except TypeError:
+        return False
+    return True
+
+
+def _generating_constants(node: Node) -> list[Scalar] | None:
+    """Constants that generate the field of the coefficients, from a small operator."""
+    limits = current_limits()
+    try:
+        with enforced(limits._replace(max_order=min(limits.max_order, MODEST_ORDER))):
+            operator = operator_of(node, least=True)
+    except (NotHolonomicError, LimitExceededError, UndecidedError):
+        return None
+    coefficients = [c for p in operator.polynomials for c in p.list()]
+    return [*initial_values(node, operator).values(), *coefficients, *node.twists()]
+
+
+def _first_constants(node: Node) -> list[Scalar]:
+    values = node.terms(node.lower, node.lower + SAMPLED_TERMS * (node.step or 1)).values()
+    return [*map(simplified, values), *node.twists()]
+
+
+def base_for(node: Node, least: Any = QQ) -> Any:
+    """The smallest field above ``least`` that is known to hold all coefficients."""
+    if least is SR or all(_image(*pair, least) is not None for pair in node.atoms):
+        return least
+
+    def above(generators: Iterable[Generator]) -> Any:
+        return joined_base(least, smallest_base(pair for pair in generators if _image(*pair, least) is None))
+
+    # The atoms of a node may cancel in its coefficients. The first terms tell whether that is worth a proof.
+    first = _first_constants(node)
+    if _holds(least, first) or smallest_base(atoms_of(first)) is not smallest_base(node.atoms):
+        constants = _generating_constants(node)
+        if constants is not None:
+            return least if _holds(least, constants) else above(atoms_of(map(simplified, constants)))
+    return above(node.atoms)

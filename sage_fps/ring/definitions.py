@@ -1,0 +1,285 @@
+"""Nodes from the definitions that users give: formulas, recurrences, differential equations and first terms."""
+
+from __future__ import annotations
+
+from functools import reduce
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR, ZZ
+from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
+from sage.symbolic.function_factory import SymbolicFunction
+from sage.symbolic.operators import FDerivativeOperator
+
+from ..closed.point import Point
+from ..constants.field import CONSTANTS, Scalar, is_rational, narrow
+from ..constants.linear import combination
+from ..constants.polynomials import (
+    Polynomial,
+    as_function,
+    evaluate,
+    exact_quotient,
+    gcd,
+    narrowed,
+    numerator_and_denominator,
+    polynomial,
+    scaled,
+    substituted,
+)
+from ..constants.symbolic import to_constant, to_expression
+from ..errors import NotHolonomicError
+from ..holonomic.guessing import any_operator, guess_operator, solution
+from ..holonomic.proof import is_zero
+from ..local.analytic import Solution
+from ..local.arithmetic import Finite, add, derivative, monomial, multiply, polynomial_at, subtract
+from ..local.node import Node
+from ..operators.closure import first_regular_index
+from ..operators.operator import Monomial, Operator, coprime
+from ..strategy import build
+from ..strategy.composition import compose
+from ..strategy.sequences import formula_node, rational_function, sequence_node, unrolled
+from .inputs import as_expression, as_variable, free_variables, read, subexpressions, univariate_name
+from .term_methods import as_exponent
+
+
+def _constant(value: Any, point: Point) -> Scalar:
+    expression = as_expression(value)
+    if expression.has(point.variable):
+        raise ValueError(f"the coefficient {value} holds the variable {point.variable}")
+    return to_constant(value if isinstance(value, sage.structure.element.RingElement) else expression)
+
+
+def _integer(value: Any, role: str) -> int:
+    if value not in ZZ:
+        raise ValueError(f"{role} must be an integer, not {value!r}")
+    return int(value)
+
+
+def _oriented(node: Node, point: Point) -> Node:
+    """A series with integer exponents in x - at or 1/x, as one in t."""
+    return node if point.side > 0 else compose(node, monomial(QQ(-1), QQ.one()))
+
+
+def from_coefficients(values: Any, point: Point) -> Node:
+    constants = (_constant(value, point) for value in values)
+    return _oriented(Finite({Monomial(QQ(n)): value for n, value in enumerate(constants) if value}), point)
+
+
+def from_formula(term: Any, index: Any, start: Any, exponent: Any, point: Point) -> Node:
+    term = as_expression(term)
+    if index is None:
+        if len(free_variables(term)) != 1:
+            raise ValueError(f"say which variable of {term} is the index")
+        index = free_variables(term)[0]
+    index = as_variable(index)
+    if term.has(point.variable) and not index.is_trivially_equal(point.variable):
+        raise ValueError(f"the term {term} holds the variable {point.variable}; give only the coefficient, and the exponent apart")
+    exponent = index if exponent is None else as_expression(exponent)
+    slope = exponent.derivative(index)
+    if slope.has(index) or not is_rational(to_constant(slope)) or not to_constant(slope) > 0:
+        raise ValueError(f"the exponent {exponent} must grow linearly with {index}, at a rational rate")
+    step, front = to_constant(slope), Monomial.of(to_constant(exponent.subs({index: 0})))
+    node = formula_node(term, index, _integer(start, "the start"))
+    if point.side < 0 and not front.twist:  # integer powers are those of -t
+        period = step.denominator()
+        parts = [build_section(node, period, r, step, front, point) for r in range(period)]
+        return add(*parts)
+    return multiply(Finite({front: QQ.one()}), compose(node, monomial(QQ.one(), step)))
+
+
+def build_section(node: Node, period: int, residue: int, step: Any, front: Monomial, point: Point) -> Node:
+    from ..local.analytic import Section
+
+    part = node if period == 1 else Section(node, QQ(period), QQ(residue))
+    part = multiply(Finite({front: QQ.one()}), compose(part, monomial(QQ.one(), step)))
+    return _oriented(part, point) if front.exponent + step * residue in ZZ else part
+
+
+def _linear_parts(equation: Any, unknowns: list[Any]) -> tuple[list[Any], Any]:
+    """The coefficients of the unknowns, and the right side."""
+    expression = equation.lhs() - equation.rhs() if equation.is_relational() else equation
+    symbols = [SR.symbol() for _ in unknowns]
+    for unknown, symbol in reversed(list(zip(unknowns, symbols))):
+        expression = expression.subs({unknown: symbol})
+    coefficients = [expression.derivative(symbol) for symbol in symbols]
+    if any(c.has(symbol) for c in coefficients for symbol in symbols):
+        raise ValueError(f"the equation {equation} is not linear")
+    return coefficients, -expression.subs(dict.fromkeys(symbols, 0))
+
+
+def unknown_calls(equation: Any) -> list[Any]:
+    """The values and derivatives of the one undefined function in an equation."""
+    calls = [part for part in subexpressions(equation) if isinstance(part.operator(), (SymbolicFunction, FDerivativeOperator))]
+    if len({str(undefined_function(call)) for call in calls}) != 1 or any(len(call.operands()) != 1 for call in calls):
+        raise ValueError(f"the equation {equation} must hold exactly one unknown function, of one argument")
+    return calls
+
+
+def undefined_function(call: Any) -> Any:
+    return call.operator().function() if isinstance(call.operator(), FDerivativeOperator) else call.operator()
+
+
+def derivative_order(call: Any) -> int:
+    return len(call.operator().parameter_set()) if isinstance(call.operator(), FDerivativeOperator) else 0
+
+
+def _cleared(coefficients: list[Any], variable: Any) -> tuple[list[Polynomial], Polynomial]:
+    """Polynomials, and their common denominator, from rational functions of the variable."""
+    fractions = []
+    for c in coefficients:
+        if isinstance(c, SagePolynomial) and c.base_ring() is not SR and univariate_name(c) == str(variable):
+            fractions.append((polynomial(map(to_constant, c.list())), polynomial([1])))
+        else:
+            fractions.append(numerator_and_denominator(rational_function(as_expression(c), variable)))
+    common = reduce(lambda a, b: narrowed(a * exact_quotient(b, gcd(a, b))), (bottom for _, bottom in fractions))
+    polynomials = [narrowed(top * exact_quotient(common, bottom)) for top, bottom in fractions]
+    while polynomials and not polynomials[-1]:
+        polynomials.pop()
+    if not polynomials:
+        raise ValueError("all coefficients of the equation are zero")
+    return polynomials, common
+
+
+def _coefficient_list(equation: Any) -> list[Any]:
+    if isinstance(equation, (list, tuple)) and equation:
+        return list(equation)
+    if hasattr(equation, "is_linear") and equation.is_linear():
+        return equation.coefficients()
+    if "Ore" in str([c.__name__ for c in type(equation).__mro__]):
+        return list(equation.list())
+    raise TypeError(f"expected a symbolic equation, a list of coefficients or an Ore operator, not {equation!r}")
+
+
+def _recurrence_parts(recurrence: Any) -> tuple[list[Any], Any, Any]:
+    """The coefficients from the shift 0 up, the right side, and the index."""
+    if not isinstance(recurrence, sage.Expression):
+        coefficients = _coefficient_list(recurrence)
+        names = {name for c in coefficients if (name := univariate_name(c))}
+        names = names or {str(v) for c in coefficients for v in as_expression(c).variables()}
+        if len(names) > 1 and "n" not in names:
+            raise ValueError(f"cannot tell which of {', '.join(sorted(names))} is the index; call it n")
+        return coefficients, SR.zero(), SR.symbol(names.pop() if len(names) == 1 and any(map(univariate_name, coefficients)) or names == {"k"} else "n")
+    calls = unknown_calls(recurrence)
+    variables = calls[0].operands()[0].variables()
+    shifts = [call.operands()[0] - variables[0] for call in calls] if len(variables) == 1 else []
+    if not shifts or not all(shift.is_integer() for shift in shifts) or any(map(derivative_order, calls)):
+        raise ValueError(f"the arguments in {recurrence} must be one index plus integers")
+    n, lowest = variables[0], min(map(ZZ, shifts))
+    unknowns = [calls[0].operator()(n + i) for i in range(max(map(ZZ, shifts)) - lowest + 1)]
+    return *_linear_parts(recurrence.subs({n: n - lowest}), unknowns), n
+
+
+def from_recurrence(recurrence: Any, initial: Any, start: Any, point: Point) -> Node:
+    coefficients, right, n = _recurrence_parts(recurrence)
+    polynomials, denominator = _cleared(coefficients, n)
+    start = _integer(start, "the start")
+    pairs = initial.items() if isinstance(initial, dict) else enumerate(initial or (), start)
+    given = {_integer(index, "an index"): _constant(value, point) for index, value in pairs}
+    if min(given, default=start) < start:
+        raise ValueError(f"the initial value of index {min(given)} lies before the start {start}")
+    homogeneous, regular = polynomials, start
+    if not right.is_trivial_zero():
+        try:
+            outer = any_operator(formula_node(right, n, start)).recurrence(QQ.zero(), QQ.one())
+        except NotHolonomicError:
+            raise NotHolonomicError(f"the right side {right} satisfies no linear recurrence that we can find") from None
+        functions = [CONSTANTS.zero()] * (len(outer) + len(polynomials) - 1)
+        for j, q in enumerate(outer):
+            weight = as_function(q) / as_function(substituted(denominator, 1, j))
+            for i, p in enumerate(polynomials):
+                functions[i + j] += weight * as_function(substituted(p, 1, j))
+        common = reduce(lambda a, b: a * b, (as_function(substituted(denominator, 1, j)) for j in range(len(outer))))
+        homogeneous = [numerator_and_denominator(function * common)[0] if function else polynomial([]) for function in functions]
+        homogeneous = [scaled(p, 1 / numerator_and_denominator(f * common)[1][0]) for p, f in zip(homogeneous, functions)]
+    regular = first_regular_index(homogeneous, first_regular_index(polynomials, start))
+
+    def right_at(index: int) -> Scalar:
+        return to_constant(right.subs({n: index})) * evaluate(denominator, QQ(index))
+
+    values = unrolled(polynomials, right_at, given, start, regular - start + len(homogeneous))
+    return _oriented(sequence_node(values, [substituted(p, 1, start) for p in homogeneous], QQ(start), QQ.one(), 0), point)
+
+
+def guess(terms: Any, start: Any, spare: Any, point: Point) -> Node:
+    values, start = [_constant(value, point) for value in terms], _integer(start, "the start")
+    if _integer(spare, "spare") < 1:
+        raise ValueError("a guess needs at least one spare term")
+    known = Finite({Monomial(QQ(start + n)): value for n, value in enumerate(values) if value})
+    skipped = next((n for n, value in enumerate(values) if value), len(values))
+    operator = guess_operator(values[skipped:], QQ(start + skipped), QQ.one(), int(spare))
+    if operator is None or any(m.exponent >= start + len(values) and m.exponent in ZZ for m in operator.free_monomials([QQ.zero()])):
+        raise NotHolonomicError(f"no recurrence fits these {len(values)} terms with {spare} to spare; give more terms")
+    return _oriented(solution(operator, known), point)
+
+
+def linear_equation(equation: Any, variable: Any) -> tuple[list[Polynomial], Any]:
+    """Polynomial coefficients and the symbolic right side of a differential equation."""
+    if not isinstance(equation, sage.Expression):
+        return _cleared(_coefficient_list(equation), variable)[0], SR.zero()
+    calls = unknown_calls(equation)
+    if not all(call.operands()[0].is_trivially_equal(variable) for call in calls):
+        raise ValueError(f"the unknown in {equation} must be a function of {variable}")
+    y = undefined_function(calls[0])(variable)
+    coefficients, right = _linear_parts(equation, [y.derivative(variable, k) for k in range(max(map(derivative_order, calls)) + 1)])
+    polynomials, denominator = _cleared(coefficients, variable)
+    return polynomials, right * sum(to_expression(c) * variable**i for i, c in enumerate(denominator.list()))
+
+
+def given_coefficients(initial: Any, point: Point) -> dict[Monomial, Scalar]:
+    """The initial values as coefficients of monomials in t."""
+    if isinstance(initial, dict):
+        keys = [key if isinstance(key, tuple) else (key, 0) for key in initial]
+        pairs = [(Monomial.of(as_exponent(e), _integer(log, "a power of the logarithm")), v) for (e, log), v in zip(keys, initial.values())]
+        return {m: point.sign(m) * _constant(value, point) for m, value in pairs}
+    if point.at is None:
+        raise ValueError("at infinity, give the initial values as a dictionary of coefficients by exponent")
+    return {Monomial(QQ(k)): point.side**k * _constant(v, point) / ZZ(k).factorial() for k, v in enumerate(initial or ())}
+
+
+def from_differential_equation(equation: Any, initial: Any, point: Point) -> Node:
+    polynomials, right = linear_equation(equation, point.variable)
+    shift = 0 if point.at is None else to_constant(point.at)
+    own = Operator.from_derivatives([scaled(substituted(c, point.side, shift), QQ(point.side) ** k) for k, c in enumerate(polynomials)])
+    own = own.inverted() if point.at is None else own
+    x, given, source = point.variable_node(), given_coefficients(initial, point), read(right, point)
+
+    def left_side(node: Node) -> Node:
+        summands = []
+        for c in polynomials:
+            summands.append(multiply(polynomial_at(c.list(), x), node))
+            node = build.divide(derivative(node), derivative(x))
+        return add(*summands)
+
+    # The left side raises exponents by this much more than the operator does.
+    lift = left_side(monomial(QQ.one(), QQ((1, 997)))).lower - QQ((1, 997))
+    operator = own if is_zero(source) else any_operator(source).shifted(-lift).after(own)
+    twists = {m.twist for m in given} | source.twists() | {QQ.zero()}
+    own_free = own.free_monomials(twists)
+    is_ordinary = point.at is not None and bool(evaluate(polynomials[-1], shift))
+    for m in own_free:
+        is_taylor = m.shape == (0, 0) and m.exponent in ZZ and m.exponent >= 0
+        if m not in given and is_taylor and (is_ordinary or not isinstance(initial, dict)):
+            raise ValueError(f"too few initial values: the equation does not determine the derivative of order {m.exponent}")
+    conditions = {**dict.fromkeys(own_free, QQ.zero()), **given}
+    basis = [Solution(operator, {m: QQ.one()}) for m in operator.free_monomials(twists)]
+    end = max((m.exponent for m in [*conditions, *(m for node in basis for m in node.initial)]), default=QQ.zero()) + 1
+    images = [left_side(node).terms(node.lower + lift - 1, end + lift) for node in basis]
+    target = source.terms(source.lower, end + lift)
+    places = list({m: None for terms in [*images, target] for m in terms})
+    columns, wanted = [[image.get(m, QQ.zero()) for m in places] for image in images], [target.get(m, QQ.zero()) for m in places]
+    weights = combination(columns, wanted)
+    for m in sorted(conditions, key=lambda m: (m.exponent, -m.log)):
+        for column, node in zip(columns, basis):
+            column.append(node.unrolling.coefficient(m))
+        wanted.append(conditions[m])
+        weights = combination(columns, wanted)
+        if weights is None:
+            role = f"the derivative of order {m.exponent}" if not isinstance(initial, dict) else f"the exponent {m.total}"
+            raise ValueError(f"the initial value for {role} contradicts the equation")
+    free = {next(iter(node.initial)): narrow(weight) for node, weight in zip(basis, weights or ()) if weight}
+    result = Solution(operator, free) if free else Finite({})
+    if not isinstance(initial, dict) and any(m.log and m.exponent < len(given) for m in result.terms(result.lower, end)):
+        raise ValueError("the initial values contradict the equation: its solution has a logarithm; give a dictionary")
+    return result
+
+

@@ -1,0 +1,225 @@
+"""The methods of a series that give its formula, its equations and its function."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.all import QQ
+
+from ..closed import display
+from ..closed.form import ClosedForm
+from ..constants.field import Constant
+from ..errors import NoClosedFormError
+from ..functions.formula_functions import with_explicit_roots
+from ..operators.operator import Monomial
+from ..strategy.routes import Result, closed_form
+from . import equations, printing
+from .inputs import as_variable
+from .series_base import SeriesBase, within_limits
+from .term_methods import as_exponent, as_natural
+
+
+class FormulaMethods(SeriesBase):
+    def _search(self, quick: bool = False) -> Result:
+        if self._options.method == "holonomic":
+            return Result(None, gaps=("method='holonomic' stops at the recurrence",))
+        return closed_form(self._node, self._options.method, quick)
+
+    def _form(self) -> ClosedForm:
+        result = self._search()
+        if result.form is not None:
+            return result.form
+        if result.gaps:
+            raise NoClosedFormError(f"no closed form was found, but the search was not complete: {'; '.join(result.gaps)}")
+        if self._options.method is not None:
+            raise NoClosedFormError(f"the series has no closed form by method={self._options.method!r}")
+        raise NoClosedFormError("no closed form exists: the search was complete, and the series is no sum of series of hypergeometric type", True)
+
+    def _symbol_names(self) -> set[str]:
+        names = {str(self._point.variable), *map(str, self._point.at.variables() if self._point.at is not None else ())}
+        pending = [atom for atom, _ in self._node.atoms]
+        while pending:
+            atom = pending.pop()
+            if atom.kind == "parameter":
+                names.update(map(str, atom.expression.variables()))
+            pending += [inner for argument in atom.arguments if isinstance(argument, Constant) for inner, _ in argument.generators()]
+        return names
+
+    def _index(self, index: Any) -> Any:
+        index = as_variable(index)
+        if str(index) in self._symbol_names():
+            raise ValueError(f"the index {index} already occurs in the series")
+        return index
+
+    @within_limits
+    def has_closed_form(self) -> bool:
+        """
+        Return whether :meth:`formula` finds a formula.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(arcsin(x)^2).has_closed_form(), fps(arcsin(x)^3).has_closed_form()
+            (True, False)
+        """
+        return self._search().form is not None
+
+    @within_limits
+    def formula(self, index: Any = None, *, real: bool | None = None, explicit_roots: bool = False) -> Any:
+        """
+        Return the series as monomials plus inert infinite sums.
+
+        INPUT:
+
+        - ``index`` -- the index of the sums; by default ``k``, or another name if that is taken
+        - ``real`` -- whether conjugate exponentials become sines and cosines; by default as given to ``fps``
+        - ``explicit_roots`` -- whether sums over the roots of a polynomial are written out over ``QQbar``
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(exp(x)).formula()
+            sum(x^k/factorial(k), k, 0, +Infinity)
+            sage: fps(arctan(x)).formula(var('n'))
+            sum((-1)^n*x^(2*n + 1)/(2*n + 1), n, 0, +Infinity)
+        """
+        names = display.Names.avoiding(self._symbol_names(), None if index is None else self._index(index))
+        formula = display.formula(self._form(), self._point, names, self._options.real if real is None else real)
+        return with_explicit_roots(formula) if explicit_roots else formula
+
+    def _symbolic_(self, ring: Any) -> Any:
+        return ring(self.formula())
+
+    @within_limits
+    def general_term(self, n: Any = "n", log: Any = 0, *, offset: Any = 0) -> Any:
+        """
+        Return the coefficient of `t^{n + \\mathrm{offset}} \\log(t)^j` for every exponent from the valuation on.
+
+        The ``offset`` is the symbolic part of the exponents; it is found if the series has only one.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: n = var('n')
+            sage: fps((1 + x)*exp(x)).general_term(n)
+            (n + 1)/factorial(n)
+            sage: term = fps(sin(x)).general_term(n)
+            sage: [term.subs(n=i) for i in range(4)]
+            [0, 1, 0, -1/6]
+        """
+        n, form = self._index(n), self._form()
+        shift = Monomial.of(as_exponent(offset))
+        twists = {m.twist for m in [*form.finite, *(piece.origin for piece in form.pieces)]}
+        twist = twists.pop() if len(twists) == 1 and not shift.twist else shift.twist
+        component = form.component((twist, as_natural(log, "the power of the logarithm")))
+        names = display.Names.avoiding(self._symbol_names() | {str(n)})
+        point = self._point._replace(side=1) if twist else self._point
+        return display.general_term(component.times({Monomial(-shift.exponent): QQ.one()}), point, n, names, self._options.real)
+
+    @within_limits
+    def differential_equation(self) -> Any:
+        """
+        Return a linear differential equation, or else a polynomial one.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(arcsin(x)).differential_equation()
+            (x^2 - 1)*y''(x) + x*y'(x) = 0
+            sage: fps(tan(x)).differential_equation()
+            y'(x) - y(x)^2 - 1 = 0
+        """
+        return equations.any_differential_equation(self)
+
+    @within_limits
+    def recurrence(self, log: Any = 0) -> Any:
+        """
+        Return a linear recurrence for the coefficients of `\\log(t)^j`, or else a convolution recurrence.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(exp(x + x^2)).recurrence()
+            (n + 2)*a(n + 2) - a(n + 1) - 2*a(n) = 0 for n >= 0
+        """
+        return equations.any_recurrence(self, as_natural(log, "the power of the logarithm"))
+
+    @within_limits
+    def explain(self) -> Any:
+        """
+        Return the derivation: the equation, the recurrence, its type, the initial values and the proof.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(arcsin(x)^2).explain()
+            Series in x at 0.
+            Differential equation: (x^2 - 1)*y'''(x) + 3*x*y''(x) + y'(x) = 0
+            Recurrence: (n^2 + 3*n + 2)*a(n + 2) - n^2*a(n) = 0 for n >= 1
+            Initial values: a(0) = 0, a(1) = 0, a(2) = 1
+            Type: hypergeometric, with symmetry number 2
+            Formula: ...
+            Proof: ...
+        """
+        from .explanation import explanation
+
+        return explanation(self, self._search())
+
+    @within_limits
+    def function(self) -> Any:
+        """
+        Return the function that the series sums to, found from its formula or its equation.
+
+        Each answer is expanded again and proved equal to the series.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: R, k = FormalPowerSeriesRing(QQ, 'x'), var('k')
+            sage: R.from_formula((-1)^k/(2*k + 1), k, exponent=2*k + 1).function()
+            arctan(x)
+            sage: R.from_formula(factorial(3*k)/factorial(k)^3, k).function()
+            hypergeometric((1/3, 2/3), (1,), 27*x)
+        """
+        from ..strategy.recognition import function_of
+
+        return function_of(self._node, self._point)
+
+    @within_limits
+    def radius_of_convergence(self) -> Any:
+        """
+        Return the radius of convergence in the local variable, exactly, from the closed form.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(sqrt(1 - 4*x)).radius_of_convergence(), fps(tan(x)).radius_of_convergence()
+            (1/4, 1/2*pi)
+        """
+        from ..strategy.convergence import radius_of_convergence
+
+        return radius_of_convergence(self._node)
+
+    def plot(self, interval: Any = None, *ends: Any, orders: Any = (1, 2, 3, 4, 5), **options: Any) -> Any:
+        """
+        Return a plot of the function beside the partial sums up to the given ``orders``.
+
+        The range is ``(a, b)`` or ``(x, a, b)``. Other options go to Sage's ``show``.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(sin(x)).plot((-4, 4), orders=[1, 3, 5])
+            Graphics object consisting of 4 graphics primitives
+        """
+        from .plotting import plot_series
+
+        return plot_series(self, (interval, *ends) if ends else interval, orders, options)
+
+    @within_limits
+    def _repr_(self) -> str:
+        return printing.shown(self, str)
+
+    @within_limits
+    def _latex_(self) -> str:
+        return printing.shown(self, printing.latex)

@@ -1,0 +1,367 @@
+"""The ring of formal power series, and its place in Sage's coercion model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR, ZZ, PolynomialRing, latex
+from sage.categories.integral_domains import IntegralDomains
+from sage.categories.pushout import ConstructionFunctor
+from sage.categories.rings import Rings
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
+from sage.structure.category_object import normalize_names
+from sage.structure.parent import Parent
+from sage.structure.unique_representation import UniqueRepresentation
+
+from ..closed.point import Point
+from ..compat import POLYNOMIAL_RINGS
+from ..constants.symbolic import to_constant
+from ..limits import DEFAULT_LIMITS, enforced
+from ..local import arithmetic
+from ..local.node import Node
+from . import definitions
+from .bases import base_for, check_base, joined_base, parameter_names
+from .element import FormalPowerSeries
+from .inputs import as_point, read
+from .series_base import Options
+
+
+class Place:
+    """A point as the key of a ring: equal values give the same ring, however they are written."""
+
+    def __init__(self, point: Point) -> None:
+        self.point = point
+        self._key = (str(point.variable), None if point.at is None else to_constant(point.at), point.side)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Place) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def arguments(self) -> tuple[str, Any, str]:
+        """The name, the point and the direction, as the ring takes them."""
+        variable, at, side = self.point
+        return str(variable), side * sage.oo if at is None else at, "+-"[side < 0]
+
+
+def coefficient_field(ring: Any, name: str) -> Any:
+    """The field that holds a ring's elements once the variable ``name`` is taken out, or ``None``."""
+    if ring is SR or isinstance(ring, sage.symbolic.ring.SymbolicRing):
+        return SR
+    polynomials = ring.ring() if isinstance(ring, FractionField_generic) else ring
+    if isinstance(polynomials, (*POLYNOMIAL_RINGS, LaurentPolynomialRing_generic)):
+        below = coefficient_field(polynomials.base_ring(), name)
+        others = [other for other in polynomials.variable_names() if other != name]
+        return below if below is None or below is SR or not others else PolynomialRing(below, others).fraction_field()
+    try:
+        field = ring.fraction_field()
+        check_base(field, name)
+    except (AttributeError, TypeError, ValueError, NotImplementedError):
+        return None
+    return field
+
+
+class FormalPowerSeriesFunctor(ConstructionFunctor):
+    """Takes the polynomials in the variable to the series, so that the variable never lands in the base."""
+
+    rank = 10
+
+    def __init__(self, place: Place) -> None:
+        super().__init__(Rings(), Rings())
+        self.place = place
+
+    def _apply_functor(self, ring: Any) -> FormalPowerSeriesRing:
+        return FormalPowerSeriesRing(coefficient_field(ring, self.place.arguments()[0]), self.place)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FormalPowerSeriesFunctor) and self.place == other.place
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.place)
+
+    def _repr_(self) -> str:
+        return f"FormalPowerSeries[{self.place.point.variable} at {self.place.point.describe()}]"
+
+
+class FormalPowerSeriesRing(UniqueRepresentation, Parent):
+    """
+    The ring of exact Laurent, Puiseux and logarithmic series about one point.
+
+    INPUT:
+
+    - ``base`` -- ``QQ``, a number field, ``QQbar``, a field of rational functions in parameters, or ``SR``
+    - ``name`` -- the variable
+    - ``at`` -- the point: a number, a symbolic constant, or ``oo`` with a sign
+    - ``dir`` -- ``'+'`` or ``'-'``, the side from which a finite point is approached
+
+    It is an integral domain and no field: a series with a logarithm has no inverse.
+
+    EXAMPLES::
+
+        sage: from sage_fps import FormalPowerSeriesRing
+        sage: R.<z> = FormalPowerSeriesRing(QQ); R
+        Formal Power Series Ring in z over Rational Field
+        sage: 1/(1 - 2*z)
+        sum(2^k*z^k, k, 0, +Infinity)
+        sage: FormalPowerSeriesRing(QQ, 'x', at=1)(log(x))[1:4]
+        [1, -1/2, 1/3]
+    """
+
+    Element = FormalPowerSeries
+
+    @staticmethod
+    def __classcall__(cls: type, base: Any, name: Any = None, at: Any = 0, dir: str = "+", names: Any = None) -> Any:
+        if not isinstance(name, Place):
+            (text,) = normalize_names(1, name if name is not None else names if names is not None else "x")
+            name = Place(as_point(SR.symbol(text), at, dir))
+        return UniqueRepresentation.__classcall__(cls, base, name)
+
+    def __init__(self, base: Any, place: Place) -> None:
+        self._place, self._point = place, place.point
+        check_base(base, str(self._point.variable))
+        Parent.__init__(self, base=base, names=(str(self._point.variable),), category=IntegralDomains().Infinite())
+
+    def __reduce__(self) -> Any:
+        return FormalPowerSeriesRing, (self.base_ring(), *self._place.arguments())
+
+    def _repr_(self) -> str:
+        where = "" if self._point.describe() == "0" else f" at {self._point.describe()}"
+        return f"Formal Power Series Ring in {self.variable_name()}{where} over {self.base_ring()}"
+
+    def _latex_(self) -> str:
+        return rf"{latex(self.base_ring())}\{{\!\{{{latex(self._point.local_variable())}\}}\!\}}"
+
+    def _from_node(self, node: Node, options: Options | None = None) -> FormalPowerSeries:
+        """An element, once its coefficients are known to lie in the base."""
+        needed = base_for(node, self.base_ring())
+        if needed is not self.base_ring():
+            raise TypeError(f"the coefficients are not known to lie in {self.base_ring()}; they need {needed}")
+        return self.element_class(self, node, options)
+
+    def _element_constructor_(self, value: Any = 0) -> FormalPowerSeries:
+        if isinstance(value, FormalPowerSeries):
+            source = value.parent()
+            if source._point.side != self._point.side or source._place._key[1] != self._place._key[1]:
+                raise TypeError(f"a series at {source._point.describe()} is not one at {self._point.describe()}")
+            if self.variable_name() in value._symbol_names() - {source.variable_name()}:
+                raise TypeError(f"{self.variable_name()} is a parameter of the series")
+            if self.base_ring().has_coerce_map_from(source.base_ring()):
+                return self.element_class(self, value._node, value._options)
+            return self._from_node(value._node, value._options)
+        with enforced(DEFAULT_LIMITS):
+            if isinstance(value, (list, tuple)):
+                return self._from_node(definitions.from_coefficients(value, self._point))
+            if isinstance(value, (sage.Integer, sage.Rational)) or type(value) is int:
+                return self.element_class(self, arithmetic.constant(QQ(value)))
+            return self._from_node(read(value, self._point))
+
+    def _coerce_map_from_(self, source: Any) -> bool:
+        if isinstance(source, FormalPowerSeriesRing):
+            return source._place == self._place and self.base_ring().has_coerce_map_from(source.base_ring())
+        field = coefficient_field(source, self.variable_name()) if isinstance(source, Parent) else QQ if source is int else None
+        return field is not None and self.base_ring().has_coerce_map_from(field)
+
+    def _pushout_(self, other: Any) -> Any:
+        if isinstance(other, FormalPowerSeriesRing):
+            if other._place != self._place:
+                raise TypeError(f"series in different variables or at different points do not mix: {self}, and {other}")
+            field = other.base_ring()
+        elif isinstance(other, POLYNOMIAL_RINGS) and isinstance(other.base_ring(), FormalPowerSeriesRing):
+            return None
+        else:
+            field = coefficient_field(other, self.variable_name())
+        return None if field is None else self.change_ring(joined_base(self.base_ring(), field))
+
+    def construction(self) -> tuple[FormalPowerSeriesFunctor, Any]:
+        """
+        Return the functor that makes this ring, and the polynomial ring that it is applied to.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: FormalPowerSeriesRing(QQ, 'x').construction()
+            (FormalPowerSeries[x at 0], Univariate Polynomial Ring in x over Rational Field)
+        """
+        return FormalPowerSeriesFunctor(self._place), PolynomialRing(self.base_ring(), self.variable_name())
+
+    def change_ring(self, base: Any) -> FormalPowerSeriesRing:
+        """
+        Return the ring over another field.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: FormalPowerSeriesRing(QQ, 'x', oo).change_ring(QQbar)
+            Formal Power Series Ring in x at +Infinity over Algebraic Field
+        """
+        return self if base is self.base_ring() else FormalPowerSeriesRing(base, self._place)
+
+    def gen(self, n: int = 0) -> FormalPowerSeries:
+        """
+        Return the variable, as a series.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: FormalPowerSeriesRing(QQ, 'x', at=2).gen()[0:3]
+            [2, 1, 0]
+        """
+        if n != 0:
+            raise IndexError("there is only one generator")
+        return self._from_node(self._point.variable_node())
+
+    def gens(self) -> tuple[FormalPowerSeries]:
+        """
+        Return the variable, in a tuple.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: FormalPowerSeriesRing(QQ, 'x').gens()
+            (x,)
+        """
+        return (self.gen(),)
+
+    def ngens(self) -> int:
+        """
+        Return 1.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: FormalPowerSeriesRing(QQ, 'x').ngens()
+            1
+        """
+        return 1
+
+    def characteristic(self) -> Any:
+        """
+        Return 0.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: FormalPowerSeriesRing(QQ, 'x').characteristic()
+            0
+        """
+        return ZZ.zero()
+
+    def is_field(self, proof: bool = True) -> bool:
+        """
+        Return ``False``: the logarithm has no inverse.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: FormalPowerSeriesRing(QQ, 'x').is_field()
+            False
+        """
+        return False
+
+    def _an_element_(self) -> FormalPowerSeries:
+        return self(self._point.local_variable().exp())
+
+    def some_elements(self) -> list[FormalPowerSeries]:
+        """
+        Return a few elements of different kinds.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: len(FormalPowerSeriesRing(QQ, 'x').some_elements())
+            6
+        """
+        t = self._point.local_variable()
+        scalar = self.base_ring().gen() if self.base_ring() is not SR and not parameter_names(self.base_ring()) else 2
+        return [self.zero(), self.one(), self.an_element(), self(t) * scalar, self(1 / (1 - t)), self(t.sqrt())]
+
+    def from_formula(self, term: Any, index: Any = None, start: Any = 0, exponent: Any = None) -> FormalPowerSeries:
+        """
+        Return the sum of ``term`` times `t^{\\mathrm{exponent}}` over ``index`` from ``start`` on.
+
+        The exponent is linear in the index, and by default the index itself.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: R, k = FormalPowerSeriesRing(QQ, 'x'), var('k')
+            sage: R.from_formula((-1)^k/factorial(2*k + 1), k, exponent=2*k + 1) == R(sin(x))
+            True
+        """
+        return self._defined(lambda: definitions.from_formula(term, index, start, exponent, self._point))
+
+    def from_recurrence(self, recurrence: Any, initial_values: Any = None, start: Any = 0) -> FormalPowerSeries:
+        """
+        Return the sum of `a(n) t^n` from ``start`` on, where `a` solves a linear recurrence.
+
+        INPUT:
+
+        - ``recurrence`` -- a symbolic equation, which may be inhomogeneous; a list of the `p_i` in
+          `\\sum p_i(n) a(n + i) = 0`; or an Ore operator. It holds whenever its lowest index is at least ``start``.
+        - ``initial_values`` -- the list `a(\\mathrm{start})`, ..., or a dictionary by index
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: R, u, n = FormalPowerSeriesRing(QQ, 'x'), function('u'), var('n')
+            sage: R.from_recurrence(u(n + 1) == 2*u(n) + 1, [0])
+            sum((2^k - 1)*x^k, k, 1, +Infinity)
+            sage: R.from_recurrence([-1, n + 1], [1])
+            sum(x^k/factorial(k), k, 0, +Infinity)
+        """
+        if initial_values is None and hasattr(recurrence, "series"):
+            return self(recurrence.series())
+        return self._defined(lambda: definitions.from_recurrence(recurrence, initial_values, start, self._point))
+
+    def from_differential_equation(self, equation: Any, initial_values: Any = None) -> FormalPowerSeries:
+        """
+        Return the solution of a linear differential equation with polynomial coefficients.
+
+        INPUT:
+
+        - ``equation`` -- a symbolic equation, which may have a holonomic right side; a list of
+          coefficients from the lowest order up; or an Ore operator
+        - ``initial_values`` -- the list of the function and its derivatives at the point; or a dictionary
+          of coefficients, by exponent or by a pair of an exponent and a power of the logarithm. At a singular
+          point, free coefficients that a dictionary does not name are zero.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: R, y = FormalPowerSeriesRing(QQ, 'x'), function('y')(x)
+            sage: R.from_differential_equation(diff(y, x, 2) + y == 0, [0, 1]) == R(sin(x))
+            True
+            sage: R.from_differential_equation([x, 1, x], {0: 1}) == R(bessel_J(0, x))
+            True
+        """
+        if initial_values is None and hasattr(equation, "series") and not isinstance(equation, sage.Expression):
+            return self(equation.series())
+        return self._defined(lambda: definitions.from_differential_equation(equation, initial_values, self._point))
+
+    def guess(self, terms: Any, start: Any = 0, spare: Any = 3) -> FormalPowerSeries:
+        """
+        Return a holonomic series that begins with the given coefficients.
+
+        At least ``spare`` of them, beyond those that fix the recurrence, must confirm it.
+        The result is a guess, and :meth:`~sage_fps.ring.element.FormalPowerSeries.explain` says so.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: FormalPowerSeriesRing(QQ, 'x').guess([1, 2, 6, 20, 70, 252, 924, 3432])
+            sum(x^k*binomial(2*k, k), k, 0, +Infinity)
+        """
+        return self._defined(lambda: definitions.guess(terms, start, spare, self._point), Options(guessed=True))
+
+    def _defined(self, make: Any, options: Options | None = None) -> FormalPowerSeries:
+        """A series over this base, or over a larger one if its definition brings new constants."""
+        with enforced(DEFAULT_LIMITS):
+            node = make()
+            ring = self.change_ring(base_for(node, self.base_ring()))
+        return ring.element_class(ring, node, options)

@@ -1,0 +1,56 @@
+"""What all methods of a series share: its node, its options, and the way to make another series."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, NamedTuple, TypeVar
+
+from sage.structure.element import CommutativeRingElement
+
+from ..closed.point import Point
+from ..limits import DEFAULT_LIMITS, Limits, enforced
+from ..local.node import Node
+from .bases import base_for
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+class Options(NamedTuple):
+    limits: Limits = DEFAULT_LIMITS
+    method: str | None = None
+    real: bool = True
+    guessed: bool = False  # whether it comes from ``guess``, or from a series that does
+
+    def derived(self, *others: Options) -> Options:
+        """Those of a result. A forced method belongs to one series only."""
+        result = self._replace(method=None)
+        for other in others:
+            result = Options(result.limits.joined(other.limits), None, result.real and other.real, result.guessed or other.guessed)
+        return result
+
+
+def within_limits(method: Method) -> Method:
+    @wraps(method)
+    def limited(self: SeriesBase, *arguments: Any, **keywords: Any) -> Any:
+        with enforced(self._options.limits):
+            return method(self, *arguments, **keywords)
+
+    return limited  # type: ignore[return-value]
+
+
+class SeriesBase(CommutativeRingElement):
+    def __init__(self, parent: Any, node: Node, options: Options | None = None) -> None:
+        CommutativeRingElement.__init__(self, parent)
+        self._node, self._options = node, options or Options()
+        self._point: Point = parent._point
+
+    def _like(self, node: Node, *others: SeriesBase) -> Any:
+        """A series with coefficients in the same base."""
+        return type(self)(self.parent(), node, self._options.derived(*(other._options for other in others)))
+
+    def _extended(self, node: Node, *others: SeriesBase, ring: Any = None) -> Any:
+        """A series whose coefficients may need a larger base."""
+        ring = self.parent() if ring is None else ring
+        ring = ring.change_ring(base_for(node, ring.base_ring()))
+        return ring.element_class(ring, node, self._options.derived(*(other._options for other in others)))

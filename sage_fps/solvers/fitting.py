@@ -1,0 +1,174 @@
+"""Writing a solution of a recurrence as a combination of hypergeometric-type terms, with a proof."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import reduce
+from math import lcm
+from typing import Any
+
+from sage.all import QQ, ZZ
+
+from ..closed.form import ClosedForm, Piece
+from ..constants.field import Scalar, narrow
+from ..constants.linear import combination
+from ..constants.polynomials import factor, gcd, over_rationals, polynomial, substituted
+from ..constants.roots import roots
+from ..local.analytic import Solution
+from ..operators.closure import first_regular_index, section_recurrence
+from ..operators.operator import Monomial
+from .hypergeometric import Recurrence, Search, Shape, folded_shapes, hypergeometric_shapes
+from .local_types import edges, exponents_at_infinity
+
+# The recurrence of a section is computed if this estimate of its size is not passed; a tenth of it with constants.
+LARGEST_SECTION = 4000
+
+Folded = tuple[int, int, Shape]  # a period, a residue, and the term on that residue class
+Values = Callable[[int], list[Scalar]]
+
+
+def fitted_form(solution: Solution, search: Search, step: Any = None, periods: Any = None) -> ClosedForm | None:
+    """For a solution without logarithms, as a sum of terms with the given multiples of the step; by default with any."""
+    step, forms = step or solution.operator.step, []
+    origins: list[Monomial] = []
+    for chain in solution.unrolling.chains:
+        if not any(o.twist == chain.origin.twist and (o.exponent - chain.origin.exponent) / step in ZZ for o in origins):
+            origins.append(chain.origin)
+    for origin in origins:
+
+        def values(count: int, origin: Monomial = origin) -> list[Scalar]:
+            terms = solution.terms(origin.exponent, origin.exponent + step * count)
+            return [terms.get(_along(origin, step, n), QQ.zero()) for n in range(count)]
+
+        form = _fitted_sequence(solution.operator.recurrence(origin.total, step), values, origin, step, search, periods)
+        if form is None:
+            return None
+        forms.append(form)
+    return ClosedForm.sum(forms)
+
+
+def _along(origin: Monomial, step: Any, n: int) -> Monomial:
+    return origin._replace(exponent=origin.exponent + step * n)
+
+
+def _fitted_sequence(
+    recurrence: Recurrence, values: Values, origin: Monomial, step: Any, search: Search, periods: Any
+) -> ClosedForm | None:
+    start, found = first_regular_index(recurrence), list[Folded]()
+    order = len(recurrence) - 1
+    form = _combined(found, order, start, values, origin, step)
+    for period in periods or range(1, order + 1):
+        if form is not None:
+            return form
+        shapes = folded_shapes(recurrence, period, search)
+        if shapes:
+            found += [(period, residue, shape) for residue, shape in shapes]
+            form = _combined(found, order, start, values, origin, step)
+    return form if form is not None or periods else _by_sections(recurrence, start, values, origin, step, search)
+
+
+def basis_terms(found: list[Folded], order: int, start: int) -> tuple[int, list[tuple[int, int, int, Term, list[Scalar]]]]:
+    """
+    An index from which on all solutions hold, and the solutions that they span.
+
+    Each is a period, a residue, the first index of its term, the term, and its ``order`` values from that common index.
+    """
+    start = max([start, *(period * shape.first_index() + residue for period, residue, shape in found)])
+    candidates = []
+    for period, residue, shape in found:
+        term = shape.term()
+        # A sum over roots spans as many solutions as there are roots.
+        weights = [1] if term.roots is None else [term.roots.root() ** i for i in range(term.roots.polynomial.degree())]
+        for weighted in map(term.times, weights):
+            indices = (divmod(n - residue, period) for n in range(start, start + order))
+            values = [QQ.zero() if rest else weighted.value(k) for k, rest in indices]
+            candidates.append((period, residue, shape.first_index(), weighted, values))
+    return start, candidates
+
+
+def _combined(found: list[Folded], order: int, start: int, values: Values, origin: Monomial, step: Any) -> ClosedForm | None:
+    """
+    The combination of solutions that agrees with the sequence at ``order`` successive indices, or ``None``.
+
+    The recurrence and all these solutions hold from ``start`` on, so the two then agree for ever.
+    """
+    start, candidates = basis_terms(found, order, start)
+    known = values(start + order)
+    solved = combination([candidate[-1] for candidate in candidates], known[start:])
+    if solved is None:
+        return None
+    pieces = []
+    for weight, (period, residue, _, term, _) in zip(solved, candidates):
+        if weight:
+            k = -((residue - start) // period)
+            pieces.append(Piece(_along(origin, step, period * k + residue), step * period, term.times(weight).at(1, k)))
+    return ClosedForm({_along(origin, step, n): narrow(v) for n, v in enumerate(known[:start]) if v}, tuple(pieces))
+
+
+def _interlacing_periods(recurrence: Recurrence) -> list[int]:
+    """
+    The m for which a solution might interlace m similar hypergeometric terms without being a sum of simpler ones.
+
+    Its formal solutions at infinity have the bases w*z for all m-th roots of unity w, and no exponential of a root of n.
+    """
+    periods = set()
+    for slope, edge in edges(recurrence):
+        for period in range(2, edge.degree() + 1):
+            if (slope * period).denominator() == 1:
+                common = reduce(gcd, (polynomial(edge.list()[r::period]) for r in range(period)))
+                if common.degree() > 0 and _has_power_law(recurrence, slope, common, period):
+                    periods.add(period)
+    return sorted(periods)
+
+
+def _has_power_law(recurrence: Recurrence, slope: Any, powers: Any, period: int) -> bool:
+    """False if it is certain that no conjugate set of formal solutions has exponents that differ by multiples of 1/m."""
+    if period != 2 or slope.denominator() != 1:
+        return True
+    for irreducible, _ in factor(powers):
+        if irreducible.degree() > 1:
+            return True
+        first, second = (
+            [p for p, _ in factor(exponents_at_infinity(recurrence, int(slope), base))]
+            for base in roots(polynomial([irreducible[0], 0, 1]))
+        )
+        for p, q in ((p, q) for p in first for q in second if p.degree() == q.degree()):
+            gap = narrow((p[p.degree() - 1] - q[q.degree() - 1]) / p.degree())
+            if gap in QQ and gap.denominator() <= 2:
+                return True
+    return False
+
+
+def _by_sections(
+    recurrence: Recurrence, start: int, values: Values, origin: Monomial, step: Any, search: Search
+) -> ClosedForm | None:
+    """Hendriks and Singer's way, for interlaced terms whose residue classes are not solutions by themselves."""
+    needed = _interlacing_periods(recurrence)
+    if not needed:
+        return None
+    folded = [m for m in range(2, len(recurrence)) if folded_shapes(recurrence, m, Search())]
+    full = lcm(*needed, *folded)
+    order, degree = len(recurrence) - 1, max(p.degree() for p in recurrence)
+    budget = LARGEST_SECTION // (1 if all(map(over_rationals, recurrence)) else 10)
+    for period in sorted({*needed, full}):
+        if order**2 * (degree + 1) * (period - 1) > budget:
+            search.gaps.append(f"the recurrence is too large to search its sections modulo {period}")
+            return None
+        section, forms = section_recurrence(recurrence, period), []
+        for residue in range(period):
+            own = [substituted(p, period, residue) for p in section]
+            skipped = next(i for i, p in enumerate(own) if p)
+            own = [substituted(p, 1, -skipped) for p in own[skipped:]]
+            first = first_regular_index(own, max(0, -((residue - start) // period)) + skipped)
+            found = [(1, 0, shape) for shape in (hypergeometric_shapes([own], search) if len(own) > 1 else [])]
+
+            def section_values(count: int, residue: int = residue, period: int = period) -> list[Scalar]:
+                return values(period * count)[residue::period]
+
+            form = _combined(found, len(own) - 1, first, section_values, _along(origin, step, residue), step * period)
+            if form is None:
+                break
+            forms.append(form)
+        else:
+            return ClosedForm.sum(forms)
+    return None

@@ -1,0 +1,245 @@
+"""All hypergeometric and m-fold hypergeometric solutions of a linear recurrence."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from functools import reduce
+from math import prod
+from typing import Any, NamedTuple
+
+from sage.all import QQ
+
+from ..closed.term import Products, Term, collected, standard_shift
+from ..constants.field import CONSTANTS, Scalar, is_integer, narrow, rational_part
+from ..constants.linear import kernel
+from ..constants.polynomials import (
+    Polynomial,
+    T,
+    as_function,
+    factor,
+    function_at,
+    gcd,
+    integer_roots,
+    narrowed,
+    numerator_and_denominator,
+    over_rationals,
+    polynomial,
+    scaled,
+    substituted,
+)
+from ..constants.roots import conjugates_in, roots
+from ..limits import check_limit
+from ..operators.operator import coprime
+from .local_types import (
+    SingularClass,
+    edges,
+    exponents_at_infinity,
+    indicial_at_infinity,
+    narrowed_class,
+    singular_classes,
+    split_class,
+)
+
+logger = logging.getLogger(__name__)
+
+# Up to this many combinations of local types, trying them is cheaper than narrowing them.
+FEW_COMBINATIONS = 60
+MOST_COMBINATIONS = 200_000
+
+Recurrence = list[Polynomial]
+
+
+class Search:
+    """Collects the reasons, if any, why a search may have missed solutions."""
+
+    def __init__(self) -> None:
+        self.gaps: list[str] = []
+
+
+class Shape(NamedTuple):
+    """rational(k) * base^k * products. Unlike a ``Term`` it may have poles, so it holds only from some index on."""
+
+    rational: Scalar
+    base: Scalar
+    products: Products
+
+    def first_index(self) -> int:
+        return max([0, *(pole + 1 for pole in integer_roots(numerator_and_denominator(self.rational)[1]))])
+
+    def shifted(self, shift: Any) -> Shape:
+        """At k + shift for a rational shift, up to a constant factor."""
+        rational, products = function_at(self.rational, 1, shift), []
+        for p, exponent in self.products:
+            p = substituted(p, 1, shift)
+            if standard_shift(p):
+                p = substituted(p, 1, -1)
+                rational *= as_function(p) ** exponent
+            products.append((p, exponent))
+        return Shape(rational, self.base, tuple(products))
+
+    def term(self) -> Term:
+        return Term(CONSTANTS(self.rational), self.base, self.products, (), conjugates_in(self.base))
+
+
+def hypergeometric_shapes(recurrences: list[Recurrence], search: Search) -> list[Shape]:
+    """A basis of the hypergeometric terms that solve all the recurrences, whose end coefficients are not zero."""
+    recurrences = sorted(map(coprime, recurrences), key=lambda r: (len(r), r[0].degree()))
+    main = recurrences[0]
+    types = _types_at_infinity(recurrences)
+    if not types:
+        return []
+    classes = _usable_classes(main, search)
+    if prod(c.most - c.least + 1 for c in classes) > MOST_COMBINATIONS:
+        search.gaps.append("the recurrence has too many combinations of local types")
+        return []
+    shapes = []
+    for slope, base, exponents in types:
+        for growths in _combinations(classes, slope):
+            # Fuchs's relation: what the products leave of the exponent at infinity is the degree of a rational function.
+            drift = sum((g * c.standard[c.standard.degree() - 1] for g, c in zip(growths, classes) if g), QQ.zero())
+            if any(is_integer(exponent - drift) for exponent in exponents):
+                shapes += _solutions_of_type(recurrences, base, classes, growths)
+    return shapes
+
+
+def _types_at_infinity(recurrences: list[Recurrence]) -> list[tuple[int, Scalar, list[Scalar]]]:
+    all_edges = [dict(edges(recurrence)) for recurrence in recurrences]
+    types = []
+    for slope in all_edges[0]:
+        if slope.denominator() == 1 and all(slope in other for other in all_edges):
+            for irreducible, _ in factor(reduce(gcd, (other[slope] for other in all_edges))):
+                for base in roots(irreducible):
+                    indicial = exponents_at_infinity(recurrences[0], int(slope), base)
+                    exponents = [root for p, _ in factor(indicial) if p.degree() <= 2 for root in roots(p)]
+                    if exponents:
+                        types.append((int(slope), base, exponents))
+    return types
+
+
+def _usable_classes(recurrence: Recurrence, search: Search) -> list[SingularClass]:
+    classes = singular_classes(recurrence)
+    are_many = prod(c.most - c.least + 1 for c in classes) > FEW_COMBINATIONS
+    result = []
+    for singular in classes:
+        if are_many or singular.standard.degree() > 1:
+            singular = narrowed_class(recurrence, singular)
+        if singular.least < singular.most and singular.standard.degree() > 2:
+            search.gaps.append(f"the roots of a singular factor of degree {singular.standard.degree()} were not told apart")
+        is_split = singular.least < singular.most and singular.standard.degree() == 2
+        result += split_class(singular) if is_split else [singular]
+    return result
+
+
+def _combinations(classes: list[SingularClass], total: int) -> Iterator[tuple[int, ...]]:
+    """The growths at the classes whose degrees add up to ``total``."""
+    if not classes:
+        if not total:
+            yield ()
+        return
+    first, *rest = classes
+    least, most = (sum(getattr(c, end) * c.standard.degree() for c in rest) for end in ("least", "most"))
+    for growth in range(first.least, first.most + 1):
+        left = total - growth * first.standard.degree()
+        if least <= left <= most:
+            yield from ((growth, *others) for others in _combinations(rest, left))
+
+
+def _denominator(singular: SingularClass, growth: int, order: int) -> Polynomial:
+    """
+    Abramov's bound on the denominator of the rational factor, within one class.
+
+    It is taken for the solution itself, whose products contribute the valuation ``growth`` past the standard root.
+    """
+    lost = {s - order: m for s, m in singular.leading.items()}
+    gained = dict(singular.trailing)
+    for s in range(order) if growth else ():
+        side, place = (lost, s - order) if growth > 0 else (gained, s)
+        side[place] = side.get(place, 0) + abs(growth)
+    result = T**0
+    for s in range(min(gained, default=0), max(lost, default=-1) + 1) if gained and lost else ():
+        multiplicity = min(sum(m for u, m in lost.items() if u >= s), sum(m for u, m in gained.items() if u <= s))
+        result *= substituted(singular.standard, 1, s) ** multiplicity
+    return result
+
+
+def _solutions_of_type(
+    recurrences: list[Recurrence], base: Scalar, classes: list[SingularClass], growths: tuple[int, ...]
+) -> list[Shape]:
+    products = _recombined([(c.standard, g) for c, g in zip(classes, growths) if g])
+    order = len(recurrences[0]) - 1
+    denominator = narrowed(prod((_denominator(c, g, order) for c, g in zip(classes, growths)), start=T**0))
+    # The solution is a polynomial times a term with the ratio base * top/bottom.
+    top = prod((p**e for p, e in products if e > 0), start=denominator)
+    bottom = prod((p**-e for p, e in products if e < 0), start=substituted(denominator, 1, 1))
+    top, bottom = coprime_pair(narrowed(top), narrowed(bottom))
+    twisted = [_twisted(recurrence, base, top, bottom) for recurrence in recurrences]
+    degrees = [d for d in integer_roots(indicial_at_infinity(twisted[0])) if d >= 0]
+    if not degrees:
+        return []
+    check_limit("max_degree", degrees[-1], "the degree of a polynomial solution")
+    rows = [row for recurrence in twisted for row in _polynomial_system(recurrence, degrees[-1])]
+    basis = kernel(rows, degrees[-1] + 1)
+    return [Shape(as_function(polynomial(vector)) / as_function(denominator), base, products) for vector in basis]
+
+
+def coprime_pair(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
+    common = gcd(top, bottom)
+    return narrowed(top // common), narrowed(bottom // common)
+
+
+def _recombined(products: list[tuple[Polynomial, int]]) -> Products:
+    """With conjugate linear factors of equal exponent joined to their quadratic again."""
+    result: list[tuple[Polynomial, int]] = []
+    for p, exponent in products:
+        if result and not over_rationals(p) and p.degree() == 1 == result[-1][0].degree() and result[-1][1] == exponent:
+            joined = narrowed(p * result[-1][0])
+            if len(factor(joined)) == 1 and rational_part(p[0]) == rational_part(result[-1][0][0]):
+                result[-1] = (joined, exponent)
+                continue
+        result.append((p, exponent))
+    return collected(result)
+
+
+def _twisted(recurrence: Recurrence, base: Scalar, top: Polynomial, bottom: Polynomial) -> Recurrence:
+    order = len(recurrence) - 1
+    tops, bottoms = [T**0], [T**0]
+    for i in range(order):
+        tops.append(tops[-1] * substituted(top, 1, i))
+        bottoms.append(bottoms[-1] * substituted(bottom, 1, order - 1 - i))
+    twisted = [narrowed(p * tops[i] * bottoms[order - i]) for i, p in enumerate(recurrence)]
+    if all(map(over_rationals, twisted)):
+        twisted = coprime(twisted)
+    return [scaled(p, base**i) for i, p in enumerate(twisted)]
+
+
+def _polynomial_system(recurrence: Recurrence, degree: int) -> list[list[Scalar]]:
+    images, current = [], list(recurrence)
+    for _ in range(degree + 1):
+        images.append(sum(current))
+        current = [p * (T + i) for i, p in enumerate(current)]
+    return [[narrow(image[e]) for image in images] for e in range(max(image.degree() for image in images), -1, -1)]
+
+
+def sub_recurrences(recurrence: Recurrence, period: int) -> list[Recurrence] | None:
+    """
+    What a solution that is zero outside one residue class must satisfy, as recurrences in k = n/period.
+
+    ``None`` if one of them has a single term, so that there is no such solution.
+    """
+    parts = []
+    for residue in range(period):
+        places = [i for i in range(residue, len(recurrence), period) if recurrence[i]]
+        if len(places) == 1:
+            return None
+        if places:
+            parts.append([substituted(p, period, -places[0]) for p in recurrence[places[0] : places[-1] + 1 : period]])
+    return parts
+
+
+def folded_shapes(recurrence: Recurrence, period: int, search: Search) -> list[tuple[int, Shape]]:
+    """Pairs of a residue r and a term h for which a(period*k + r) = h(k), and zero elsewhere, is a solution."""
+    parts = sub_recurrences(recurrence, period)
+    shapes = [] if parts is None else hypergeometric_shapes(parts, search)
+    logger.info("found %d hypergeometric solutions of period %d", len(shapes), period)
+    return [(residue, shape.shifted(QQ((residue, period)))) for shape in shapes for residue in range(period)]

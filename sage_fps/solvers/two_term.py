@@ -1,0 +1,122 @@
+"""Recurrences with two terms, for any symmetry number, with or without logarithms."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, ZZ
+
+from ..closed.form import ClosedForm, Piece
+from ..closed.term import INDEX, Special, Term, standard_shift
+from ..constants.field import CONSTANTS, Constant, Scalar, is_integer, narrow
+from ..constants.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, factor, integer_roots, substituted
+from ..constants.roots import roots
+from ..constants.symbolic import to_constant, to_expression
+from ..local.analytic import Solution
+from ..operators.operator import Terms, add_term
+from ..operators.unrolling import Chain
+
+# A polynomial in harmonic numbers: pairs of a rational function of k and a product of them.
+Harmonic = list[tuple[Constant, tuple[Special, ...]]]
+
+
+def two_term_form(solution: Solution) -> ClosedForm | None:
+    """For an operator of span 0 or 1; ``None`` only if logarithms meet roots that cannot be written out."""
+    forms = [_chain_form(chain) for chain in solution.unrolling.chains]
+    return None if any(form is None for form in forms) else ClosedForm.sum(form for form in forms if form is not None)
+
+
+def _chain_form(chain: Chain) -> ClosedForm | None:
+    polynomials = [RATIONAL_POLYNOMIALS(p) if chain.rational else p for p in chain.polynomials]
+    # From the term ``start`` on, each term is a finite multiple, not zero, of the one before.
+    start = max([0, *(root for p in polynomials for root in integer_roots(p))])
+    chain.extend(start + 1)
+    finite: Terms = {}
+    for n in range(start + (len(polynomials) == 1)):
+        for log, value in enumerate(chain.terms[n]):
+            add_term(finite, chain.origin._replace(exponent=chain.origin.exponent + chain.step * n, log=log), value * chain.scale)
+    first = chain.terms[start]
+    if len(polynomials) == 1 or not first:
+        return ClosedForm(finite)
+    top, bottom = substituted(-polynomials[1], 1, start + 1), substituted(polynomials[0], 1, start + 1)
+    term = Term.with_ratio(chain.scale, top, bottom)
+    corrections = _corrections(top, bottom, chain.step, len(first))
+    if corrections is None:
+        return None
+    pieces = []
+    for log in range(len(first)):
+        origin = chain.origin._replace(exponent=chain.origin.exponent + chain.step * start, log=log)
+        for m, correction in enumerate(corrections[: len(first) - log]):
+            weight = first[log + m] * ZZ(log + m).factorial() / ZZ(log).factorial()
+            pieces += [
+                Piece(origin, chain.step, term.times(rational * weight)._replace(specials=specials))
+                for rational, specials in correction
+                if weight and rational
+            ]
+    return ClosedForm(finite, tuple(pieces))
+
+
+def _corrections(top: Polynomial, bottom: Polynomial, step: Any, count: int) -> list[Harmonic] | None:
+    """
+    The first Taylor coefficients, in e, of the product of r(i + e/step)/r(i) over i < k, where r is top/bottom.
+
+    This is Frobenius's method: e acts as the derivation by log(t).
+    """
+    corrections: list[Harmonic] = [[(CONSTANTS.one(), ())]]
+    if count == 1:
+        return corrections
+    factors = [*factor(top), *((p, -e) for p, e in factor(bottom))]
+    if any(p.degree() > 2 for p, _ in factors):
+        return None
+    shifts = [(narrow(-root), e) for p, e in factors for root in roots(p)]
+    sums = [_power_sum(shifts, m) for m in range(1, count)]
+    for n in range(1, count):
+        correction: Harmonic = []
+        for m in range(1, n + 1):
+            weight = -((-1 / step) ** m) / n
+            correction += [
+                (a * b * weight, tuple(sorted(u + v, key=lambda special: str(special.expression))))
+                for a, u in sums[m - 1]
+                for b, v in corrections[n - m]
+            ]
+        corrections.append(correction)
+    return corrections
+
+
+def _power_sum(shifts: list[tuple[Scalar, int]], m: int) -> Harmonic:
+    """The sum of e/(i + a)^m over i < k and over the pairs (a, e)."""
+    classes: dict[Scalar, list[tuple[Scalar, int]]] = {}
+    for a, e in shifts:
+        classes.setdefault(narrow(a - standard_shift(RATIONAL_POLYNOMIALS.gen() + a)), []).append((a, e))
+    result: Harmonic = []
+    rational = CONSTANTS.zero()
+    for members in classes.values():
+        # Within a class, what cancels against a member of the other sign leaves a rational function.
+        rising, falling = ([a for a, e in members for _ in range(max(0, sign * e))] for sign in (1, -1))
+        for a, b in zip(rising, falling):
+            gap = int(narrow(a - b))
+            for j in range(min(gap, 0), max(gap, 0)):
+                rational += (1 if gap > 0 else -1) * ((VARIABLE + b + j) ** -m - (b + j) ** -m)
+        for sign, rest in ((1, rising[len(falling) :]), (-1, falling[len(rising) :])):
+            for a in rest:
+                for weight, special in _harmonic(a, m):
+                    result.append((CONSTANTS(sign * weight), (special,)))
+                    rational -= sign * weight * to_constant(special.expression.subs({INDEX: 0}))
+    return [*result, (rational, ())]
+
+
+def _harmonic(a: Scalar, m: int) -> list[tuple[Any, Special]]:
+    """An antidifference of 1/(k + a)^m."""
+
+    def harmonic(slope: int, shift: Any) -> Special:
+        argument = slope * INDEX + shift
+        return Special(sage.harmonic_number(argument) if m == 1 else sage.harmonic_number(argument, m), -shift / QQ(slope))
+
+    if is_integer(a):
+        return [(QQ.one(), harmonic(1, a - 1))]
+    if is_integer(2 * a) and a > 0:
+        return [(QQ(2) ** m, harmonic(2, 2 * a - 1)), (QQ(-1), harmonic(1, a - QQ((1, 2))))]
+    argument = INDEX + to_expression(a)
+    psi = sage.psi(argument) if m == 1 else sage.psi(m - 1, argument)
+    return [(QQ(-1) ** (m - 1) / ZZ(m - 1).factorial(), Special(psi, QQ(-(10**6))))]

@@ -1,0 +1,224 @@
+"""Series that solve an equation F(x, y) = 0, by Newton's iteration and Newton's polygon."""
+
+from __future__ import annotations
+
+from functools import reduce
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, QQbar
+
+from ..closed.point import Point
+from ..constants import elementary
+from ..constants.algebraic import from_algebraic_number, to_algebraic_number
+from ..constants.field import CONSTANTS, ONE, Constant, Scalar, narrow
+from ..constants.polynomials import (
+    CONSTANT_POLYNOMIALS,
+    VARIABLE,
+    Polynomial,
+    evaluate,
+    factor,
+    function_at,
+    function_derivative,
+    numerator_and_denominator,
+    polynomial,
+)
+from ..constants.roots import roots
+from ..constants.symbolic import parameter, to_expression
+from ..errors import NoSeriesError, UndecidedError
+from ..holonomic.algebra import UNIT
+from ..holonomic.proof import is_zero
+from ..holonomic.translation import Translation
+from ..limits import check_limit
+from ..local.analytic import Implicit
+from ..local.arithmetic import Finite, add, constant, derivative, monomial, multiply, scale, subtract
+from ..local.node import Expansion, Node
+from ..local.truncated import parts_of_terms
+from ..operators.closure import annihilator
+from ..operators.operator import Monomial, Operator, Terms, add_term, rational_gcd
+from . import build
+from .composition import compose
+from .inverse import VARIABLE_NODE, inverse
+from .reader import Reader
+
+MOST_NEWTON_STEPS = 200
+
+
+class Curve:
+    """An expression F(x, y), with x near a point."""
+
+    def __init__(self, expression: Any, point: Point, y: Any) -> None:
+        self.expression, self.point, self.y = expression, point, y
+        self.steepness = expression.derivative(y)
+
+    def reader(self, y: Node) -> Reader:
+        return Reader([(self.point.variable, self.point.variable_node()), (self.y, y)])
+
+    def polynomial_in_y(self, step: Any) -> Polynomial | None:
+        """The numerator, with rational functions of t^step as coefficients, if it is a polynomial of that kind."""
+        numerator = self.expression if self.expression.is_polynomial(self.y) else self.expression.numerator()
+        if not numerator.is_polynomial(self.y):
+            return None
+        numerator, translation, reader = numerator.expand(), Translation(step), self.reader(VARIABLE_NODE)
+        elements = [translation.element(reader.read(numerator.coefficient(self.y, i))) for i in range(int(numerator.degree(self.y)) + 1)]
+        if any(set(element) - {UNIT} for element in elements):
+            return None
+        return CONSTANT_POLYNOMIALS([element.get(UNIT, CONSTANTS.zero()) for element in elements])
+
+
+class Root(Implicit):
+    """The solution with the limit ``value``, where the derivative of the curve's expression by y is not zero."""
+
+    def __init__(self, curve: Curve, value: Scalar) -> None:
+        self.curve, self.value = curve, value
+        probe = curve.reader(add(constant(value), monomial(QQ((7, 13)), QQ.one()))).read(curve.expression)
+        start = curve.reader(constant(value)).read(curve.expression)
+        if not probe.is_plain():
+            raise NoSeriesError("the solution would need infinitely many powers of a logarithm or symbolic exponents")
+        step = rational_gcd([1, probe.step, probe.lower, start.step, start.lower])
+        super().__init__((), QQ.zero(), step, constants=[value])
+        self.atoms |= probe.atoms | start.atoms
+        self._approximation: tuple[Terms, Any] = ({Monomial(QQ.zero()): value} if value else {}, step)
+
+    def _parts(self, count: int, precision: Any) -> Expansion:
+        for _ in range(MOST_NEWTON_STEPS):
+            terms, reached = self._approximation
+            if reached >= precision:
+                return parts_of_terms(terms, self.lower, self.step, count)
+            reader, goal = self.curve.reader(Finite(terms)), min(2 * reached, precision)
+            error = build.divide(reader.read(self.curve.expression), reader.read(self.curve.steepness))
+            correction = (yield error, goal).terms(error.lower, goal)
+            if any(m.shape != (0, 0) or m.exponent <= 0 or m.exponent / self.step not in ZZ for m in correction):
+                break
+            terms = dict(terms)
+            for m, change in correction.items():
+                add_term(terms, m, -change)
+            # Only a correction that vanishes proves the terms: F need not be analytic in y.
+            self._approximation = terms, reached if correction else goal
+        raise UndecidedError("Newton's iteration does not converge to a series; the equation is not analytic at the point")
+
+    def slope(self) -> Node:
+        reader = self.curve.reader(self)
+        across = multiply(reader.read(self.curve.expression.derivative(self.curve.point.variable)), derivative(self.curve.point.variable_node()))
+        return scale(build.divide(across, reader.read(self.curve.steepness)), QQ(-1))
+
+    def find_operator(self) -> Operator | None:
+        whole = self.curve.polynomial_in_y(self.step)
+        if whole is None:
+            return None
+        minimal = next(p for p in _factors_in_y(whole) if not evaluate(_at_zero(p), self.value))
+        check_limit("max_order", minimal.degree(), "the degree of the algebraic function")
+        across = CONSTANT_POLYNOMIALS([function_derivative(c) * VARIABLE * self.step for c in minimal.list()])
+        common, inverse_steepness, _ = minimal.derivative().xgcd(minimal)
+        slope, y = -across * inverse_steepness * ~common[0] % minimal, CONSTANT_POLYNOMIALS.gen()
+        derivatives = {i: (i * y ** (i - 1) * slope % minimal).dict() if i else {} for i in range(minimal.degree())}
+        return annihilator((y % minimal).dict(), derivatives, self.step)
+
+
+def _factors_in_y(p: Polynomial) -> list[Polynomial]:
+    """The distinct factors that hold y, with polynomials in the variable as coefficients."""
+    y = parameter(SR.symbol())
+    whole = reduce(lambda total, c: total * y + c, reversed(p.list()), CONSTANTS.zero())
+    tower = whole.tower
+    generator = tower.gens[tower.position[y.generators()[0][0]]]
+    flat = [f for f, _ in whole.numerator_.factor() if f.degree(generator) > 0]
+    return [
+        CONSTANT_POLYNOMIALS([Constant(tower, f.coefficient({generator: i})).trimmed() for i in range(f.degree(generator) + 1)])
+        for f in flat
+    ]
+
+
+def _at_zero(p: Polynomial) -> Polynomial:
+    return polynomial(function_at(c, 0, 0) for c in p.list())
+
+
+def implicit_node(curve: Curve, value: Scalar) -> Node:
+    where = f"({curve.point.describe()}, {to_expression(value)})"
+    reader = curve.reader(constant(value))
+    try:
+        level, steepness = (build.approach(reader.read(e)).limit() for e in (curve.expression, curve.steepness))
+    except NoSeriesError as error:
+        raise NoSeriesError(f"the equation is singular at {where}: {error}") from None
+    if level is None or level:
+        raise ValueError(f"the point {where} is not on the curve {curve.expression} = 0")
+    if not steepness:
+        raise NoSeriesError(f"{where} is a singular point: the derivative by {curve.y} is zero there; try implicit_branches")
+    x = curve.point.variable
+    slope = curve.expression.derivative(x)
+    if not slope.has(x) and not slope.has(curve.y) and not slope.is_trivial_zero() and curve.polynomial_in_y(QQ.one()) is None:
+        # x is a function of y, so the solution is its inverse, for which there is Lagrange's formula.
+        function = Reader([(curve.y, add(constant(value), VARIABLE_NODE))]).read(-curve.expression.subs({x: curve.point.at}) / slope)
+        if function.is_plain() and function.step.denominator() == 1:
+            return add(constant(value), compose(inverse(function), monomial(QQ(curve.point.side), QQ.one())))
+    return Root(curve, value) if not is_zero(reader.read(curve.expression)) else constant(value)
+
+
+Plane = dict[tuple[Any, int], Scalar]  # the coefficient of t^i * y^j, by (i, j)
+
+
+def _all_roots(p: Polynomial) -> list[tuple[Scalar, int]]:
+    found = []
+    for irreducible, multiplicity in factor(p):
+        degree = irreducible.degree()
+        if degree <= 2:
+            values = roots(irreducible)
+        elif len(irreducible.coefficients()) == 2:
+            radical = elementary.power(-irreducible[0], QQ((1, degree)))
+            values = [narrow(radical * elementary.root_of_unity(QQ((j, degree)))) for j in range(degree)]
+        else:
+            try:
+                exact = QQbar["t"]([to_algebraic_number(c) for c in irreducible.list()])
+            except TypeError:
+                raise UndecidedError(f"cannot write out the roots of {irreducible}, which has parameters") from None
+            values = [from_algebraic_number(root) for root in exact.roots(multiplicities=False)]
+        found += [(value, multiplicity) for value in values]
+    return found
+
+
+def _moved(plane: Plane, slope: Any, value: Scalar) -> Plane:
+    """With y replaced by t^slope * (value + y), and without a common power of t."""
+    moved: Plane = {}
+    for (i, j), c in plane.items():
+        for m in range(j + 1):
+            add_term(moved, (i + slope * j, m), c * ZZ(j).binomial(m) * value ** (j - m))
+    least = min(i for i, _ in moved)
+    return {(i - least, j): c for (i, j), c in moved.items()}
+
+
+def _small_solutions(plane: Plane) -> list[Node]:
+    """Those that tend to zero, of a squarefree polynomial."""
+    lowest = {j: min(i for i, other in plane if other == j) for j in {j for _, j in plane}}
+    solutions: list[Node] = [] if 0 in lowest else [Finite({})]
+    left = min(lowest)
+    while slopes := [(lowest[left] - i) / (j - left) for j, i in lowest.items() if j > left and i < lowest[left]]:
+        slope = max(slopes)
+        edge = {j: plane[i, j] for j, i in lowest.items() if i + slope * j == lowest[left] + slope * left}
+        for value, multiplicity in _all_roots(polynomial(edge.get(j, QQ.zero()) for j in range(left, max(edge) + 1))):
+            moved = _moved(plane, slope, value)
+            tails = _small_solutions(moved) if multiplicity > 1 else [_regular_solution(moved)]
+            solutions += [multiply(monomial(QQ.one(), slope), add(constant(value), tail)) for tail in tails]
+        left = max(edge)
+    return solutions
+
+
+def _regular_solution(plane: Plane) -> Node:
+    if all(j for _, j in plane):
+        return Finite({})
+    t, y, step = SR.var("_t"), SR.var("_y"), rational_gcd(i for i, _ in plane)
+    expression = sum(to_expression(c) * t ** (i / step) * y**j for (i, j), c in plane.items())
+    return compose(Root(Curve(expression, Point(t, SR.zero(), 1), y), QQ.zero()), monomial(QQ.one(), step))
+
+
+def branch_nodes(curve: Curve, value: Scalar) -> list[Node]:
+    whole = curve.polynomial_in_y(QQ.one())
+    if whole is None or whole.degree() < 1:
+        raise ValueError(f"{curve.expression} is not a polynomial in {curve.point.variable} and {curve.y} that holds {curve.y}")
+    branches = []
+    for irreducible in _factors_in_y(whole):
+        rows = [numerator_and_denominator(c)[0] for c in irreducible.list()]
+        plane = {(QQ(i), j): narrow(c) for j, row in enumerate(rows) for i, c in row.dict().items()}
+        branches += [add(constant(value), small) for small in _small_solutions(_moved(plane, QQ.zero(), value))]
+    if not branches:
+        raise ValueError(f"no branch of the curve {curve.expression} = 0 passes through ({curve.point.describe()}, {value})")
+    return branches
+
+

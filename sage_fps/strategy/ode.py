@@ -1,0 +1,122 @@
+"""Initial value problems for explicit systems, by Newton's iteration."""
+
+from __future__ import annotations
+
+import logging
+from typing import Any
+
+from sage.all import QQ
+
+from ..closed.point import Point
+from ..constants.field import Scalar
+from ..constants.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, polynomial
+from ..errors import NoSeriesError, NotHolonomicError
+from ..holonomic.translation import Translation
+from ..local.analytic import Implicit
+from ..local.arithmetic import Finite, add, constant, monomial, scale
+from ..local.node import Expansion, Node
+from ..local.power_series import multiply
+from ..local.truncated import PLAIN, plain_part
+from ..operators.operator import Monomial, Operator
+from .reader import Reader
+
+logger = logging.getLogger(__name__)
+
+ZERO = RATIONAL_POLYNOMIALS.zero()
+
+
+class System:
+    """unknowns[i]' = slopes[i], with the given values at the point."""
+
+    def __init__(self, point: Point, unknowns: list[Any], slopes: list[Any], values: list[Scalar]) -> None:
+        self.point, self.unknowns, self.slopes, self.values = point, unknowns, slopes, values
+        self.jacobian = [[slope.derivative(y) for y in unknowns] for slope in slopes]
+        self._approximation = ([polynomial([value]) for value in values], 1)
+        self.atoms = self._checked_atoms()
+        self.components = [Unknown(self, i) for i in range(len(unknowns))]
+
+    def reader(self, nodes: list[Any]) -> Reader:
+        return Reader([(self.point.variable, self.point.variable_node()), *zip(self.unknowns, nodes)])
+
+    def _checked_atoms(self) -> frozenset[Any]:
+        """Refuse a point where the right side is not analytic, as seen along the initial values and along a line."""
+        atoms: frozenset[Any] = frozenset()
+        for tilt in (0, 1):
+            nodes = [add(constant(v), monomial(QQ((tilt * (7 + 4 * i), 13)), QQ.one())) for i, v in enumerate(self.values)]
+            reader = self.reader(nodes)
+            try:
+                for expression in [*self.slopes, *(entry for row in self.jacobian for entry in row)]:
+                    node = reader.read(expression)
+                    atoms = atoms.union(node.atoms, *(n.atoms for n in nodes))
+                    if any(m.shape != PLAIN or m.exponent < 0 or m.exponent.denominator() > 1 for m in node.terms(node.lower, QQ(4))):
+                        raise NoSeriesError("its right side is not analytic there")
+            except NoSeriesError as error:
+                raise NoSeriesError(f"the initial point is a singular point of the equation: {error}") from None
+        return atoms
+
+    def solutions(self, count: int) -> list[Polynomial]:
+        """At least ``count`` terms of each."""
+        goals = [count]
+        while goals[-1] > 2 * self._approximation[1]:
+            goals.append((goals[-1] + 1) // 2)
+        for goal in reversed(goals):
+            if goal > self._approximation[1]:
+                logger.info("Newton's iteration reaches %d terms", goal)
+                self._approximation = (self._improved(*self._approximation, goal), goal)
+        return self._approximation[0]
+
+    def _improved(self, current: list[Polynomial], known: int, goal: int) -> list[Polynomial]:
+        reader = self.reader([Finite({Monomial(QQ(i)): c for i, c in p.dict().items()}) for p in current])
+
+        def series(expression: Any, count: int) -> Polynomial:
+            expansion = reader.read(expression).expand(QQ(count))
+            if expansion.step.denominator() > 1 or expansion.offset.denominator() > 1 or set(expansion.parts) - {PLAIN}:
+                if any(m.shape != PLAIN or m.exponent.denominator() > 1 for m in expansion.terms(expansion.offset, QQ(count))):
+                    raise NoSeriesError("the initial point is a singular point of the equation")
+            return plain_part(expansion.on(QQ.zero(), QQ.one(), count))
+
+        residuals = [series(slope, goal - 1).shift(1 - known) for slope in self.slopes]
+        jacobian = [[series(entry, goal - known) for entry in row] for row in self.jacobian]
+        return [narrowed(p + change.shift(known)) for p, change in zip(current, _linear(jacobian, residuals, known, goal - known))]
+
+
+def _linear(jacobian: list[list[Polynomial]], right: list[Polynomial], offset: int, count: int) -> list[Polynomial]:
+    """The first terms of u, where d = t^offset * u solves d' = J*d + t^(offset - 1) * right; by halving."""
+    if count == 1:
+        return [polynomial([r[0] / offset]) for r in right]
+    half = count // 2
+    low = _linear(jacobian, right, offset, half)
+    carried = [sum((multiply(j, u, count - 1) for j, u in zip(row, low) if j and u), ZERO).shift(1) for row in jacobian]
+    high = _linear(jacobian, [(r.truncate(count) + c).shift(-half) for r, c in zip(right, carried)], offset + half, count - half)
+    return [u + v.shift(half) for u, v in zip(low, high)]
+
+
+class Unknown(Implicit):
+    def __init__(self, system: System, place: int) -> None:
+        super().__init__((), QQ.zero(), QQ.one())
+        self.system, self.place, self.atoms = system, place, system.atoms
+
+    def _parts(self, count: int, precision: Any) -> Expansion:
+        yield from ()
+        return {PLAIN: self.system.solutions(count)[self.place].truncate(count)}
+
+    def slope(self) -> Node:
+        return self.system.reader(self.system.components).read(self.system.slopes[self.place])
+
+    def find_operator(self) -> Operator | None:
+        """For a linear system with algebraic coefficients and a holonomic inhomogeneous part."""
+        system, translation = self.system, Translation(QQ.one())
+        entries = [entry for row in system.jacobian for entry in row]
+        if any(entry.has(y) for entry in entries for y in system.unknowns):
+            return None
+        reader = system.reader([Finite({})] * len(system.unknowns))
+        if not all(translation.is_algebraic(translation.element(reader.read(entry))) for entry in entries):
+            return None
+        if not all(translation.is_holonomic(translation.element(reader.read(slope))) for slope in system.slopes):
+            return None
+        for component in system.components:
+            translation.elements[component] = translation.unknown(component, True)
+        try:
+            return translation.operator(translation.elements[self])
+        except NotHolonomicError:
+            return None

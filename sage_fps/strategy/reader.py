@@ -1,0 +1,306 @@
+"""Reading a symbolic expression into nodes."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Generator
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR
+from sage.symbolic.function_factory import SymbolicFunction
+from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
+
+from ..constants.balls import ball
+from ..constants.field import Scalar, is_integer, narrow
+from ..constants.polynomials import evaluate, substituted
+from ..constants.signs import conjugate, floor_of_real_part, has_parameters, is_plainly_real, is_real
+from ..constants.symbolic import operator_name, to_constant, to_expression
+from ..errors import NoSeriesError, UndecidedError
+from ..functions.elementary import polylog_row
+from ..functions.rows import INFINITY, Definition, Equation, Local, Primitive, Row, U
+from ..functions.special import hypergeometric_row
+from ..functions.table import TABLE
+from ..limits import check_limit
+from ..local.analytic import Coefficients, Solution, Taylor
+from ..local.arithmetic import Finite, add, constant, constant_term, derivative, integral, monomial, multiply, scale, subtract
+from ..local.node import Node
+from ..operators.operator import Monomial, Operator
+from . import build, meromorphic
+from .composition import compose
+
+Reading = Generator[Any, Node, Node]  # yields an operand, and is sent its node
+ZERO = QQ.zero()
+
+
+class Unexpandable(NoSeriesError):
+    """A part of the expression has no series, for the reason ``obstacle``."""
+
+    def __init__(self, part: Any, obstacle: Exception) -> None:
+        super().__init__(f"{part} has no series: {obstacle}")
+        self.part, self.obstacle = part, obstacle
+
+
+class Reader:
+    """
+    Reads expressions in which each of the ``bindings``, a symbol with its node, stands for a series.
+
+    If ``flat``, a function that vanishes to all orders is read as zero.
+    """
+
+    # Later modules add the forms that need them: integrals, sums, Lambert's W.
+    forms: dict[str, Callable[[Reader, Any], Node]] = {}  # noqa: RUF012
+
+    def __init__(self, bindings: list[tuple[Any, Node]], flat: bool = False) -> None:
+        self.bindings, self.flat = bindings, flat
+        self._read: dict[int, list[tuple[Any, Node]]] = {hash(symbol): [(symbol, node)] for symbol, node in bindings}
+
+    def depends(self, expression: Any) -> bool:
+        return any(expression.has(symbol) for symbol, _ in self.bindings)
+
+    def read(self, expression: Any) -> Node:
+        stack: list[tuple[Any, Reading]] = []
+        request, answer = SR(expression), None
+        while True:
+            if request is not None:
+                known = self._read.get(hash(request), ())
+                answer = next((node for other, node in known if other.is_trivially_equal(request)), None)
+                if answer is None and not self.depends(request):
+                    answer = constant(to_constant(request))
+                if answer is None:
+                    check_limit("max_depth", len(stack) + 1, "the nesting of the expression")
+                    stack.append((request, self._reading(request)))
+            if not stack:
+                assert answer is not None
+                return answer
+            current, reading = stack[-1]
+            try:
+                request = reading.send(answer)  # type: ignore[arg-type]
+            except StopIteration as finished:
+                request, answer = None, finished.value
+                self._read.setdefault(hash(current), []).append((current, finished.value))
+                stack.pop()
+            except Unexpandable as error:
+                raise Unexpandable(current, error.obstacle) from None
+            except (build.Obstacle, ZeroDivisionError) as error:
+                raise Unexpandable(current, error) from None
+
+    def at(self, expression: Any, argument: Node) -> Node:
+        """An expression from the table, at an argument."""
+        return Reader([(U, argument)], self.flat).read(expression)
+
+    def _reading(self, expression: Any) -> Reading:
+        head, operands, name = expression.operator(), expression.operands(), operator_name(expression)
+        if head in (add_vararg, mul_vararg):
+            nodes = []
+            for operand in operands:
+                nodes.append((yield operand))
+            return add(*nodes) if head is add_vararg else multiply(*nodes)
+        if head is operator.pow:
+            if not self.depends(operands[1]):
+                return build.power((yield operands[0]), to_constant(operands[1]))
+            return self._exponential(multiply((yield operands[1]), (yield from self._logarithm(operands[0]))))
+        if expression.is_relational():
+            raise TypeError(f"{expression} is a relation, not a function")
+        if name == "log" and len(operands) == 1:
+            return (yield from self._logarithm(operands[0]))
+        if name in self.forms:
+            return self.forms[name](self, expression)
+        if name in _REWRITTEN and (name, len(operands)) not in TABLE:
+            return (yield _REWRITTEN[name](*operands))
+        if name in ("max", "min"):
+            best = yield operands[0]
+            for operand in operands[1:]:
+                other = yield operand
+                best = other if build.real_side(subtract(other, best)) == (1 if name == "max" else -1) else best
+            return best
+        if name == "arctan2":
+            return _angle((yield operands[0]), (yield operands[1]))
+        if isinstance(head, (SymbolicFunction, FDerivativeOperator)) and (name, len(operands)) not in TABLE or name in _ANALYTIC:
+            places = [i for i, operand in enumerate(operands) if self.depends(operand)]
+            if len(places) == 1:
+                return _taylor(head(*operands[: places[0]], U, *operands[places[0] + 1 :]), (yield operands[places[0]]))
+        if name is None or any(map(self.depends, operands[:-1])):
+            raise UndecidedError(f"cannot expand {expression}: only a function's last operand may hold the variable")
+        return self._call(expression, name, operands[:-1], (yield operands[-1]))
+
+    def _logarithm(self, operand: Any) -> Reading:
+        if operator_name(operand) == "exp":
+            exponent = yield operand.operands()[0]
+            if exponent.is_plainly_real():
+                return exponent
+        return build.logarithm((yield operand))
+
+    def _exponential(self, argument: Node) -> Node:
+        try:
+            return build.exponential(argument)
+        except build.EssentialSingularity as singularity:
+            if self.flat and singularity.is_flat:
+                return Finite({})
+            raise
+
+    def _call(self, expression: Any, name: str, parameters: list[Any], argument: Node) -> Node:
+        if name == "exp":
+            return self._exponential(argument)
+        if (name, len(parameters)) in _DIRECT:
+            return _DIRECT[name, len(parameters)](*map(to_constant, parameters), argument)
+        head = expression.operator()
+        row: Row | None = TABLE.get((name, len(parameters) + 1))
+        if name == "hypergeometric":
+            lists = [tuple(part.operands()) for part in parameters]
+            row, function, parameters = hypergeometric_row(*([*map(to_constant, part)] for part in lists)), head(*lists, U), []
+        else:
+            if name == "polylog" and (row := polylog_row(to_constant(parameters[0]))) is None:
+                return _polylog(parameters[0], argument)
+            function = expression if isinstance(row, Definition) else head(*parameters, U)
+        if row is None:
+            raise UndecidedError(f"cannot expand {expression}: {name} is not in the table; register_function adds it")
+        if isinstance(row, Definition):
+            return self.at(row.expression(*parameters), argument)
+        if isinstance(row, Primitive):
+            return self._primitive(row, function, parameters, argument)
+        return self._equation(row, function, parameters, argument)
+
+    def _primitive(self, row: Primitive, function: Any, parameters: list[Any], argument: Node) -> Node:
+        parts = build.approach(argument)
+        limit = parts.limit()
+        germ = row.germ(*parameters, limit)
+        if limit is not None and parts.small is None:
+            return constant(_value(function, limit)) if germ is None else self.at(germ, constant(limit))
+        slope = multiply(self.at(row.derivative(*parameters), argument), derivative(argument))
+        if germ is None and limit is INFINITY:
+            raise build.EssentialSingularity(False)
+        return integral(slope, _value(function, limit) if germ is None else constant_term(self.at(germ, argument)))
+
+    def _equation(self, row: Equation, function: Any, parameters: list[Any], argument: Node) -> Node:
+        parts, values = build.approach(argument), [to_constant(parameter) for parameter in parameters]
+        limit = parts.limit()
+        local = row.local(*values, limit)
+        if local is not None and not isinstance(local, Local):
+            return self.at(local, argument)
+        coefficients = row.coefficients(*values)
+        if limit is INFINITY:
+            if local is None:
+                raise build.EssentialSingularity(False)
+            outer = Operator.from_derivatives([substituted(c, local.scale, 0) * local.scale**k for k, c in enumerate(coefficients)])
+            large = scale(argument, QQ(local.scale))
+            coefficient = build.leading(large)[1]
+            on_cut = is_real(coefficient) and build.real_sign(coefficient) < 0
+            inner, turns = build.power(large, QQ(-1)), -1 - build.winding(large) if on_cut else 0
+            return compose(_solution(outer.inverted(), local), inner, turns)
+        if local is None:
+            if not evaluate(coefficients[-1], limit):
+                raise UndecidedError(f"the expansion of {function.subs({U: SR.var('z')})} at its singular point {limit} is not known")
+            if parts.small is None:
+                return constant(_value(function, limit))
+            side = build.imaginary_side(parts.small) if row.is_cut(limit) else 0
+            local = _ordinary(row, function, parameters, limit, len(coefficients) - 1, side)
+        moved = [substituted(c, local.scale, limit) * local.scale**k for k, c in enumerate(coefficients)]
+        outer_node = _solution(Operator.from_derivatives(moved), local)
+        if parts.small is None:
+            return meromorphic.value_at_zero(outer_node)
+        return compose(outer_node, scale(parts.small, QQ(local.scale)))
+
+
+def _value(function: Any, point: Scalar) -> Scalar:
+    return to_constant(function.subs({U: to_expression(point)}))
+
+
+def _solution(outer: Operator, local: Local) -> Node:
+    initial = {Monomial.of(exponent, log): narrow(value) for (exponent, log), value in local.free.items() if value}
+    return Solution(outer, initial) if initial else Finite({})
+
+
+def _ordinary(row: Equation, function: Any, parameters: list[Any], point: Scalar, order: int, side: int) -> Local:
+    """The Taylor coefficients at an ordinary point; on a cut, those of the limit from the given side."""
+    derivatives = [function]
+    if row.derivative is not None:
+        derivatives.append(row.derivative(*parameters))
+    while len(derivatives) < order:
+        derivatives.append(derivatives[-1].derivative(U))
+    values = [_value(d, point) / sage.factorial(k) for k, d in enumerate(derivatives[:order])]
+    if side:
+        # Sage's values on a cut are the limits from one side; the other side has their conjugates.
+        nearby = ball(to_constant(function.subs({U: to_expression(point) + side * sage.I / 10**12})))
+        own = ball(values[0])
+        if (nearby - own).mid().abs() > (nearby - own.conjugate()).mid().abs():
+            if not all(is_plainly_real(to_constant(operand)) for operand in parameters):
+                raise UndecidedError("cannot continue a function with complex parameters across its branch cut")
+            values = [conjugate(v) or to_constant(sage.conjugate(to_expression(v), hold=True)) for v in values]
+    return Local({(k, 0): value for k, value in enumerate(values)})
+
+
+def _small_part(argument: Node) -> tuple[Scalar, Node | None]:
+    parts = build.approach(argument)
+    if parts.limit() is INFINITY:
+        raise build.Obstacle("its argument is unbounded")
+    return parts.limit(), parts.small
+
+
+def _taylor(function: Any, argument: Node) -> Node:
+    point, small = _small_part(argument)
+    try:
+        return constant(_value(function, point)) if small is None else compose(Taylor(function, U, point), small)
+    except (ValueError, RuntimeError, ZeroDivisionError) as error:
+        raise UndecidedError(f"a function that is expanded by differentiation is singular at {point}") from error
+
+
+def _polylog(order: Any, argument: Node) -> Node:
+    point, small = _small_part(argument)
+    if point:
+        if has_parameters(point) or ball(point).abs() < 1 or not is_real(point) or build.real_sign(point) < 0:
+            return _taylor(sage.polylog(order, U), argument)
+        raise UndecidedError("a polylogarithm whose order is no integer is not expanded on its branch cut")
+    return Finite({}) if small is None else compose(Coefficients(meromorphic.INDEX**-order, meromorphic.INDEX, 1), small)
+
+
+def _floor(argument: Node) -> Node:
+    point, small = _small_part(argument)
+    if has_parameters(point):
+        raise UndecidedError(f"cannot decide the floor of {point}")
+    side = 0 if small is None else build.real_side(small)
+    return constant(QQ(floor_of_real_part(point) - (is_integer(point) and side < 0)))
+
+
+def _real(argument: Node) -> Node:
+    build.real_side(argument)
+    return argument
+
+
+def _angle(imaginary: Node, real: Node) -> Node:
+    unit = build.IMAGINARY_UNIT
+    number, norm = add(_real(real), scale(_real(imaginary), unit)), add(multiply(real, real), multiply(imaginary, imaginary))
+    slope = subtract(multiply(real, derivative(imaginary)), multiply(imaginary, derivative(real)))
+    first = constant_term(subtract(build.logarithm(number), scale(build.logarithm(norm), QQ((1, 2)))))
+    return integral(build.divide(slope, norm), -unit * first)
+
+
+_DIRECT: dict[tuple[str, int], Callable[..., Node]] = {
+    ("sin", 0): lambda u: build.wave(u, True),
+    ("cos", 0): lambda u: build.wave(u, False),
+    ("sinh", 0): lambda u: build.hyperbolic(u, True),
+    ("cosh", 0): lambda u: build.hyperbolic(u, False),
+    ("abs", 0): lambda u: scale(u, QQ(build.real_side(u))),
+    ("sgn", 0): lambda u: constant(QQ(build.real_side(u))),
+    ("floor", 0): _floor,
+    ("real_part", 0): _real,
+    ("conjugate", 0): _real,
+    ("imag_part", 0): lambda u: scale(_real(u), ZERO),
+    ("gamma", 0): meromorphic.gamma,
+    ("log_gamma", 0): meromorphic.log_gamma,
+    ("psi", 0): lambda u: meromorphic.psi(ZERO, u),
+    ("psi", 1): meromorphic.psi,
+    ("zeta", 0): lambda u: meromorphic.zeta(ZERO, u),
+    ("zetaderiv", 1): meromorphic.zeta,
+}
+
+_REWRITTEN: dict[str | None, Callable[..., Any]] = {
+    "log": lambda u, base: sage.log(u) / sage.log(base),
+    "binomial": lambda n, k: sage.gamma(n + 1) / (sage.gamma(k + 1) * sage.gamma(n - k + 1)),
+    "beta": lambda a, b: sage.gamma(a) * sage.gamma(b) / sage.gamma(a + b),
+    "pochhammer": lambda a, k: sage.gamma(a + k) / sage.gamma(a),
+}
+
+# These have no branch cut, so wherever their derivatives are finite, those give the series.
+_ANALYTIC = {f"jacobi_{p}{q}" for p in "scdn" for q in "scdn"} | {"jacobi_am"}
+
