@@ -28,6 +28,7 @@ from .ring.rational_functions import (
     principal_parts,
     residue_polynomial,
 )
+from .ring.registration import register_function
 
 __all__ = [
     "FPSError",
@@ -48,6 +49,7 @@ __all__ = [
     "partial_fractions",
     "poles_with_residue",
     "principal_parts",
+    "register_function",
     "residue_polynomial",
     "taylor_polynomial",
 ]

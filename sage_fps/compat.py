@@ -17,3 +17,15 @@ def lazy_series_ring_classes() -> list[Any]:
     """Sage 9.5 has lazy Laurent series only."""
     module = import_module("sage.rings.lazy_series_ring")
     return [getattr(module, name) for name in ("LazyLaurentSeriesRing", "LazyPowerSeriesRing") if hasattr(module, name)]
+
+
+def symbolic_function(name: str, operand_count: int) -> Any:
+    """Sage's function of this name; the keys of its table hold the number of operands from Sage 9.7 on."""
+    table = import_module("sage.symbolic.expression").symbol_table["functions"]
+    public = getattr(import_module("sage.all"), name, None)
+    if name in ("gamma", "psi", "log", "harmonic_number", "airy_ai", "airy_bi", "lambert_w", "hypergeometric"):
+        return public  # one name for several functions, told apart by the number of operands
+    for key in ((name, operand_count), (name, 0), name):
+        if key in table:
+            return table[key]
+    raise KeyError(f"this Sage has no function {name}")

@@ -211,8 +211,12 @@ def _has_integer_exponents(family: Family) -> bool:
     return family.step in ZZ and family.origin.exponent in ZZ and not family.origin.twist
 
 
+def _monomials(terms: Terms, point: Point) -> list[Any]:
+    return [point.term(_constant(value), monomial) for monomial, value in terms.items()]
+
+
 def finite_expression(terms: Terms, point: Point) -> Any:
-    return point.add([point.term(_constant(value), monomial) for monomial, value in terms.items()])
+    return point.add(_monomials(terms, point))
 
 
 def formula(form: ClosedForm, point: Point, names: Names, real: bool) -> Any:
@@ -228,7 +232,7 @@ def formula(form: ClosedForm, point: Point, names: Names, real: bool) -> Any:
             candidates.append((coefficient_expression(written, low, names, real) * power, low))
         summand, low = min(candidates, key=lambda pair: size(pair[0])) if len(candidates) > 1 else candidates[0]
         sums.append(symbolic_sum(summand, k, low, oo))
-    return point.add([finite_expression(form.finite, point), *sums] if form.finite else sums)
+    return point.add([*_monomials(form.finite, point), *sums])
 
 
 def general_term(form: ClosedForm, point: Point, n: Any, names: Names, real: bool) -> Any:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import operator
 from typing import Any, NamedTuple
 
-from sage.all import QQ, SR, ZZ
+from sage.all import QQ, SR, ZZ, latex
 
 from ..constants.symbolic import to_constant, to_expression
 from ..local.arithmetic import add, constant, monomial
@@ -55,15 +56,30 @@ class Point(NamedTuple):
         """The monomial of t with its coefficient."""
         is_integral = not term.twist and term.exponent in ZZ
         coefficient = coefficient * self.sign(term) * (self.logarithm() ** term.log if term.log else 1)
-        exponent = to_expression(term.total)
-        if self.at is None or self.at.is_trivial_zero() or not term.total:
-            return coefficient * self.power(exponent, is_integral)
-        # Left to itself, Sage would turn (x - 1/2)^2 into (2*x - 1)^2/4, and multiply out 3*(x - 1).
-        base = self._base(1 if is_integral else self.side)
-        power = base if term.total == 1 else base.power(-exponent if self.at is None else exponent, hold=True)
-        return power if (coefficient - 1).is_trivial_zero() else coefficient.mul(power, hold=True)
+        product = coefficient * self.power(to_expression(term.total), is_integral)
+        if self.at is None or not is_integral or term.exponent >= 0:
+            return product
+        base = self._base(1)
+        if (~base).operator() is operator.pow:
+            return product
+        # Sage would turn the pole 1/(x - 1/2) into 2/(2*x - 1); it leaves a held first power alone.
+        pole = base.power(term.exponent, hold=True).power(1, hold=True)
+        return SR(coefficient).mul(pole, hold=True).power(1, hold=True)
 
-    def add(self, summands: list[Any]) -> Any:
+    def power_text(self, exponent: Any, as_latex: bool) -> str:
+        """The power of the local variable as text, in which Sage cannot rewrite the base."""
+        write = latex if as_latex else str
+        is_integral = exponent.is_integer()
+        if self.at is None or self.at.is_trivial_zero():
+            return str(write(self.power(exponent, is_integral)))
+        base = write(self._base(1 if is_integral else self.side))
+        if as_latex:
+            return rf"\left({base}\right)" + (f"^{{{latex(exponent)}}}" if str(exponent) != "1" else "")
+        return f"({base})" + ("" if str(exponent) == "1" else f"^{exponent}" if str(exponent).isdigit() else f"^({exponent})")
+
+    @staticmethod
+    def add(summands: list[Any]) -> Any:
         if len(summands) < 2:
             return summands[0] if summands else SR.zero()
-        return summands[0].add(*summands[1:], hold=self.at is not None and not self.at.is_trivial_zero())
+        is_held = any(s.operator() is operator.pow and str(s.operands()[1]) == "1" for s in summands)
+        return summands[0].add(*summands[1:], hold=is_held)

@@ -78,7 +78,7 @@ def families(pieces: list[Piece] | tuple[Piece, ...], spilled: Terms) -> list[Fa
     return result
 
 
-def _growth(piece: Piece) -> tuple[Any, complex]:
+def growth(piece: Piece) -> tuple[Any, complex]:
     """The power of k!, and the logarithm of the geometric factor, both per unit of the exponent."""
     degree = sum(p.degree() * e for p, e in piece.term.products)
     logarithm = complex(ball(piece.term.base).log().mid()) - degree * cmath.log(float(piece.step))
@@ -103,7 +103,7 @@ def _clusters(pieces: list[Piece]) -> Iterator[tuple[list[Piece], Any]]:
         if piece.term.roots is not None and piece.term.roots.polynomial.degree() > 8:
             yield [piece], piece.step
             continue
-        slope, logarithm = _growth(piece)
+        slope, logarithm = growth(piece)
         for cluster in clusters:
             (first, *_), step, (other_slope, other_logarithm) = cluster
             if slope == other_slope and first.origin.shape == piece.origin.shape:

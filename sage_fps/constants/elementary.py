@@ -67,7 +67,8 @@ def _positive_factors(value: Scalar) -> tuple[list[tuple[Scalar | Atom, Any]], S
         return factors, QQ(value.sign())
     tower, factors, rest, unit = value.tower, [], CONSTANTS.one(), QQ.one()
     for polynomial, side in ((value.numerator_, 1), (value.denominator_, -1)):
-        if polynomial is None:
+        if polynomial is None or polynomial.is_constant():
+            unit *= 1 if polynomial is None else polynomial.constant_coefficient()
             continue
         factorization = polynomial.factor()
         unit *= QQ(factorization.unit()) ** side

@@ -33,7 +33,7 @@ def polynomial(coefficients: Iterable[Scalar]) -> Polynomial:
         return RATIONAL_POLYNOMIALS(coefficients)
     if all(map(is_rational, coefficients)):
         return RATIONAL_POLYNOMIALS([narrow(c) for c in coefficients])
-    return CONSTANT_POLYNOMIALS([CONSTANTS(c) for c in coefficients], check=False) + 0
+    return CONSTANT_POLYNOMIALS(coefficients)
 
 
 def over_rationals(p: Polynomial) -> bool:

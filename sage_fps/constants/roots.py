@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.all import SR
+from sage.all import QQ, SR, QQbar
 
+from ..errors import UndecidedError
+from . import elementary
+from .algebraic import from_algebraic_number, to_algebraic_number
 from .elementary import constant_key
 from .field import CONSTANTS, Constant, Scalar, atom_power, narrow
-from .polynomials import Polynomial, over_rationals, primitive, roots_of_quadratic, scaled
+from .polynomials import Polynomial, factor, over_rationals, primitive, roots_of_quadratic, scaled
 from .tower import Atom
 
 ROOT_SYMBOL = SR.symbol()  # in formulas it is replaced by a name that the problem does not use
@@ -61,3 +64,23 @@ def power_sums(p: Polynomial) -> list[Scalar]:
     for m in range(1, degree):
         sums.append(-m * lower[degree - m] - sum(lower[degree - j] * sums[m - j] for j in range(1, m)))
     return sums
+
+
+def all_roots(p: Polynomial) -> list[tuple[Scalar, int]]:
+    """All roots, written out, with their multiplicities."""
+    found = []
+    for irreducible, multiplicity in factor(p):
+        degree = irreducible.degree()
+        if degree <= 2:
+            values = roots(irreducible)
+        elif len(irreducible.coefficients()) == 2:
+            radical = elementary.power(-irreducible[0], QQ((1, degree)))
+            values = [narrow(radical * elementary.root_of_unity(QQ((j, degree)))) for j in range(degree)]
+        else:
+            try:
+                exact = QQbar["t"]([to_algebraic_number(c) for c in irreducible.list()])
+            except TypeError:
+                raise UndecidedError(f"cannot write out the roots of {irreducible}, which has parameters") from None
+            values = [from_algebraic_number(root) for root in exact.roots(multiplicities=False)]
+        found += [(value, multiplicity) for value in values]
+    return found

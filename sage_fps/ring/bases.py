@@ -83,7 +83,7 @@ def joined_base(first: Any, second: Any) -> Any:
         return first if first.has_coerce_map_from(second) else second
     if isinstance(first, FractionField_generic) or isinstance(second, FractionField_generic):
         names = sorted({*parameter_names(first), *parameter_names(second)})
-        numbers = joined_base(*map(_numbers_of, (first, second)))
+        numbers = joined_base(*map(numbers_of, (first, second)))
         return PolynomialRing(numbers, names).fraction_field()
     try:
         return pushout(first, second)
@@ -93,8 +93,8 @@ def joined_base(first: Any, second: Any) -> Any:
         raise TypeError(f"no field is known to hold both {first} and {second}") from None
 
 
-def _numbers_of(base: Any) -> Any:
-    return _numbers_of(base.base_ring().fraction_field()) if isinstance(base, FractionField_generic) else base
+def numbers_of(base: Any) -> Any:
+    return numbers_of(base.base_ring().fraction_field()) if isinstance(base, FractionField_generic) else base
 
 
 def _in_numbers(value: Scalar, field: Any) -> Any:
@@ -114,7 +114,7 @@ def _image(atom: Atom, index: int, base: Any) -> Any:
         sign = 1 if atom.expression.is_symbol() else -1
         return sign * base(_name(atom)) if _name(atom) in parameter_names(base) else None
     try:
-        return base(_in_numbers(atom_power(atom, QQ((1, index))), _numbers_of(base)))
+        return base(_in_numbers(atom_power(atom, QQ((1, index))), numbers_of(base)))
     except (TypeError, ValueError):
         return None
 
@@ -145,8 +145,8 @@ def _whole_in_base(value: Constant, base: Any) -> Any:
         if not isinstance(base, FractionField_generic):
             return _in_numbers(value, base)
         if all(atom.is_algebraic_number for atom, _ in value.generators()):
-            return base(_in_numbers(value, _numbers_of(base)))
-        return base(to_expression(value).fraction(_numbers_of(base)))
+            return base(_in_numbers(value, numbers_of(base)))
+        return base(to_expression(value).fraction(numbers_of(base)))
     except (TypeError, ValueError, NotImplementedError):
         raise TypeError(f"the coefficient {to_expression(value)} is not in {base}") from None
 

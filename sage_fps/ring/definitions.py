@@ -8,6 +8,7 @@ from typing import Any
 import sage.all as sage
 from sage.all import QQ, SR, ZZ
 from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
+from sage.structure.element import RingElement
 from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator
 
@@ -46,7 +47,7 @@ def _constant(value: Any, point: Point) -> Scalar:
     expression = as_expression(value)
     if expression.has(point.variable):
         raise ValueError(f"the coefficient {value} holds the variable {point.variable}")
-    return to_constant(value if isinstance(value, sage.structure.element.RingElement) else expression)
+    return to_constant(value if isinstance(value, RingElement) else expression)
 
 
 def _integer(value: Any, role: str) -> int:

@@ -16,7 +16,6 @@ from ..constants.zero_test import simplified
 from ..errors import NoSeriesError
 from ..functions.rows import U
 from ..functions.table import BUILT_IN
-from ..holonomic.proof import is_zero
 from ..limits import enforced
 from ..local import arithmetic
 from ..local.analytic import Hadamard, Section
@@ -26,6 +25,7 @@ from ..strategy import build, terms
 from ..strategy.composition import compose
 from ..strategy.inverse import inverse
 from ..strategy.reader import Reader, Unexpandable
+from ..strategy.routes import vanishes
 from .bases import in_base, joined_base
 from .formula_methods import FormulaMethods
 from .inputs import as_expression, as_variable, read
@@ -96,7 +96,7 @@ class FormalPowerSeries(TermMethods, FormulaMethods):
 
     @within_limits
     def __bool__(self) -> bool:
-        return not is_zero(self._node)
+        return not vanishes(self._node)
 
     def _richcmp_(self, other: Any, op: int) -> Any:
         if op not in (op_EQ, op_NE):

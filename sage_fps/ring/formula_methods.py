@@ -8,7 +8,7 @@ from sage.all import QQ
 
 from ..closed import display
 from ..closed.form import ClosedForm
-from ..constants.field import Constant
+from ..constants.tower import Atom
 from ..errors import NoClosedFormError
 from ..functions.formula_functions import with_explicit_roots
 from ..operators.operator import Monomial
@@ -35,15 +35,18 @@ class FormulaMethods(SeriesBase):
             raise NoClosedFormError(f"the series has no closed form by method={self._options.method!r}")
         raise NoClosedFormError("no closed form exists: the search was complete, and the series is no sum of series of hypergeometric type", True)
 
-    def _symbol_names(self) -> set[str]:
-        names = {str(self._point.variable), *map(str, self._point.at.variables() if self._point.at is not None else ())}
-        pending = [atom for atom, _ in self._node.atoms]
+    def _parameters(self) -> set[Atom]:
+        found, pending = set(), [atom for atom, _ in self._node.atoms]
         while pending:
             atom = pending.pop()
             if atom.kind == "parameter":
-                names.update(map(str, atom.expression.variables()))
-            pending += [inner for argument in atom.arguments if isinstance(argument, Constant) for inner, _ in argument.generators()]
-        return names
+                found.add(atom)
+            pending += [inner for argument in atom.arguments for inner, _ in argument.generators()]
+        return found
+
+    def _symbol_names(self) -> set[str]:
+        expressions = [self._point.local_variable(), *(atom.expression for atom in self._parameters())]
+        return {str(variable) for expression in expressions for variable in expression.variables()}
 
     def _index(self, index: Any) -> Any:
         index = as_variable(index)

@@ -153,11 +153,14 @@ def read(function: Any, point: Point, flat: bool = False) -> Node:
         return build.divide(*(_polynomial_node(p, point) for p in (function.numerator(), function.denominator())))
     expression = as_expression(function)
     try:
-        return Reader([(point.variable, point.variable_node())], flat).read(expression)
+        node = Reader([(point.variable, point.variable_node())], flat).read(expression)
     except Unexpandable as error:
         raise _named(error, expression, point) from None
     except ZeroDivisionError as error:
         raise NoSeriesError(f"{expression} is not defined: {error}") from None
+    if not isinstance(node, Finite) and not flat:
+        node.cache.setdefault("source", (expression, point))
+    return node
 
 
 def _named(error: Unexpandable, expression: Any, point: Point) -> NoSeriesError:

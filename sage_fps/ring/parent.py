@@ -14,6 +14,7 @@ from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_
 from sage.structure.category_object import normalize_names
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
+from sage.symbolic.ring import SymbolicRing
 
 from ..closed.point import Point
 from ..compat import POLYNOMIAL_RINGS
@@ -49,7 +50,7 @@ class Place:
 
 def coefficient_field(ring: Any, name: str) -> Any:
     """The field that holds a ring's elements once the variable ``name`` is taken out, or ``None``."""
-    if ring is SR or isinstance(ring, sage.symbolic.ring.SymbolicRing):
+    if ring is SR or isinstance(ring, SymbolicRing):
         return SR
     polynomials = ring.ring() if isinstance(ring, FractionField_generic) else ring
     if isinstance(polynomials, (*POLYNOMIAL_RINGS, LaurentPolynomialRing_generic)):

@@ -9,6 +9,7 @@ from sage.all import QQ, SR, latex
 
 from ..closed.display import finite_expression
 from ..constants.symbolic import to_expression
+from ..constants.zero_test import simplified
 from ..strategy.terms import terms
 
 SHOWN_STEPS = 7
@@ -18,19 +19,31 @@ SPARSE_STEPS = 14
 def shown(series: Any, write: Callable[[Any], str]) -> str:
     if series._search(quick=True).form is not None:
         return str(write(series.formula()))
-    node, point = series._node, series._point
+    node = series._node
     step = node.step or QQ.one()
     seen = terms(node, node.lower, node.lower + (SHOWN_STEPS if node.atoms else SPARSE_STEPS) * step)
     exponents = sorted({m.exponent for m in seen})
     end = max(node.lower + SHOWN_STEPS * step, exponents[:4][-1] + step if exponents else node.lower + SHOWN_STEPS * step)
-    texts = []
-    for monomial in sorted((m for m in seen if m.exponent < end), key=lambda m: (m.exponent, -m.log, str(m.twist))):
-        texts.append(str(write(finite_expression({monomial: seen[monomial]}, point))))
+    return first_terms(series, end, write)
+
+
+def first_terms(series: Any, end: Any, write: Callable[[Any], str]) -> str:
+    """The terms below the exponent ``end``, rising, and the order of the rest."""
+    node, point, as_latex, texts = series._node, series._point, write is latex, []
+    seen = terms(node, node.lower, QQ(end))
+
+    def power(exponent: Any, log: int) -> str:
+        factors = [point.power_text(exponent, as_latex)] if not exponent.is_trivial_zero() else []
+        logarithm = point.logarithm() * (1 if point.at is not None else -1)
+        return (" " if as_latex else "*").join(factors + [str(write(logarithm**log))] * (log > 0))
+
+    for m in sorted(seen, key=lambda m: (m.exponent, -m.log, str(m.twist))):
+        value = to_expression(simplified(seen[m] * point.sign(m) * (-1 if point.at is None else 1) ** m.log))
+        is_plain = point.at is None or point.at.is_trivial_zero()
+        texts.append(str(write(finite_expression({m: seen[m]}, point))) if is_plain else product_text(value, power(to_expression(m.total), m.log), as_latex))
     twists = node.twists()
-    exponent = to_expression(end + twists.pop()) if len(twists) == 1 else SR(end)
-    rest = point.power(exponent, exponent.is_integer()) * point.logarithm() ** max((log for _, log in node.shapes), default=0)
-    texts.append(rf"O\left({latex(rest)}\right)" if write is latex else f"O({rest})")
-    return signed_sum(texts)
+    rest = power(to_expression(end + twists.pop()) if len(twists) == 1 else SR(end), max((log for _, log in node.shapes), default=0)) or "1"
+    return signed_sum([*texts, rf"O\left({rest}\right)" if as_latex else f"O({rest})"])
 
 
 def signed_sum(texts: list[str]) -> str:

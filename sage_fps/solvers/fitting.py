@@ -51,10 +51,15 @@ def _along(origin: Monomial, step: Any, n: int) -> Monomial:
     return origin._replace(exponent=origin.exponent + step * n)
 
 
+def _past_singularities(recurrence: Recurrence, start: int = 0) -> int:
+    """Before a root of the first coefficient, a solution can have stray terms that no later term shows."""
+    return first_regular_index(recurrence, first_regular_index(recurrence[:1], start))
+
+
 def _fitted_sequence(
     recurrence: Recurrence, values: Values, origin: Monomial, step: Any, search: Search, periods: Any
 ) -> ClosedForm | None:
-    start, found = first_regular_index(recurrence), list[Folded]()
+    start, found = _past_singularities(recurrence), list[Folded]()
     order = len(recurrence) - 1
     form = _combined(found, order, start, values, origin, step)
     for period in periods or range(1, order + 1):
@@ -129,7 +134,7 @@ def _has_power_law(recurrence: Recurrence, slope: Any, powers: Any, period: int)
         if irreducible.degree() > 1:
             return True
         first, second = (
-            [p for p, _ in factor(exponents_at_infinity(recurrence, int(slope), base))]
+            [p for p, _ in factor(exponents_at_infinity(recurrence, int(slope), polynomial([-base, 1])))]
             for base in roots(polynomial([irreducible[0], 0, 1]))
         )
         for p, q in ((p, q) for p in first for q in second if p.degree() == q.degree()):
@@ -159,7 +164,7 @@ def _by_sections(
             own = [substituted(p, period, residue) for p in section]
             skipped = next(i for i, p in enumerate(own) if p)
             own = [substituted(p, 1, -skipped) for p in own[skipped:]]
-            first = first_regular_index(own, max(0, -((residue - start) // period)) + skipped)
+            first = _past_singularities(own, max(0, -((residue - start) // period)) + skipped)
             found = [(1, 0, shape) for shape in (hypergeometric_shapes([own], search) if len(own) > 1 else [])]
 
             def section_values(count: int, residue: int = residue, period: int = period) -> list[Scalar]:

@@ -35,7 +35,6 @@ from .local_types import (
     SingularClass,
     edges,
     exponents_at_infinity,
-    indicial_at_infinity,
     narrowed_class,
     singular_classes,
     split_class,
@@ -98,8 +97,9 @@ def hypergeometric_shapes(recurrences: list[Recurrence], search: Search) -> list
         for growths in _combinations(classes, slope):
             # Fuchs's relation: what the products leave of the exponent at infinity is the degree of a rational function.
             drift = sum((g * c.standard[c.standard.degree() - 1] for g, c in zip(growths, classes) if g), QQ.zero())
-            if any(is_integer(exponent - drift) for exponent in exponents):
-                shapes += _solutions_of_type(recurrences, base, classes, growths)
+            degrees = [int(narrow(exponent - drift)) for exponent in exponents if is_integer(exponent - drift)]
+            if degrees:
+                shapes += _solutions_of_type(recurrences, base, list(zip(classes, growths)), max(degrees))
     return shapes
 
 
@@ -109,11 +109,12 @@ def _types_at_infinity(recurrences: list[Recurrence]) -> list[tuple[int, Scalar,
     for slope in all_edges[0]:
         if slope.denominator() == 1 and all(slope in other for other in all_edges):
             for irreducible, _ in factor(reduce(gcd, (other[slope] for other in all_edges))):
-                for base in roots(irreducible):
-                    indicial = exponents_at_infinity(recurrences[0], int(slope), base)
+                # The two roots of a quadratic are written out, so that their exponents may lie in the extension.
+                for minimal in [polynomial([-z, 1]) for z in roots(irreducible)] if irreducible.degree() == 2 else [irreducible]:
+                    indicial = exponents_at_infinity(recurrences[0], int(slope), minimal)
                     exponents = [root for p, _ in factor(indicial) if p.degree() <= 2 for root in roots(p)]
                     if exponents:
-                        types.append((int(slope), base, exponents))
+                        types.append((int(slope), roots(minimal)[0], exponents))
     return types
 
 
@@ -164,28 +165,24 @@ def _denominator(singular: SingularClass, growth: int, order: int) -> Polynomial
 
 
 def _solutions_of_type(
-    recurrences: list[Recurrence], base: Scalar, classes: list[SingularClass], growths: tuple[int, ...]
+    recurrences: list[Recurrence], base: Scalar, growths: list[tuple[SingularClass, int]], rational_degree: int
 ) -> list[Shape]:
-    products = _recombined([(c.standard, g) for c, g in zip(classes, growths) if g])
+    products = _recombined([(c.standard, g) for c, g in growths if g])
     order = len(recurrences[0]) - 1
-    denominator = narrowed(prod((_denominator(c, g, order) for c, g in zip(classes, growths)), start=T**0))
+    denominator = narrowed(prod((_denominator(c, g, order) for c, g in growths), start=T**0))
+    degree = rational_degree + denominator.degree()
+    if degree < 0:
+        return []
+    check_limit("max_degree", degree, "the degree of a polynomial solution")
     # The solution is a polynomial times a term with the ratio base * top/bottom.
     top = prod((p**e for p, e in products if e > 0), start=denominator)
     bottom = prod((p**-e for p, e in products if e < 0), start=substituted(denominator, 1, 1))
-    top, bottom = coprime_pair(narrowed(top), narrowed(bottom))
+    common = gcd(narrowed(top), narrowed(bottom))
+    top, bottom = narrowed(top // common), narrowed(bottom // common)
     twisted = [_twisted(recurrence, base, top, bottom) for recurrence in recurrences]
-    degrees = [d for d in integer_roots(indicial_at_infinity(twisted[0])) if d >= 0]
-    if not degrees:
-        return []
-    check_limit("max_degree", degrees[-1], "the degree of a polynomial solution")
-    rows = [row for recurrence in twisted for row in _polynomial_system(recurrence, degrees[-1])]
-    basis = kernel(rows, degrees[-1] + 1)
+    rows = [row for recurrence in twisted for row in _polynomial_system(recurrence, degree)]
+    basis = kernel(rows, degree + 1)
     return [Shape(as_function(polynomial(vector)) / as_function(denominator), base, products) for vector in basis]
-
-
-def coprime_pair(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
-    common = gcd(top, bottom)
-    return narrowed(top // common), narrowed(bottom // common)
 
 
 def _recombined(products: list[tuple[Polynomial, int]]) -> Products:

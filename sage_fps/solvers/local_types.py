@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import accumulate, combinations
 from math import prod
+from random import Random
 from typing import Any, NamedTuple
 
-from sage.all import QQ, binomial
+from sage.all import QQ
 
 from ..closed.term import standard_shift
-from ..constants.field import Scalar, narrow
-from ..constants.polynomials import RATIONAL_POLYNOMIALS, Polynomial, factor, narrowed, polynomial, scaled, substituted
+from ..constants.field import narrow
+from ..constants.polynomials import RATIONAL_POLYNOMIALS, Polynomial, factor, falling, gcd, narrowed, polynomial, scaled, substituted
 from ..constants.roots import roots
 
 # Valuation growths are computed if the singular points of a class lie at most so far apart.
@@ -44,28 +45,50 @@ def edges(recurrence: list[Polynomial]) -> Iterator[tuple[Any, Polynomial]]:
             yield slope, polynomial(recurrence[i].leading_coefficient() if i in edge else QQ.zero() for i in places)
 
 
-def exponents_at_infinity(recurrence: list[Polynomial], slope: int, base: Scalar) -> Polynomial:
-    """The polynomial of the r for which a solution can behave like base^n * gamma(n)^slope * n^r."""
+def _top_of_twist(recurrence: list[Polynomial], slope: int) -> list[Polynomial]:
+    """The recurrence for a solution over gamma(n)^slope; only the order + 1 highest coefficients can matter at infinity."""
     order = len(recurrence) - 1
     linear = [RATIONAL_POLYNOMIALS([j, 1]) ** abs(slope) for j in range(order)]
     twisted = [prod(linear[:i] if slope > 0 else linear[i:], start=p) for i, p in enumerate(recurrence)]
-    # Only the order + 1 highest coefficients can matter.
     top = max(p.degree() for p in twisted)
-    return indicial_at_infinity([scaled(p.shift(min(0, order - top)), base**i) for i, p in enumerate(twisted)])
+    return [p.shift(min(0, order - top)) for p in twisted]
 
 
-def indicial_at_infinity(recurrence: list[Polynomial]) -> Polynomial:
-    """The polynomial of the r for which a solution can behave like n^r."""
-    differences = [
-        narrowed(sum(p * binomial(i, j) for i, p in enumerate(recurrence) if i >= j)) for j in range(len(recurrence))
-    ]
-    height = max(q.degree() - j for j, q in enumerate(differences) if q)
-    result, falling = RATIONAL_POLYNOMIALS.zero(), RATIONAL_POLYNOMIALS.one()
-    for j, q in enumerate(differences):
-        if q and q.degree() - j == height:
-            result += scaled(falling, q.leading_coefficient())
-        falling *= RATIONAL_POLYNOMIALS([-j, 1])
-    return narrowed(result)
+def exponents_at_infinity(recurrence: list[Polynomial], slope: int, minimal: Polynomial) -> Polynomial:
+    """
+    The polynomial of the r for which a solution can behave like z^n * gamma(n)^slope * n^r, at each root z of ``minimal``.
+
+    It works on the coordinates in the powers of z, so it needs no extension field.
+    """
+    twisted, powers = _top_of_twist(recurrence, slope), [minimal**0]
+    for _ in twisted[1:]:
+        powers.append(powers[-1].shift(1) % minimal)
+    coordinates = [[scaled(p, power[j]) for p, power in zip(twisted, powers)] for j in range(minimal.degree())]
+    return _indicial(coordinates)
+
+
+def _indicial(coordinates: list[list[Polynomial]]) -> Polynomial:
+    """The polynomial of the r for which a solution can behave like n^r, for a recurrence given by its coordinates."""
+    top = max(p.degree() for recurrence in coordinates for p in recurrence)
+    differences = []  # the coefficient of each power of the forward difference, in coordinates
+    for row in zip(*map(_differences, coordinates)):
+        differences.append(row)
+        if any(q.degree() == top for q in row):  # no later one can be as high
+            break
+    height = max(q.degree() - j for j, row in enumerate(differences) for q in row if q)
+    common = RATIONAL_POLYNOMIALS.zero()
+    for column in zip(*differences):
+        terms = [scaled(falling(j), q.leading_coefficient()) for j, q in enumerate(column) if q and q.degree() - j == height]
+        common = gcd(common, narrowed(sum(terms))) if terms else common
+    return common
+
+
+def _differences(recurrence: list[Polynomial]) -> Iterator[Polynomial]:
+    """By Horner's rule."""
+    rest = list(reversed(recurrence))
+    while rest:
+        rest = list(accumulate(rest))
+        yield rest.pop()
 
 
 def singular_classes(recurrence: list[Polynomial]) -> list[SingularClass]:
@@ -96,15 +119,19 @@ def narrowed_class(recurrence: list[Polynomial], singular: SingularClass) -> Sin
 
 
 def _least_valuation(steps: list[list[Polynomial]], prime: Polynomial, precision: int) -> int:
-    """That of the entries of the product of the steps' companion matrices, without their denominators."""
-    modulus, order = prime ** (precision + 1), len(steps[0]) - 1
-    one = modulus.parent().one()
-    window = [[one * int(i == j) for j in range(order)] for i in range(order)]
+    """
+    That of the entries of the product of the steps' companion matrices, without their denominators.
+
+    The product is applied to one vector of fixed 64-bit numbers. That gives the same valuation
+    unless the vector lies in a proper subspace, which has a chance of 2^-64.
+    """
+    modulus, numbers = prime ** (precision + 1), Random(0)
+    window = [modulus.parent()(numbers.getrandbits(64)) for _ in steps[0][1:]]
     for step in steps:
         *weights, leading = (p % modulus for p in step)
-        last = [-sum(w * row[j] for w, row in zip(weights, window)) % modulus for j in range(order)]
-        window = [[leading * entry % modulus for entry in row] for row in window[1:]] + [last]
-    entries, valuation = [entry for row in window for entry in row if entry], 0
+        last = -sum(w * entry for w, entry in zip(weights, window)) % modulus
+        window = [leading * entry % modulus for entry in window[1:]] + [last]
+    entries, valuation = [entry for entry in window if entry], 0
     while valuation < precision:
         divided = [entry.quo_rem(prime) for entry in entries]
         if any(remainder for _, remainder in divided):

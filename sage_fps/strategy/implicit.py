@@ -22,7 +22,7 @@ from ..constants.polynomials import (
     numerator_and_denominator,
     polynomial,
 )
-from ..constants.roots import roots
+from ..constants.roots import all_roots
 from ..constants.symbolic import parameter, to_expression
 from ..errors import NoSeriesError, UndecidedError
 from ..holonomic.algebra import UNIT
@@ -155,25 +155,6 @@ def implicit_node(curve: Curve, value: Scalar) -> Node:
 Plane = dict[tuple[Any, int], Scalar]  # the coefficient of t^i * y^j, by (i, j)
 
 
-def _all_roots(p: Polynomial) -> list[tuple[Scalar, int]]:
-    found = []
-    for irreducible, multiplicity in factor(p):
-        degree = irreducible.degree()
-        if degree <= 2:
-            values = roots(irreducible)
-        elif len(irreducible.coefficients()) == 2:
-            radical = elementary.power(-irreducible[0], QQ((1, degree)))
-            values = [narrow(radical * elementary.root_of_unity(QQ((j, degree)))) for j in range(degree)]
-        else:
-            try:
-                exact = QQbar["t"]([to_algebraic_number(c) for c in irreducible.list()])
-            except TypeError:
-                raise UndecidedError(f"cannot write out the roots of {irreducible}, which has parameters") from None
-            values = [from_algebraic_number(root) for root in exact.roots(multiplicities=False)]
-        found += [(value, multiplicity) for value in values]
-    return found
-
-
 def _moved(plane: Plane, slope: Any, value: Scalar) -> Plane:
     """With y replaced by t^slope * (value + y), and without a common power of t."""
     moved: Plane = {}
@@ -192,7 +173,7 @@ def _small_solutions(plane: Plane) -> list[Node]:
     while slopes := [(lowest[left] - i) / (j - left) for j, i in lowest.items() if j > left and i < lowest[left]]:
         slope = max(slopes)
         edge = {j: plane[i, j] for j, i in lowest.items() if i + slope * j == lowest[left] + slope * left}
-        for value, multiplicity in _all_roots(polynomial(edge.get(j, QQ.zero()) for j in range(left, max(edge) + 1))):
+        for value, multiplicity in all_roots(polynomial(edge.get(j, QQ.zero()) for j in range(left, max(edge) + 1))):
             moved = _moved(plane, slope, value)
             tails = _small_solutions(moved) if multiplicity > 1 else [_regular_solution(moved)]
             solutions += [multiply(monomial(QQ.one(), slope), add(constant(value), tail)) for tail in tails]

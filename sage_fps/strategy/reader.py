@@ -304,3 +304,8 @@ _REWRITTEN: dict[str | None, Callable[..., Any]] = {
 # These have no branch cut, so wherever their derivatives are finite, those give the series.
 _ANALYTIC = {f"jacobi_{p}{q}" for p in "scdn" for q in "scdn"} | {"jacobi_am"}
 
+
+
+def is_built_in(name: str) -> bool:
+    """Whether the reader knows the function without the table."""
+    return name in ("exp", "hypergeometric", "polylog", *Reader.forms, *_REWRITTEN, *(known for known, _ in _DIRECT))

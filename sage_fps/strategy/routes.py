@@ -14,6 +14,7 @@ from ..constants.field import ONE
 from ..constants.polynomials import T, substituted
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ..holonomic.guessing import any_operator, proved_guess, solution
+from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation, operator_of
 from ..limits import current_limits, enforced
 from ..local.analytic import Coefficients, Component, Composite, Section, Solution
@@ -62,6 +63,17 @@ def closed_form(node: Node, method: str | None = None, quick: bool = False) -> R
             return result
         node.cache[key] = result._replace(form=simplify(result.form))
     return node.cache[key]
+
+
+def vanishes(node: Node) -> bool:
+    """Whether a series is zero. Where its equation is too large or missing, its closed form may still tell."""
+    try:
+        return is_zero(node)
+    except (LimitExceededError, UndecidedError):
+        form = closed_form(node).form
+        if form is None or form.pieces:
+            raise
+        return not form.finite
 
 
 class _Router:

@@ -1,0 +1,144 @@
+"""
+The saved form of a series: a dictionary of plain data, apart from the base field, which Sage saves itself.
+
+Saved files name the function ``restored`` of this module, so it must stay here. The manual describes the format.
+"""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+import sage.all as sage
+from sage.all import AA, QQ, SR, ZZ, QQbar
+from sage.symbolic.constants import constants_table
+from sage.symbolic.function import Function
+from sage.symbolic.function_factory import SymbolicFunction, function
+from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
+
+from ..closed.term import INDEX
+from ..compat import symbolic_function
+from ..constants.field import Constant, is_rational, narrow
+from ..constants.symbolic import decimal, from_number, to_constant, to_expression
+from ..errors import FPSError
+from ..functions import formula_functions
+from ..functions.rows import U
+from ..limits import Limits, enforced
+from ..strategy.held import MOMENT_INDEX
+from ..strategy.records import Codec, from_records, read_point, to_records, written_point
+from .parent import FormalPowerSeriesRing, Place
+from .series_base import Options
+
+FORMAT = 1
+
+_OPERATORS = {"add": add_vararg, "multiply": mul_vararg, "power": operator.pow, "tuple": tuple}
+_DUMMIES = {"index": INDEX, "argument": U, "moment": MOMENT_INDEX}
+_OWN_FUNCTIONS = {f.name(): f for f in vars(formula_functions).values() if isinstance(f, Function)}
+
+
+def _number_tokens(number: Any) -> list[Any]:
+    if sage.parent(number) in (QQbar, AA):
+        number = QQbar(number)
+        minimal = number.minpoly()
+        near = number.n(200)
+        parts = [tuple(map(int, part.exact_rational().as_integer_ratio())) for part in (near.real(), near.imag())]
+        return [("algebraic", [int(c) for c in minimal.numerator().list()], *parts)]
+    value = from_number(number)
+    if is_rational(value):
+        return [("rational", int(value.numerator()), int(value.denominator()))]
+    if sage.parent(number) is sage.I.parent():
+        return [("gaussian", *(int(part) for c in number.list() for part in (c.numerator(), c.denominator())))]
+    return written_expression(to_expression(value))
+
+
+def written_expression(expression: Any) -> list[Any]:
+    """Tokens in postfix order."""
+    tokens, pending = [], [SR(expression)]
+    while pending:
+        part = pending.pop()
+        head, operands = part.operator(), part.operands()
+        if head is None and part.is_numeric():
+            tokens += reversed(_number_tokens(part.pyobject()))
+        elif head is None and part.is_symbol():
+            dummy = next((name for name, symbol in _DUMMIES.items() if symbol.is_trivially_equal(part)), None)
+            tokens.append(("symbol", str(part)) if dummy is None else ("dummy", dummy))
+        elif head is None:
+            tokens.append(("constant", str(part)))
+        elif isinstance(head, FDerivativeOperator):
+            tokens.append(("derivative", len(operands), head.function().name(), [int(i) for i in head.parameter_set()]))
+        elif isinstance(head, Function):
+            tokens.append(("undefined" if isinstance(head, SymbolicFunction) else "function", len(operands), head.name()))
+        else:
+            tokens.append((next(name for name, known in _OPERATORS.items() if known is head), len(operands)))
+        pending += operands
+    return tokens[::-1]
+
+
+def _leaf(kind: str, *data: Any) -> Any:
+    if kind == "rational":
+        return SR(QQ(data))
+    if kind == "gaussian":
+        return SR(QQ(data[:2]) + sage.I * QQ(data[2:]))
+    if kind == "algebraic":
+        near = (QQ(data[1]) + QQbar.gen() * QQ(data[2])).n(200)
+        root = min(ZZ["t"](data[0]).roots(QQbar, multiplicities=False), key=lambda root: abs(root.n(200) - near))
+        return SR(AA(root) if root.imag() == 0 else root)
+    if kind == "constant":
+        infinities = {"+Infinity": sage.oo, "-Infinity": -sage.oo}
+        return SR(infinities[data[0]] if data[0] in infinities else constants_table[data[0]])
+    return SR.symbol(data[0]) if kind == "symbol" else _DUMMIES[data[0]]
+
+
+def read_expression(tokens: list[Any]) -> Any:
+    stack: list[Any] = []
+    for kind, *data in tokens:
+        if kind not in (*_OPERATORS, "function", "undefined", "derivative"):
+            stack.append(_leaf(kind, *data))
+            continue
+        count = data[0]
+        operands, stack[len(stack) - count :] = stack[len(stack) - count :], []
+        if kind in _OPERATORS:
+            stack.append(tuple(operands) if kind == "tuple" else _OPERATORS[kind](*operands))
+        elif kind == "function":
+            head = _OWN_FUNCTIONS.get(data[1]) or symbolic_function(data[1], count)
+            stack.append(SR(head(*operands, hold=True) if data[1] == "integrate" else head(*operands)))
+        else:
+            head = function(data[1])
+            stack.append((head if kind == "undefined" else FDerivativeOperator(head, data[2]))(*operands))
+    return stack[0]
+
+
+def _written_constant(value: Any) -> Any:
+    if is_rational(value):
+        return int(narrow(value).numerator()), int(narrow(value).denominator())
+    return written_expression(value.expression())
+
+
+def _read_constant(data: Any) -> Any:
+    return QQ(data) if isinstance(data, tuple) else to_constant(read_expression(data))
+
+
+def stored(series: Any) -> dict[str, Any]:
+    codec, options = Codec(_written_constant, written_expression), series._options
+    return {
+        "format": FORMAT,
+        "base": series.base_ring(),
+        "point": written_point(series._point, codec),
+        "records": to_records(series._node, codec),
+        "negative": sorted(str(-atom.expression) for atom in series._parameters() if not atom.expression.is_symbol()),
+        "limits": options.limits._asdict(),
+        "method": options.method,
+        "real": options.real,
+        "guessed": options.guessed,
+    }
+
+
+def restored(data: dict[str, Any]) -> Any:
+    if data["format"] != FORMAT:
+        raise FPSError(f"this series was saved in format {data['format']}; a later release of sage_fps is needed to open it")
+    codec = Codec(_read_constant, read_expression)
+    options = Options(Limits(**data["limits"]), data["method"], data["real"], data["guessed"])
+    # The roots of a negative parameter must be read on the branch on which they were written.
+    with enforced(options.limits), sage.assuming(*(SR.symbol(name) < 0 for name in data["negative"])):
+        ring = FormalPowerSeriesRing(data["base"], Place(read_point(data["point"], codec)))
+        return ring.element_class(ring, from_records(data["records"], codec), options)
