@@ -12,9 +12,15 @@ from .ring.printing import first_terms
 
 
 def main(arguments: list[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="python -m sage_fps", description="Expand a function into its formal power series.")
-    parser.add_argument("function", help="an expression such as 'arcsin(x)^2'; put -- before one that starts with a minus sign")
-    parser.add_argument("--at", default="0", metavar="P", help="the point, such as 1, pi/2 or oo; write --at=-oo for a negative one")
+    parser = argparse.ArgumentParser(
+        prog="python -m sage_fps", description="Expand a function into its formal power series."
+    )
+    parser.add_argument(
+        "function", help="an expression such as 'arcsin(x)^2'; put -- before one that starts with a minus sign"
+    )
+    parser.add_argument(
+        "--at", default="0", metavar="P", help="the point, such as 1, pi/2 or oo; write --at=-oo for a negative one"
+    )
     parser.add_argument("--terms", type=int, metavar="N", help="also print the terms with an exponent below N")
     parser.add_argument("--var", metavar="X", help="the variable, if the expression has several")
     parser.add_argument("--latex", action="store_true", help="print LaTeX")

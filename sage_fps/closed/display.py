@@ -11,9 +11,8 @@ from sage.all import QQ, SR, ZZ, oo
 from sage.functions.other import symbolic_sum
 
 from ..constants import elementary
-from ..constants.field import CONSTANTS, ONE, Constant, Scalar, is_rational, narrow
+from ..constants.field import ONE, Constant, Scalar, is_rational, narrow
 from ..constants.polynomials import (
-    VARIABLE_ATOM,
     as_function,
     evaluate,
     gcd,
@@ -26,7 +25,7 @@ from ..constants.signs import IMAGINARY_UNIT, conjugate, has_parameters, is_plai
 from ..constants.symbolic import to_expression
 from ..constants.zero_test import simplified
 from ..functions.formula_functions import on_progression, root_sum
-from ..operators.operator import Monomial, Terms
+from ..operators.operator import Terms
 from .factorials import Layout, looks_negative, polynomial_expression
 from .form import ClosedForm
 from .point import Point
@@ -122,7 +121,10 @@ def _root_sum(term: Term, names: Names) -> Any:
     def over_slope(count: int, shift: int) -> Any:
         top, bottom = numerator_and_denominator(term.rational * slope**count * root**shift)
         body = polynomial_expression(top, k) / polynomial_expression(bottom, k) / names.root**shift
-        return body.subs({ROOT_SYMBOL: names.root}) / polynomial_expression(atom.polynomial.derivative(), names.root) ** count
+        return (
+            body.subs({ROOT_SYMBOL: names.root})
+            / polynomial_expression(atom.polynomial.derivative(), names.root) ** count
+        )
 
     # Over a power of the polynomial's derivative, the weights of a rational function have small coefficients.
     poles = numerator_and_denominator(term.rational)[0].degree() + 1
@@ -181,9 +183,15 @@ def coefficient_expression(family: Family, low: int, names: Names, real: bool) -
             shared = bases[0] * unit
         elif is_negative:
             shared = -shared
-    special = first.specials if all(t._replace(base=first.base, roots=first.roots).is_like(first) for t in family.terms) else ()
+    special = (
+        first.specials
+        if all(t._replace(base=first.base, roots=first.roots).is_like(first) for t in family.terms)
+        else ()
+    )
     terms = [
-        term._replace(rational=term.rational / common, base=narrow(base / shared), specials=() if special else term.specials)
+        term._replace(
+            rational=term.rational / common, base=narrow(base / shared), specials=() if special else term.specials
+        )
         for term, base in zip(family.terms, bases)
     ]
     outside = _constant(layout.constant) * _geometric(shared, k) * _specials(first._replace(specials=special), k)
@@ -245,7 +253,11 @@ def general_term(form: ClosedForm, point: Point, n: Any, names: Names, real: boo
         total += _constant(value * point.sign(monomial)) * sage.kronecker_delta(n, monomial.exponent)
     for family in sums:
         if point.side < 0 and family.step.denominator() > 1:
-            parts = [Family(p.origin, p.step, (p.term,)) for q in family.pieces() for p in q.refined(family.step.denominator())]
+            parts = [
+                Family(p.origin, p.step, (p.term,))
+                for q in family.pieces()
+                for p in q.refined(family.step.denominator())
+            ]
         else:
             parts = [family]
         for part in parts:
@@ -256,5 +268,3 @@ def general_term(form: ClosedForm, point: Point, n: Any, names: Names, real: boo
             is_everywhere = is_integral and part.step == 1 and part.origin.exponent == lowest
             total += body.subs({names.index: index}) if is_everywhere else on_progression(body, names.index, index, low)
     return total
-
-

@@ -131,7 +131,12 @@ class Layout:
             if top.is_factorial:
                 pairs = ((a, b) for a in below for b in below if a is not b and a.stride <= b.stride)
                 used = next(
-                    (p for p in pairs if (p[0].stride + p[1].stride, p[0].first + p[1].first - 1) == (top.stride, top.first)), ()
+                    (
+                        p
+                        for p in pairs
+                        if (p[0].stride + p[1].stride, p[0].first + p[1].first - 1) == (top.stride, top.first)
+                    ),
+                    (),
                 )
                 upper = top.stride * k + top.first - 1
             else:

@@ -103,7 +103,9 @@ class ClosedForm(NamedTuple):
         return ClosedForm(finite, tuple(pieces))
 
 
-def rescaled_terms(terms: Terms, power_of: Callable[[Scalar], Scalar], logarithm: Callable[[], Scalar], power: Any) -> Terms:
+def rescaled_terms(
+    terms: Terms, power_of: Callable[[Scalar], Scalar], logarithm: Callable[[], Scalar], power: Any
+) -> Terms:
     result: Terms = {}
     for m, value in terms.items():
         value = value * power_of(m.total)

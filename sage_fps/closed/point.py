@@ -75,7 +75,9 @@ class Point(NamedTuple):
         base = write(self._base(1 if is_integral else self.side))
         if as_latex:
             return rf"\left({base}\right)" + (f"^{{{latex(exponent)}}}" if str(exponent) != "1" else "")
-        return f"({base})" + ("" if str(exponent) == "1" else f"^{exponent}" if str(exponent).isdigit() else f"^({exponent})")
+        return f"({base})" + (
+            "" if str(exponent) == "1" else f"^{exponent}" if str(exponent).isdigit() else f"^({exponent})"
+        )
 
     @staticmethod
     def add(summands: list[Any]) -> Any:

@@ -48,7 +48,11 @@ def _distance(first: Piece, second: Piece) -> int | None:
     if first.step != second.step or first.origin.shape != second.origin.shape:
         return None
     distance = (second.origin.exponent - first.origin.exponent) / first.step
-    if distance not in ZZ or abs(distance) > FARTHEST_SHIFT or not same_products(first.term.products, second.term.products):
+    if (
+        distance not in ZZ
+        or abs(distance) > FARTHEST_SHIFT
+        or not same_products(first.term.products, second.term.products)
+    ):
         return None
     return int(distance)
 
@@ -128,7 +132,9 @@ def _refined_where_shorter(pieces: list[Piece], finite: Terms) -> list[Piece]:
         counts = [int(step / piece.step) for piece in members]
         if 1 < max(counts) <= FINEST_REFINEMENT:
             spilled: Terms = {}
-            refined = families([part for piece, count in zip(members, counts) for part in piece.refined(count)], spilled)
+            refined = families(
+                [part for piece, count in zip(members, counts) for part in piece.refined(count)], spilled
+            )
             count = sum(len(family.terms) for family in refined)
             if count < len(members) + all(_is_imaginary(piece.term.base) for piece in members):
                 members = [piece for family in refined for piece in family.pieces()]

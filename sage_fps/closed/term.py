@@ -67,7 +67,9 @@ class Term(NamedTuple):
     roots: Any = None
 
     @staticmethod
-    def make(rational: Scalar, base: Scalar = 1, products: Iterable[Any] = (), specials: tuple[Special, ...] = ()) -> Term:
+    def make(
+        rational: Scalar, base: Scalar = 1, products: Iterable[Any] = (), specials: tuple[Special, ...] = ()
+    ) -> Term:
         return Term(CONSTANTS(rational), narrow(base), collected(products), specials, conjugates_in(base)).standard()
 
     @staticmethod

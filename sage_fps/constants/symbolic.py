@@ -57,7 +57,11 @@ def from_number(number: Any) -> Scalar:
         return narrow(sum((c * generator**i for i, c in enumerate(number.list())), QQ.zero()))
     if parent is QQbar or parent is AA:
         return from_algebraic_number(QQbar(number))
-    if isinstance(number, float) or sage.RDF.has_coerce_map_from(parent) or parent is sage.RealField(getattr(parent, "prec", lambda: 53)()):
+    if (
+        isinstance(number, float)
+        or sage.RDF.has_coerce_map_from(parent)
+        or parent is sage.RealField(getattr(parent, "prec", lambda: 53)())
+    ):
         return decimal(number)
     if isinstance(number, complex):
         return narrow(decimal(number.real) + IMAGINARY_UNIT * decimal(number.imag))
@@ -71,7 +75,8 @@ def from_number(number: Any) -> Scalar:
 def parameter(symbol: Any) -> Constant:
     """A parameter is a positive atom, or minus one if it is assumed to be negative."""
     negative = any(
-        isinstance(fact, sage.Expression) and bool(symbol < 0) for fact in (assumptions(symbol) if assumptions() else ())
+        isinstance(fact, sage.Expression) and bool(symbol < 0)
+        for fact in (assumptions(symbol) if assumptions() else ())
     )
     sign = -1 if negative else 1
     return sign * atom_power(Atom("parameter", f"parameter({sign * symbol})", sign * symbol, positive=True))

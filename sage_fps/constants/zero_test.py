@@ -144,7 +144,9 @@ def simplified(value: Scalar) -> Scalar:
 
 def _by_pythagoras(value: Constant) -> list[Constant]:
     tower, results = value.tower, []
-    places = {(atom.kind, atom.key[len(atom.kind) :]): i for i, (atom, index) in enumerate(tower.generators) if index == 1}
+    places = {
+        (atom.kind, atom.key[len(atom.kind) :]): i for i, (atom, index) in enumerate(tower.generators) if index == 1
+    }
     for (kind, argument), place in places.items():
         partner = places.get((kind.replace("cos", "sin"), argument))
         if kind in ("cos", "cosh") and partner is not None:

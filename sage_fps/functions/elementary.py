@@ -104,7 +104,9 @@ ELEMENTARY_ROWS: dict[tuple[str, int], Row] = {
     ("sech", 1): Definition(lambda: 1 / cosh(U)),
     ("csch", 1): Definition(lambda: 1 / sinh(U)),
     ("arcsin", 1): Primitive(lambda: 1 / sqrt(1 - U**2), _on_cuts(_outside_unit_interval, _arcsine)),
-    ("arccos", 1): Primitive(lambda: -1 / sqrt(1 - U**2), _on_cuts(_outside_unit_interval, lambda: pi / 2 - _arcsine())),
+    ("arccos", 1): Primitive(
+        lambda: -1 / sqrt(1 - U**2), _on_cuts(_outside_unit_interval, lambda: pi / 2 - _arcsine())
+    ),
     ("arctan", 1): Primitive(
         lambda: 1 / (1 + U**2), _on_cuts(_imaginary_cut, lambda: I * (log(1 - I * U) - log(1 + I * U)) / 2)
     ),

@@ -42,7 +42,9 @@ def _negative(point: Scalar) -> bool:
 
 def _at_zero(free: Any) -> Any:
     """For a function whose only finite singular point is 0."""
-    return lambda *arguments: Local(free(*arguments[:-1])) if arguments[-1] is not INFINITY and not arguments[-1] else None
+    return lambda *arguments: (
+        Local(free(*arguments[:-1])) if arguments[-1] is not INFINITY and not arguments[-1] else None
+    )
 
 
 def _bessel_equation(sign: int) -> Any:
@@ -177,7 +179,9 @@ def _hypergeometric(upper: list[Any], lower: list[Any], argument: Any = U) -> An
 def _tricomi_local(a: Scalar, b: Scalar, point: Scalar) -> Any:
     if _is_pole(a):
         n = int(-narrow(a))
-        return sum(to_expression((-1) ** (n + s) * sage.binomial(n, s) * rising(b + s, n - s)) * U**s for s in range(n + 1))
+        return sum(
+            to_expression((-1) ** (n + s) * sage.binomial(n, s) * rising(b + s, n - s)) * U**s for s in range(n + 1)
+        )
     if point is INFINITY:
         return Local({(a, 0): ONE})
     if point:
@@ -264,7 +268,9 @@ SPECIAL_ROWS: dict[tuple[str, int], Row] = {
     ("elliptic_kc", 1): _elliptic(HALF, [-(T**0), 4 - 8 * T, 4 * T * (1 - T)]),
     ("elliptic_ec", 1): _elliptic(-HALF, [T**0, 4 - 4 * T, 4 * T * (1 - T)]),
     ("hypergeometric_M", 3): Definition(lambda a, b: _hypergeometric([a], [b])),
-    ("hypergeometric_U", 3): Equation(lambda a, b: [polynomial([-a]), polynomial([b, -1]), T], _tricomi_local, _negative),
+    ("hypergeometric_U", 3): Equation(
+        lambda a, b: [polynomial([-a]), polynomial([b, -1]), T], _tricomi_local, _negative
+    ),
     ("legendre_P", 2): Equation(_legendre_equation, _legendre_p_local, lambda point: at_least(-point, 1)),
     ("legendre_Q", 2): Equation(_legendre_equation, _legendre_q_local, lambda p: at_least(p, 1) or at_least(-p, 1)),
     ("laguerre", 2): Definition(lambda n: _hypergeometric([-n], [1])),

@@ -122,7 +122,9 @@ class Algebra:
 
     def function(self, identity: Any, slope: Element | Callable[[], Element], linear: bool) -> Element:
         number = self.find("function", identity)
-        return self.generator(self.register(Generator("function", identity, slope, linear)) if number is None else number)
+        return self.generator(
+            self.register(Generator("function", identity, slope, linear)) if number is None else number
+        )
 
     def power_of_t(self, exponent: Scalar) -> Element:
         return self.generator(self._variable, exponent / self.step)
@@ -207,7 +209,9 @@ class Algebra:
                 lowered = _merged(basis.powers, ((number, 1),), -1) if generator.kind == "function" else basis.powers
                 accumulate(total, self.multiply({basis._replace(powers=lowered): CONSTANTS(exponent)}, generator.slope))
             for number, multiple in basis.angle:
-                turned = {basis._replace(is_sine=not basis.is_sine): CONSTANTS(multiple if basis.is_sine else -multiple)}
+                turned = {
+                    basis._replace(is_sine=not basis.is_sine): CONSTANTS(multiple if basis.is_sine else -multiple)
+                }
                 accumulate(total, self.multiply(turned, self.generators[number].slope))
             self._slopes[basis] = total
         return self._slopes[basis]
@@ -254,7 +258,11 @@ class Algebra:
 
     def _is_invertible_monomial(self, element: Element) -> bool:
         basis = next(iter(element))
-        return len(element) == 1 and not basis.angle and all(self.generators[i].kind != "function" for i, _ in basis.powers)
+        return (
+            len(element) == 1
+            and not basis.angle
+            and all(self.generators[i].kind != "function" for i, _ in basis.powers)
+        )
 
     def _base(self, unit: Element, algebraic: bool) -> int:
         number = self.find("base", unit)
@@ -271,7 +279,9 @@ class Algebra:
         for basis, value in element.items():
             top, bottom = numerator_and_denominator(value)
             if len(bottom.coefficients()) == 1:
-                pieces = [(c / bottom[bottom.degree()], VARIABLE ** (i - bottom.degree())) for i, c in top.dict().items()]
+                pieces = [
+                    (c / bottom[bottom.degree()], VARIABLE ** (i - bottom.degree())) for i, c in top.dict().items()
+                ]
             else:
                 multiple = top.leading_coefficient() / bottom.leading_coefficient()
                 pieces = [(multiple, value / multiple)]

@@ -45,7 +45,9 @@ def guess_operator(
     def system(order: int, span: int) -> list[list[Scalar]]:
         weighted = [[value * e**k for k in range(order + 1)] for value, e in zip(values, exponents)]
         blank = [QQ.zero()] * (order + 1)
-        return [[w for i in range(span + 1) for w in (weighted[n - i] if i <= n else blank)] for n in range(len(values))]
+        return [
+            [w for i in range(span + 1) for w in (weighted[n - i] if i <= n else blank)] for n in range(len(values))
+        ]
 
     # An equation at a zero that every operator of the size predicts confirms nothing.
     room = min(len(values), 2 * sum(map(bool, values)) + 2 * _trailing_zeros(values)) - spare + 1

@@ -38,7 +38,9 @@ class Translation(Algebra):
 
     @staticmethod
     def _operands(node: Node) -> tuple[Node, ...]:
-        return node.children if isinstance(node, STRUCTURED) else node.children[1:] if isinstance(node, Composite) else ()
+        return (
+            node.children if isinstance(node, STRUCTURED) else node.children[1:] if isinstance(node, Composite) else ()
+        )
 
     def _translated(self, node: Node) -> Element:
         operands = [self.elements[child] for child in self._operands(node)]
@@ -87,7 +89,9 @@ class Translation(Algebra):
                 ratio = slope[first] / generator.slope[first]
                 if not has_variable(ratio) and times(generator.slope, ratio) == slope:
                     return accumulate(scalar(constant - ratio * generator.value[1]), self.generator(number), ratio)
-        return self.generator(self.register(Generator("function", ("integral", constant), slope, self.is_holonomic(slope))))
+        return self.generator(
+            self.register(Generator("function", ("integral", constant), slope, self.is_holonomic(slope)))
+        )
 
     def _polynomial_at(self, p: Polynomial, argument: Element) -> Element:
         total: Element = {}
@@ -111,7 +115,9 @@ class Translation(Algebra):
                 self.register(Generator("function", (identity, k), lambda k=k: slope(k), linear))  # type: ignore[misc]
         return self.generator(number)
 
-    def _quotient_row(self, coefficients: list[Polynomial], argument: Element, start: Any, lead: Scalar) -> list[Element]:
+    def _quotient_row(
+        self, coefficients: list[Polynomial], argument: Element, start: Any, lead: Scalar
+    ) -> list[Element]:
         """-c_k/c_order at an argument with the leading term lead * t^start."""
         lowest = coefficients[-1].valuation()
         front = (coefficients[-1][lowest] * lead**lowest, start * lowest)
@@ -125,7 +131,9 @@ class Translation(Algebra):
         # Solutions that differ by a constant factor share their generators.
         front = initial[min(initial, key=lambda m: (m.exponent, m.log))]
         identity = (operator, {m: value / front for m, value in initial.items()})
-        row = self._quotient_row(transposed(operator.polynomials), self.power_of_t(operator.step), operator.step, QQ.one())
+        row = self._quotient_row(
+            transposed(operator.polynomials), self.power_of_t(operator.step), operator.step, QQ.one()
+        )
         return times(self._companion(identity, scalar(1), row), front)
 
     def _composite(self, node: Composite, inner: Element) -> Element:
@@ -150,11 +158,15 @@ class Translation(Algebra):
 
     def unknown(self, node: Implicit, linear: bool) -> Element:
         """A generator for a series whose derivative is written in terms of itself."""
-        return self.function((node, 0), lambda: self.multiply(self.element(node.slope()), self.power_of_t(QQ.one())), linear)
+        return self.function(
+            (node, 0), lambda: self.multiply(self.element(node.slope()), self.power_of_t(QQ.one())), linear
+        )
 
     def _opaque(self, identity: Any, rate: Element, order: int = 0) -> Element:
         """A function of which nothing is known; theta of it is ``rate`` times the next such function."""
-        return self.function((identity, order), lambda: self.multiply(rate, self._opaque(identity, rate, order + 1)), False)
+        return self.function(
+            (identity, order), lambda: self.multiply(rate, self._opaque(identity, rate, order + 1)), False
+        )
 
     def operator(self, element: Element, least: bool = False) -> Operator:
         """
@@ -179,7 +191,9 @@ class Translation(Algebra):
         needed = {atom for image in derivatives.values() for value in image.values() for atom, _ in value.generators()}
         copies = {0: element} if least else _split_by_constants(element, needed | {VARIABLE_ATOM})
         vector = {(i, basis): value.trimmed() for i, copy in copies.items() for basis, value in copy.items()}
-        action = {(i, b): {(i, c): value for c, value in image.items()} for i in copies for b, image in derivatives.items()}
+        action = {
+            (i, b): {(i, c): value for c, value in image.items()} for i in copies for b, image in derivatives.items()
+        }
         return annihilator(vector, action, self.step)
 
 
@@ -200,7 +214,9 @@ def _split_by_constants(element: Element, needed: set[Any]) -> dict[int, Element
         else:
             inverse, constant_below = ~below, ONE
         for exponents, coefficient in value.numerator_.dict().items():
-            parts = [tuple(e if is_outer == side else 0 for e, is_outer in zip(exponents, outer)) for side in (True, False)]
+            parts = [
+                tuple(e if is_outer == side else 0 for e, is_outer in zip(exponents, outer)) for side in (True, False)
+            ]
             weight = Constant(tower, tower.ring({parts[0] or (0,): 1})) / constant_below
             number = next((i for i, w in enumerate(weights) if is_rational(weight / w)), len(weights))
             weights[number:] = weights[number:] or [weight]
@@ -245,5 +261,3 @@ def operator_of(node: Node, step: Any = None, least: bool = False, translation: 
             operator = translation.operator(translation.element(node), least)
         node.cache[key] = operator
     return node.cache[key]
-
-

@@ -22,7 +22,9 @@ class Finite(Node):
     def __init__(self, monomials: Terms) -> None:
         lower = min((m.exponent for m in monomials), default=QQ.zero())
         step = rational_gcd(m.exponent - lower for m in monomials)
-        super().__init__((), lower, step, (m.shape for m in monomials), [*monomials.values(), *(m.twist for m in monomials)])
+        super().__init__(
+            (), lower, step, (m.shape for m in monomials), [*monomials.values(), *(m.twist for m in monomials)]
+        )
         self.monomials = monomials
         self.is_rational_function = len(self.shapes) <= 1 and not any(m.log for m in monomials)
 
@@ -262,7 +264,9 @@ def polynomial_at(p: Any, node: Node) -> Node:
 
 
 def constant_term(node: Node) -> Scalar:
-    return node.expand(node.step / 2 if node.step else QQ.one()).terms(QQ.zero(), QQ.one()).get(CONSTANT_TERM, QQ.zero())
+    return (
+        node.expand(node.step / 2 if node.step else QQ.one()).terms(QQ.zero(), QQ.one()).get(CONSTANT_TERM, QQ.zero())
+    )
 
 
 def finite_factor(node: Node) -> tuple[Finite, Node] | None:

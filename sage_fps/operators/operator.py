@@ -144,7 +144,9 @@ class Operator:
         """The coprime coefficients of the powers of d/ds, as polynomials in s = t^step."""
         theta = transposed([substituted(p, step, 0) for p in self.on_step(step)])
         coefficients = [
-            sum((scaled(c, QQ(stirling_number2(k, j))) for k, c in enumerate(theta) if k >= j), ZERO_POLYNOMIAL).shift(j)
+            sum((scaled(c, QQ(stirling_number2(k, j))) for k, c in enumerate(theta) if k >= j), ZERO_POLYNOMIAL).shift(
+                j
+            )
             for j in range(len(theta))
         ]
         return coprime([narrowed(c) for c in coefficients])
@@ -157,7 +159,9 @@ class Operator:
     @staticmethod
     def from_recurrence(polynomials: list[Polynomial], origin: Scalar, step: Any) -> Operator:
         """The inverse of :meth:`recurrence`."""
-        return Operator([substituted(p, 1 / QQ(step), -origin / step - i) for i, p in enumerate(polynomials)][::-1], step)
+        return Operator(
+            [substituted(p, 1 / QQ(step), -origin / step - i) for i, p in enumerate(polynomials)][::-1], step
+        )
 
     def rescaled(self, growth: Scalar, power: Any) -> Operator:
         """For f(c * t^power), where ``growth`` is c^step."""

@@ -164,7 +164,9 @@ class Unrolling:
             chain.extend(count)
             for n in range(first, count):
                 for log, value in enumerate(chain.terms[n]):
-                    add_term(terms, Monomial(start + chain.step * n, twist, log), value if plain else value * chain.scale)
+                    add_term(
+                        terms, Monomial(start + chain.step * n, twist, log), value if plain else value * chain.scale
+                    )
         return terms
 
     def coefficient(self, monomial: Monomial) -> Scalar:

@@ -48,7 +48,8 @@ def _by_sections(top: Polynomial, bottom: Polynomial, step: Any) -> ClosedForm |
         return None
     deflated = polynomial(bottom.list()[::stride])
     return ClosedForm.sum(
-        _shifted(_regular_form(polynomial(top.list()[r::stride]), deflated, step * stride), step * r) for r in sorted(residues)
+        _shifted(_regular_form(polynomial(top.list()[r::stride]), deflated, step * stride), step * r)
+        for r in sorted(residues)
     )
 
 
@@ -71,7 +72,9 @@ def _regular_form(top: Polynomial, bottom: Polynomial, step: Any) -> ClosedForm:
         ring = (rest + bottom + irreducible).parent()
         residues = principal_coefficients(ring(rest), ring(bottom), ring(irreducible), order)
         # residue/(s - pole)^j has the coefficient residue * (-pole)^(-j) * binomial(k + j - 1, j - 1) / pole^k.
-        weights = [residue * power_modulo(-ring.gen(), -j, irreducible) % irreducible for j, residue in enumerate(residues, 1)]
+        weights = [
+            residue * power_modulo(-ring.gen(), -j, irreducible) % irreducible for j, residue in enumerate(residues, 1)
+        ]
         for pole in roots(irreducible):
             rational, binomial = CONSTANTS.zero(), CONSTANTS.one()
             for j, weight in enumerate(weights, 1):

@@ -21,8 +21,15 @@ class Poles(NamedTuple):
 
 
 def poles_by_order(numerator: Any, denominator: Any) -> dict[int, Poles]:
-    parts = {int(order): part.monic() for part, order in denominator.squarefree_decomposition()} if denominator.degree() else {}
-    return {order: Poles(parts[order], principal_coefficients(numerator, denominator, parts[order], order)) for order in sorted(parts)}
+    parts = (
+        {int(order): part.monic() for part, order in denominator.squarefree_decomposition()}
+        if denominator.degree()
+        else {}
+    )
+    return {
+        order: Poles(parts[order], principal_coefficients(numerator, denominator, parts[order], order))
+        for order in sorted(parts)
+    }
 
 
 def residue_ring(ring: Any) -> Any:
@@ -39,7 +46,9 @@ def values_polynomial(values: Any, poles: Any) -> Any:
     degree, ring = poles.degree(), residue_ring(poles.parent())
     if values.degree() < 1:
         return (ring.gen() - values[0]) ** degree
-    sums = (poles.derivative().reverse(degree - 1) * poles.reverse().inverse_series_trunc(degree)).padded_list(2 * degree)
+    sums = (poles.derivative().reverse(degree - 1) * poles.reverse().inverse_series_trunc(degree)).padded_list(
+        2 * degree
+    )
     traces, power = [], values**0
     for _ in range(degree):
         power = power * values % poles
@@ -95,7 +104,11 @@ def _roots(p: Any) -> list[Any]:
 def _extension(irreducible: Any) -> Any:
     """Where ``QQbar`` is out of reach, one abstract root stands for all its conjugates."""
     field = irreducible.base_ring()
-    return field.extension(irreducible.monic(), "rho") if hasattr(field, "absolute_field") else irreducible.parent().quotient(irreducible, "rho")
+    return (
+        field.extension(irreducible.monic(), "rho")
+        if hasattr(field, "absolute_field")
+        else irreducible.parent().quotient(irreducible, "rho")
+    )
 
 
 def grouped_parts(poles: Poles) -> list[tuple[Any, list[Any]]]:
@@ -135,7 +148,11 @@ def _separating(residues: list[Any], poles: Any) -> Any:
     while True:
         combined = sum(values * weight**i for i, values in enumerate(reversed(residues)))
         distinct = values_polynomial(combined, poles).radical().degree()
-        if distinct == poles.degree() or len(residues) == 1 or all(_is_function_of(v, combined, poles, distinct) for v in residues):
+        if (
+            distinct == poles.degree()
+            or len(residues) == 1
+            or all(_is_function_of(v, combined, poles, distinct) for v in residues)
+        ):
             return combined
         weight += 1
 

@@ -26,7 +26,20 @@ from .parent import FormalPowerSeriesRing, Place, coefficient_field
 from .series_base import Options
 from .term_methods import as_natural
 
-ENTIRE = {"exp", "sin", "cos", "sinh", "cosh", "erf", "erfi", "erfc", "sin_integral", "sinh_integral", "airy_ai", "airy_bi"}
+ENTIRE = {
+    "exp",
+    "sin",
+    "cos",
+    "sinh",
+    "cosh",
+    "erf",
+    "erfi",
+    "erfc",
+    "sin_integral",
+    "sinh_integral",
+    "airy_ai",
+    "airy_bi",
+}
 PIECEWISE = {"floor", "ceil", "frac", "max", "min", "integrate", "sum"}
 
 
@@ -79,7 +92,11 @@ def fps(
     elif x is None and isinstance(at, sage.Expression) and at.is_relational():
         x = at.lhs()
     with enforced(options.limits):
-        series = _rewrapped(f, x, at, dir, options) if isinstance(f, FormalPowerSeries) else _expanded(f, x, at, dir, options)
+        series = (
+            _rewrapped(f, x, at, dir, options)
+            if isinstance(f, FormalPowerSeries)
+            else _expanded(f, x, at, dir, options)
+        )
     if method == "holonomic":
         _linear(DifferentialEquation, series, max_order)
     elif method is not None:
@@ -90,9 +107,16 @@ def fps(
 
 def _rewrapped(f: FormalPowerSeries, x: Any, at: Any, direction: str, options: Options) -> FormalPowerSeries:
     point = as_point(f._point.variable if x is None else variable_of(None, x), at, direction)
-    is_default = point.at is not None and point.at.is_trivial_zero() and point.side > 0 and str(point.variable) == str(f._point.variable)
+    is_default = (
+        point.at is not None
+        and point.at.is_trivial_zero()
+        and point.side > 0
+        and str(point.variable) == str(f._point.variable)
+    )
     if not is_default and Place(point) != f.parent()._place:
-        raise ValueError(f"this is already a series in {f._point.variable} at {f._point.describe()}; expand its function() instead")
+        raise ValueError(
+            f"this is already a series in {f._point.variable} at {f._point.describe()}; expand its function() instead"
+        )
     limits = f._options.limits if options.limits == DEFAULT_LIMITS else options.limits
     return type(f)(f.parent(), f._node, options._replace(guessed=f._options.guessed, limits=limits))
 
@@ -118,7 +142,11 @@ def _in_reciprocal(f: Any, point: Point) -> tuple[Node, Point] | None:
         return None
     for part in subexpressions(expression):
         name, operands = operator_name(part), [operand for operand in part.operands() if operand.has(x)]
-        has_cut = name not in ENTIRE if name is not None else part.operator() is operator.pow and not part.operands()[1].is_integer()
+        has_cut = (
+            name not in ENTIRE
+            if name is not None
+            else part.operator() is operator.pow and not part.operands()[1].is_integer()
+        )
         if operands and has_cut and (name in PIECEWISE or any((x * u.derivative(x) / u).has(x) for u in operands)):
             return None
     far = Point(x, None, point.side)
@@ -133,7 +161,9 @@ def _linear(kind: Any, series: FormalPowerSeries, max_order: Any) -> Any:
     limits = series._options.limits
     try:
         # The first equation found may be reduced afterwards, so the search itself gets some room.
-        with enforced(limits._replace(max_order=max(limits.max_order, min(DEFAULT_LIMITS.max_order, 2 * limits.max_order + 4)))):
+        with enforced(
+            limits._replace(max_order=max(limits.max_order, min(DEFAULT_LIMITS.max_order, 2 * limits.max_order + 4)))
+        ):
             order = DifferentialEquation(series).order() if max_order is not None else 0
             result = kind(series)
     except LimitExceededError as error:
@@ -141,7 +171,9 @@ def _linear(kind: Any, series: FormalPowerSeries, max_order: Any) -> Any:
             raise
         order = max_order + 1
     if max_order is not None and order > max_order:
-        raise NotHolonomicError(f"found no linear differential equation of order at most {max_order}; raise max_order to go on")
+        raise NotHolonomicError(
+            f"found no linear differential equation of order at most {max_order}; raise max_order to go on"
+        )
     return result
 
 
@@ -197,9 +229,13 @@ def taylor_polynomial(f: Any, x: Any, x0: Any, n: Any) -> Any:
     with enforced(f._options.limits if isinstance(f, FormalPowerSeries) else DEFAULT_LIMITS):
         if not isinstance(f, FormalPowerSeries):
             node = read(f, point, flat=True)
-        found = {m: c for m, c in terms(node, node.lower, order + (node.step or 1) / QQ(2)).items() if m.exponent <= order}
+        found = {
+            m: c for m, c in terms(node, node.lower, order + (node.step or 1) / QQ(2)).items() if m.exponent <= order
+        }
     for m, c in found.items():
         if m.shape != (0, 0) or m.exponent not in ZZ or m.exponent < 0:
             term = finite_expression({m: c}, point)
-            raise NoSeriesError(f"there is no Taylor polynomial of order {n} at {point.describe()}: the series has the term {term}")
+            raise NoSeriesError(
+                f"there is no Taylor polynomial of order {n} at {point.describe()}: the series has the term {term}"
+            )
     return SR(finite_expression(found, point))

@@ -32,10 +32,10 @@ from ..errors import NotHolonomicError
 from ..holonomic.guessing import any_operator, guess_operator, solution
 from ..holonomic.proof import is_zero
 from ..local.analytic import Solution
-from ..local.arithmetic import Finite, add, derivative, monomial, multiply, polynomial_at, subtract
+from ..local.arithmetic import Finite, add, derivative, monomial, multiply, polynomial_at
 from ..local.node import Node
 from ..operators.closure import first_regular_index
-from ..operators.operator import Monomial, Operator, coprime
+from ..operators.operator import Monomial, Operator
 from ..strategy import build
 from ..strategy.composition import compose
 from ..strategy.sequences import formula_node, rational_function, sequence_node, unrolled
@@ -74,7 +74,9 @@ def from_formula(term: Any, index: Any, start: Any, exponent: Any, point: Point)
         index = free_variables(term)[0]
     index = as_variable(index)
     if term.has(point.variable) and not index.is_trivially_equal(point.variable):
-        raise ValueError(f"the term {term} holds the variable {point.variable}; give only the coefficient, and the exponent apart")
+        raise ValueError(
+            f"the term {term} holds the variable {point.variable}; give only the coefficient, and the exponent apart"
+        )
     exponent = index if exponent is None else as_expression(exponent)
     slope = exponent.derivative(index)
     if slope.has(index) or not is_rational(to_constant(slope)) or not to_constant(slope) > 0:
@@ -110,7 +112,11 @@ def _linear_parts(equation: Any, unknowns: list[Any]) -> tuple[list[Any], Any]:
 
 def unknown_calls(equation: Any) -> list[Any]:
     """The values and derivatives of the one undefined function in an equation."""
-    calls = [part for part in subexpressions(equation) if isinstance(part.operator(), (SymbolicFunction, FDerivativeOperator))]
+    calls = [
+        part
+        for part in subexpressions(equation)
+        if isinstance(part.operator(), (SymbolicFunction, FDerivativeOperator))
+    ]
     if len({str(undefined_function(call)) for call in calls}) != 1 or any(len(call.operands()) != 1 for call in calls):
         raise ValueError(f"the equation {equation} must hold exactly one unknown function, of one argument")
     return calls
@@ -159,7 +165,13 @@ def _recurrence_parts(recurrence: Any) -> tuple[list[Any], Any, Any]:
         names = names or {str(v) for c in coefficients for v in as_expression(c).variables()}
         if len(names) > 1 and "n" not in names:
             raise ValueError(f"cannot tell which of {', '.join(sorted(names))} is the index; call it n")
-        return coefficients, SR.zero(), SR.symbol(names.pop() if len(names) == 1 and any(map(univariate_name, coefficients)) or names == {"k"} else "n")
+        return (
+            coefficients,
+            SR.zero(),
+            SR.symbol(
+                names.pop() if len(names) == 1 and any(map(univariate_name, coefficients)) or names == {"k"} else "n"
+            ),
+        )
     calls = unknown_calls(recurrence)
     variables = calls[0].operands()[0].variables()
     shifts = [call.operands()[0] - variables[0] for call in calls] if len(variables) == 1 else []
@@ -190,15 +202,21 @@ def from_recurrence(recurrence: Any, initial: Any, start: Any, point: Point) -> 
             for i, p in enumerate(polynomials):
                 functions[i + j] += weight * as_function(substituted(p, 1, j))
         common = reduce(lambda a, b: a * b, (as_function(substituted(denominator, 1, j)) for j in range(len(outer))))
-        homogeneous = [numerator_and_denominator(function * common)[0] if function else polynomial([]) for function in functions]
-        homogeneous = [scaled(p, 1 / numerator_and_denominator(f * common)[1][0]) for p, f in zip(homogeneous, functions)]
+        homogeneous = [
+            numerator_and_denominator(function * common)[0] if function else polynomial([]) for function in functions
+        ]
+        homogeneous = [
+            scaled(p, 1 / numerator_and_denominator(f * common)[1][0]) for p, f in zip(homogeneous, functions)
+        ]
     regular = first_regular_index(homogeneous, first_regular_index(polynomials, start))
 
     def right_at(index: int) -> Scalar:
         return to_constant(right.subs({n: index})) * evaluate(denominator, QQ(index))
 
     values = unrolled(polynomials, right_at, given, start, regular - start + len(homogeneous))
-    return _oriented(sequence_node(values, [substituted(p, 1, start) for p in homogeneous], QQ(start), QQ.one(), 0), point)
+    return _oriented(
+        sequence_node(values, [substituted(p, 1, start) for p in homogeneous], QQ(start), QQ.one(), 0), point
+    )
 
 
 def guess(terms: Any, start: Any, spare: Any, point: Point) -> Node:
@@ -208,7 +226,9 @@ def guess(terms: Any, start: Any, spare: Any, point: Point) -> Node:
     known = Finite({Monomial(QQ(start + n)): value for n, value in enumerate(values) if value})
     skipped = next((n for n, value in enumerate(values) if value), len(values))
     operator = guess_operator(values[skipped:], QQ(start + skipped), QQ.one(), int(spare))
-    if operator is None or any(m.exponent >= start + len(values) and m.exponent in ZZ for m in operator.free_monomials([QQ.zero()])):
+    if operator is None or any(
+        m.exponent >= start + len(values) and m.exponent in ZZ for m in operator.free_monomials([QQ.zero()])
+    ):
         raise NotHolonomicError(f"no recurrence fits these {len(values)} terms with {spare} to spare; give more terms")
     return _oriented(solution(operator, known), point)
 
@@ -221,7 +241,9 @@ def linear_equation(equation: Any, variable: Any) -> tuple[list[Polynomial], Any
     if not all(call.operands()[0].is_trivially_equal(variable) for call in calls):
         raise ValueError(f"the unknown in {equation} must be a function of {variable}")
     y = undefined_function(calls[0])(variable)
-    coefficients, right = _linear_parts(equation, [y.derivative(variable, k) for k in range(max(map(derivative_order, calls)) + 1)])
+    coefficients, right = _linear_parts(
+        equation, [y.derivative(variable, k) for k in range(max(map(derivative_order, calls)) + 1)]
+    )
     polynomials, denominator = _cleared(coefficients, variable)
     return polynomials, right * sum(to_expression(c) * variable**i for i, c in enumerate(denominator.list()))
 
@@ -230,17 +252,24 @@ def given_coefficients(initial: Any, point: Point) -> dict[Monomial, Scalar]:
     """The initial values as coefficients of monomials in t."""
     if isinstance(initial, dict):
         keys = [key if isinstance(key, tuple) else (key, 0) for key in initial]
-        pairs = [(Monomial.of(as_exponent(e), _integer(log, "a power of the logarithm")), v) for (e, log), v in zip(keys, initial.values())]
+        pairs = [
+            (Monomial.of(as_exponent(e), _integer(log, "a power of the logarithm")), v)
+            for (e, log), v in zip(keys, initial.values())
+        ]
         return {m: point.sign(m) * _constant(value, point) for m, value in pairs}
     if point.at is None:
         raise ValueError("at infinity, give the initial values as a dictionary of coefficients by exponent")
-    return {Monomial(QQ(k)): point.side**k * _constant(v, point) / ZZ(k).factorial() for k, v in enumerate(initial or ())}
+    return {
+        Monomial(QQ(k)): point.side**k * _constant(v, point) / ZZ(k).factorial() for k, v in enumerate(initial or ())
+    }
 
 
 def from_differential_equation(equation: Any, initial: Any, point: Point) -> Node:
     polynomials, right = linear_equation(equation, point.variable)
     shift = 0 if point.at is None else to_constant(point.at)
-    own = Operator.from_derivatives([scaled(substituted(c, point.side, shift), QQ(point.side) ** k) for k, c in enumerate(polynomials)])
+    own = Operator.from_derivatives(
+        [scaled(substituted(c, point.side, shift), QQ(point.side) ** k) for k, c in enumerate(polynomials)]
+    )
     own = own.inverted() if point.at is None else own
     x, given, source = point.variable_node(), given_coefficients(initial, point), read(right, point)
 
@@ -260,14 +289,19 @@ def from_differential_equation(equation: Any, initial: Any, point: Point) -> Nod
     for m in own_free:
         is_taylor = m.shape == (0, 0) and m.exponent in ZZ and m.exponent >= 0
         if m not in given and is_taylor and (is_ordinary or not isinstance(initial, dict)):
-            raise ValueError(f"too few initial values: the equation does not determine the derivative of order {m.exponent}")
+            raise ValueError(
+                f"too few initial values: the equation does not determine the derivative of order {m.exponent}"
+            )
     conditions = {**dict.fromkeys(own_free, QQ.zero()), **given}
     basis = [Solution(operator, {m: QQ.one()}) for m in operator.free_monomials(twists)]
     end = max((m.exponent for m in [*conditions, *(m for node in basis for m in node.initial)]), default=QQ.zero()) + 1
     images = [left_side(node).terms(node.lower + lift - 1, end + lift) for node in basis]
     target = source.terms(source.lower, end + lift)
     places = list({m: None for terms in [*images, target] for m in terms})
-    columns, wanted = [[image.get(m, QQ.zero()) for m in places] for image in images], [target.get(m, QQ.zero()) for m in places]
+    columns, wanted = (
+        [[image.get(m, QQ.zero()) for m in places] for image in images],
+        [target.get(m, QQ.zero()) for m in places],
+    )
     weights = combination(columns, wanted)
     for m in sorted(conditions, key=lambda m: (m.exponent, -m.log)):
         for column, node in zip(columns, basis):
@@ -275,12 +309,14 @@ def from_differential_equation(equation: Any, initial: Any, point: Point) -> Nod
         wanted.append(conditions[m])
         weights = combination(columns, wanted)
         if weights is None:
-            role = f"the derivative of order {m.exponent}" if not isinstance(initial, dict) else f"the exponent {m.total}"
+            role = (
+                f"the derivative of order {m.exponent}" if not isinstance(initial, dict) else f"the exponent {m.total}"
+            )
             raise ValueError(f"the initial value for {role} contradicts the equation")
     free = {next(iter(node.initial)): narrow(weight) for node, weight in zip(basis, weights or ()) if weight}
     result = Solution(operator, free) if free else Finite({})
-    if not isinstance(initial, dict) and any(m.log and m.exponent < len(given) for m in result.terms(result.lower, end)):
+    if not isinstance(initial, dict) and any(
+        m.log and m.exponent < len(given) for m in result.terms(result.lower, end)
+    ):
         raise ValueError("the initial values contradict the equation: its solution has a logarithm; give a dictionary")
     return result
-
-

@@ -10,7 +10,7 @@ from sage.all import QQ, SR, ZZ
 from sage.structure.element import get_coercion_model
 from sage.structure.richcmp import op_EQ, op_NE
 
-from ..constants.field import is_integer, is_rational, narrow
+from ..constants.field import is_integer
 from ..constants.symbolic import to_constant
 from ..constants.zero_test import simplified
 from ..errors import NoSeriesError
@@ -28,9 +28,9 @@ from ..strategy.reader import Reader, Unexpandable
 from ..strategy.routes import vanishes
 from .bases import in_base, joined_base
 from .formula_methods import FormulaMethods
-from .inputs import as_expression, as_variable, read
+from .inputs import as_expression, as_variable
 from .series_base import within_limits
-from .term_methods import TermMethods, as_exponent, as_natural, as_rational
+from .term_methods import TermMethods, as_exponent, as_rational
 
 HASHED_TERMS = 4
 
@@ -286,15 +286,28 @@ class FormalPowerSeries(TermMethods, FormulaMethods):
 
             is_own = as_expression(argument).has(self._point.variable)
             at = self._point.at if not is_own or self._point.at is not None else self._point.side * sage.oo
-            argument = fps(argument, self._point.variable if is_own else None, at=at if is_own else 0, dir="+-"[self._point.side < 0])
+            argument = fps(
+                argument,
+                self._point.variable if is_own else None,
+                at=at if is_own else 0,
+                dir="+-"[self._point.side < 0],
+            )
             if (value := arithmetic.constant_value(argument._node)) is not None:
                 return self._value_at(value)
         point, inner = self._point, argument._node
-        local = build.power(inner, QQ(-1)) if point.at is None else arithmetic.subtract(inner, arithmetic.constant(to_constant(point.at)))
+        local = (
+            build.power(inner, QQ(-1))
+            if point.at is None
+            else arithmetic.subtract(inner, arithmetic.constant(to_constant(point.at)))
+        )
         parts = build.approach(arithmetic.scale(local, QQ(point.side)))
         if parts.head:
             raise ValueError(f"can only compose with a series that tends to {point.describe()}")
-        node = arithmetic.constant(to_constant(self._value_at(to_constant(point.at)))) if parts.small is None else compose(self._node, parts.small)
+        node = (
+            arithmetic.constant(to_constant(self._value_at(to_constant(point.at))))
+            if parts.small is None
+            else compose(self._node, parts.small)
+        )
         ring = argument.parent().change_ring(joined_base(self.base_ring(), argument.base_ring()))
         return self._extended(node, argument, ring=ring)
 
@@ -302,7 +315,9 @@ class FormalPowerSeries(TermMethods, FormulaMethods):
 
     def _value_at(self, value: Any) -> Any:
         if self._point.at is None or value != to_constant(self._point.at):
-            raise ValueError(f"a formal series has no value away from its point {self._point.describe()}; use function() or truncate()")
+            raise ValueError(
+                f"a formal series has no value away from its point {self._point.describe()}; use function() or truncate()"
+            )
         head = self._node.terms(self._node.lower, (self._node.step or 1) / QQ(2))
         if any(m.exponent < 0 or (not m.exponent and m.shape != (0, 0)) for m in head):
             raise ValueError(f"the series has no finite value at {self._point.describe()}")
@@ -344,7 +359,9 @@ class FormalPowerSeries(TermMethods, FormulaMethods):
         try:
             node = Reader([(U, self._node), (self._point.variable, self._point.variable_node())]).read(expression)
         except Unexpandable as error:
-            raise NoSeriesError(f"{expression.subs({U: SR.symbol('f')})} has no series for this f: {error.obstacle}") from None
+            raise NoSeriesError(
+                f"{expression.subs({U: SR.symbol('f')})} has no series for this f: {error.obstacle}"
+            ) from None
         return self._extended(node)
 
     def sqrt(self) -> Any:
@@ -389,7 +406,11 @@ class FormalPowerSeries(TermMethods, FormulaMethods):
             substitutions = {substitutions.lhs(): substitutions.rhs()}
         values = {str(as_variable(name)): value for name, value in [*(substitutions or {}).items(), *keywords.items()]}
         argument = values.pop(str(self._point.variable), None)
-        result = substituted(self, {SR.symbol(name): as_expression(value) for name, value in values.items()}) if values else self
+        result = (
+            substituted(self, {SR.symbol(name): as_expression(value) for name, value in values.items()})
+            if values
+            else self
+        )
         return result if argument is None else result(argument)
 
     substitute = subs
@@ -419,7 +440,9 @@ class FormalPowerSeries(TermMethods, FormulaMethods):
             ...
             LimitExceededError: the number of terms would be 1000, above the limit of 100; raise max_terms to go on
         """
-        return type(self)(self.parent(), self._node, self._options._replace(limits=self._options.limits.replaced(**limits)))
+        return type(self)(
+            self.parent(), self._node, self._options._replace(limits=self._options.limits.replaced(**limits))
+        )
 
 
 def _function_method(name: str) -> Callable[..., Any]:
@@ -434,6 +457,16 @@ def _function_method(name: str) -> Callable[..., Any]:
 
 
 # Sage's functions look for a method of their own name on their argument.
-for _name in ("exp", "log", "sin", "cos", "sinh", "cosh", "gamma", "psi", "zeta", *(n for n, count in BUILT_IN if count == 1)):
+for _name in (
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "sinh",
+    "cosh",
+    "gamma",
+    "psi",
+    "zeta",
+    *(n for n, count in BUILT_IN if count == 1),
+):
     setattr(FormalPowerSeries, _name, _function_method(_name))
-

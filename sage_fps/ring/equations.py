@@ -9,11 +9,9 @@ import sage.all as sage
 from sage.all import QQ, SR, ZZ, PolynomialRing, latex
 from sage.structure.sage_object import SageObject
 
-from ..closed.display import Names, coefficient_expression
+from ..closed.display import Names
 from ..closed.factorials import polynomial_expression
-from ..closed.simplify import Family
-from ..constants.field import Scalar, atoms_of, narrow
-from ..constants.linear import combination
+from ..constants.field import Scalar, atoms_of
 from ..constants.polynomials import Polynomial, evaluate, integer_roots, scaled, substituted
 from ..constants.symbolic import to_constant, to_expression
 from ..errors import NotHolonomicError
@@ -21,9 +19,8 @@ from ..holonomic.guessing import any_operator, least_operator
 from ..limits import enforced
 from ..local.analytic import Component
 from ..operators.operator import Monomial, Operator, coprime
-from ..solvers.hypergeometric import Search, folded_shapes
 from ..strategy.terms import terms
-from .bases import base_for, in_base, joined_base, smallest_base
+from .bases import in_base, joined_base, smallest_base
 from .nonlinear_equations import PolynomialDifferentialEquation, derivative_text, unused_name
 from .printing import product_text, signed_sum
 
@@ -132,7 +129,9 @@ class DifferentialEquation(LinearEquation):
         self._operator = least_operator(series._node, QQ.one())
         local = (self._operator if point.at is not None else self._operator.inverted()).derivatives()
         shift = 0 if point.at is None else -point.side * to_constant(point.at)
-        self._polynomials = coprime([scaled(substituted(c, point.side, shift), QQ(point.side) ** k) for k, c in enumerate(local)])
+        self._polynomials = coprime(
+            [scaled(substituted(c, point.side, shift), QQ(point.side) ** k) for k, c in enumerate(local)]
+        )
 
     def initial_values(self) -> Any:
         """
@@ -256,7 +255,9 @@ class Recurrence(LinearEquation):
         self._variable = SR.var(unused_name(series, "n", "m", "k"))
         self._name = unused_name(series, "a", "c", "u")
         operator: Operator = least_operator(self._node, QQ.one()) if is_integral else any_operator(self._node)
-        self._whole = [scaled(p, QQ(self._sign) ** i) for i, p in enumerate(operator.recurrence(self._offset, self._step))]
+        self._whole = [
+            scaled(p, QQ(self._sign) ** i) for i, p in enumerate(operator.recurrence(self._offset, self._step))
+        ]
         self._polynomials = coprime(self._whole)
 
     def _values(self, first: int, stop: int) -> list[Scalar]:
@@ -378,7 +379,9 @@ class Recurrence(LinearEquation):
         from .solutions import hypergeometric_solutions
 
         with enforced(self._series._options.limits):
-            found = hypergeometric_solutions(self._polynomials, Names.avoiding(self._series._symbol_names() | {str(self._variable)}))
+            found = hypergeometric_solutions(
+                self._polynomials, Names.avoiding(self._series._symbol_names() | {str(self._variable)})
+            )
         return [HypergeometricSolution(*solution) for solution in found]
 
     def _unknown_text(self, order: int, as_latex: bool) -> str:
@@ -407,5 +410,3 @@ def any_recurrence(series: Any, log: int) -> Any:
         return Recurrence(series, log)
     except NotHolonomicError:
         return PolynomialDifferentialEquation(series).to_recurrence()
-
-

@@ -35,7 +35,10 @@ ROUTES = {
         "a rational function of an exponential, in Bernoulli and Euler numbers",
         "The partial fractions in the exponential are derivatives of the generating functions of these numbers.",
     ),
-    "lagrange": ("an inverse function, by Lagrange's formula", "Lagrange's theorem gives each coefficient from a power of the function."),
+    "lagrange": (
+        "an inverse function, by Lagrange's formula",
+        "Lagrange's theorem gives each coefficient from a power of the function.",
+    ),
     "table": ("given by a rule for its coefficients", "The rule is the definition of the series."),
     "zero": ("zero", "The coefficients that its differential equation leaves free all vanish."),
 }
@@ -77,7 +80,9 @@ def _type(step: Step, unit: Any) -> str:
 def explanation(series: Any, result: Result) -> Explanation:
     lines = [f"Series in {series._point.variable} at {series._point.describe()}."]
     if series._options.guessed:
-        lines.append("This series rests on a guess: its recurrence fits the given terms, and is not proved for later ones.")
+        lines.append(
+            "This series rests on a guess: its recurrence fits the given terms, and is not proved for later ones."
+        )
     equations, recurrence = _equations(series)
     lines += equations
     if result.form is None:

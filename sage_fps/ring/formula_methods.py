@@ -30,10 +30,15 @@ class FormulaMethods(SeriesBase):
         if result.form is not None:
             return result.form
         if result.gaps:
-            raise NoClosedFormError(f"no closed form was found, but the search was not complete: {'; '.join(result.gaps)}")
+            raise NoClosedFormError(
+                f"no closed form was found, but the search was not complete: {'; '.join(result.gaps)}"
+            )
         if self._options.method is not None:
             raise NoClosedFormError(f"the series has no closed form by method={self._options.method!r}")
-        raise NoClosedFormError("no closed form exists: the search was complete, and the series is no sum of series of hypergeometric type", True)
+        raise NoClosedFormError(
+            "no closed form exists: the search was complete, and the series is no sum of series of hypergeometric type",
+            True,
+        )
 
     def _parameters(self) -> set[Atom]:
         found, pending = set(), [atom for atom, _ in self._node.atoms]
@@ -117,7 +122,9 @@ class FormulaMethods(SeriesBase):
         component = form.component((twist, as_natural(log, "the power of the logarithm")))
         names = display.Names.avoiding(self._symbol_names() | {str(n)})
         point = self._point._replace(side=1) if twist else self._point
-        return display.general_term(component.times({Monomial(-shift.exponent): QQ.one()}), point, n, names, self._options.real)
+        return display.general_term(
+            component.times({Monomial(-shift.exponent): QQ.one()}), point, n, names, self._options.real
+        )
 
     @within_limits
     def differential_equation(self) -> Any:

@@ -65,7 +65,9 @@ def implicit_series(equation: Any, x: Any, y: Any, x0: Any = 0, y0: Any = 0, **l
         return series_from(implicit_node(curve, _value(y0, curve.point.variable, curve.y)), curve.point, options)
 
 
-def implicit_branches(equation: Any, x: Any, y: Any, x0: Any = 0, y0: Any = 0, **limits: Any) -> list[FormalPowerSeries]:
+def implicit_branches(
+    equation: Any, x: Any, y: Any, x0: Any = 0, y0: Any = 0, **limits: Any
+) -> list[FormalPowerSeries]:
     """
     Return the Puiseux series of all branches of an algebraic curve through ``(x0, y0)``, conjugates included.
 
@@ -110,12 +112,16 @@ def inverse_series(g: Any, x: Any = None, at: Any = 0, *, puiseux: bool = False,
         if first.twist or not first.exponent:
             raise NoSeriesError(f"the inverse of {g} has no series with rational exponents")
         if 1 / first.exponent not in ZZ and not puiseux:
-            raise NoSeriesError(f"the inverse of {g} has no Taylor series at this point; puiseux=True gives its Puiseux series")
+            raise NoSeriesError(
+                f"the inverse of {g} has no Taylor series at this point; puiseux=True gives its Puiseux series"
+            )
         is_two_sided = value is not None and first.exponent == 1 and small.step in ZZ
         side = -1 if not is_two_sided and is_real(coefficient) and known_sign(coefficient) == -1 else 1
         local = inverse(scale(small, QQ(side)))
         result = add(constant(QQ.zero()), compose(point.variable_node(), local))
-        return series_from(result, Point(point.variable, None if value is None else to_expression(value), side), options)
+        return series_from(
+            result, Point(point.variable, None if value is None else to_expression(value), side), options
+        )
 
 
 def ode_series(equation: Any, y: Any, ics: Any, ivar: Any = None, **limits: Any) -> Any:
@@ -145,12 +151,21 @@ def ode_series(equation: Any, y: Any, ics: Any, ivar: Any = None, **limits: Any)
     if len(equations) != len(unknowns):
         raise ValueError(f"there are {len(equations)} equations for {len(unknowns)} unknown functions")
     x, unknowns = _unknown_functions(unknowns, ivar)
-    calls = [p for e in equations for p in subexpressions(e) if isinstance(p.operator(), (SymbolicFunction, FDerivativeOperator))]
-    orders = [max((derivative_order(c) for c in calls if undefined_function(c) == u.operator()), default=0) for u in unknowns]
+    calls = [
+        p
+        for e in equations
+        for p in subexpressions(e)
+        if isinstance(p.operator(), (SymbolicFunction, FDerivativeOperator))
+    ]
+    orders = [
+        max((derivative_order(c) for c in calls if undefined_function(c) == u.operator()), default=0) for u in unknowns
+    ]
     if not all(orders):
         raise ValueError(f"no derivative of {unknowns[orders.index(0)]} occurs in the equation")
     if not isinstance(ics, (list, tuple)) or len(ics) != 1 + sum(orders):
-        raise ValueError(f"the initial conditions must be a list of the point and {sum(orders)} initial values, not {ics!r}")
+        raise ValueError(
+            f"the initial conditions must be a list of the point and {sum(orders)} initial values, not {ics!r}"
+        )
     symbols = [[SR.var(f"_{u.operator()}_{k}") for k in range(order + 1)] for u, order in zip(unknowns, orders)]
     for u, own in zip(unknowns, symbols):
         for k in reversed(range(len(own))):
@@ -170,7 +185,11 @@ def _unknown_functions(unknowns: list[Any], variable: Any) -> tuple[Any, list[An
     if variable is not None:
         unknowns = [u if isinstance(u, sage.Expression) else u(as_variable(variable)) for u in unknowns]
     for u in unknowns:
-        if not isinstance(u, sage.Expression) or not isinstance(u.operator(), SymbolicFunction) or len(u.operands()) != 1:
+        if (
+            not isinstance(u, sage.Expression)
+            or not isinstance(u.operator(), SymbolicFunction)
+            or len(u.operands()) != 1
+        ):
             raise TypeError(f"the unknown must be a function of one variable, such as function('y')(x), not {u!r}")
     x = as_variable(unknowns[0].operands()[0])
     if not all(u.operands()[0].is_trivially_equal(x) for u in unknowns):

@@ -67,7 +67,7 @@ def as_expression(value: Any) -> Any:
         if value.prec() != sage.oo:
             raise TypeError(f"{value} is a truncated series, which does not determine a function")
         return SR(value.laurent_polynomial() if hasattr(value, "laurent_polynomial") else value.polynomial())
-    return to_expression(to_constant(value))  if not _has_variables(value) else SR(value)
+    return to_expression(to_constant(value)) if not _has_variables(value) else SR(value)
 
 
 def _has_variables(value: Any) -> bool:
@@ -113,14 +113,18 @@ def variable_of(function: Any, given: Any = None) -> Any:
     variables = list(arguments) or free_variables(as_expression(function))
     if len(variables) > 1:
         names = ", ".join(map(str, variables))
-        raise ValueError(f"{function} has the variables {names}; say which one to expand in, as in fps(f, {variables[-1]})")
+        raise ValueError(
+            f"{function} has the variables {names}; say which one to expand in, as in fps(f, {variables[-1]})"
+        )
     return variables[0] if variables else SR.symbol("x")
 
 
 def as_point(variable: Any, at: Any, direction: Any = "+") -> Point:
     if not isinstance(direction, str) or direction not in SIDES:
         raise ValueError(f"dir must be '+' or '-', not {direction!r}")
-    at = SR(at) if isinstance(at, (int, sage.Integer, sage.Rational)) and not isinstance(at, bool) else as_expression(at)
+    at = (
+        SR(at) if isinstance(at, (int, sage.Integer, sage.Rational)) and not isinstance(at, bool) else as_expression(at)
+    )
     if at.is_relational():
         if not at.lhs().is_trivially_equal(variable):
             raise ValueError(f"the point {at} is not a value of the variable {variable}")

@@ -151,7 +151,10 @@ class PolynomialDifferentialEquation(NonlinearEquation):
             by_x = by_t[-1].derivative(x) + sum(by_t[-1].derivative(a) * b for a, b in zip(symbols, symbols[1:]))
             by_t.append(-point.side * x**2 * by_x)
         degree = max(p.degree() for p, _ in self._terms)
-        whole = sum(x**degree * polynomial_expression(p, point.side / x) * prod(by_t[o] for o in orders) for p, orders in self._terms)
+        whole = sum(
+            x**degree * polynomial_expression(p, point.side / x) * prod(by_t[o] for o in orders)
+            for p, orders in self._terms
+        )
         coefficients: dict[tuple[int, ...], Any] = {}
         for term in whole.expand().operands():
             orders = tuple(k for k, symbol in enumerate(symbols) for _ in range(int(term.degree(symbol))))
@@ -170,7 +173,9 @@ class PolynomialDifferentialEquation(NonlinearEquation):
         """
         series, count = self._series, self._needed_terms()
         head = series.truncate(count)
-        if series._point.at is None or any(m.shape != (0, 0) or m.exponent not in ZZ or m.exponent < 0 for m in head._node.monomials):
+        if series._point.at is None or any(
+            m.shape != (0, 0) or m.exponent not in ZZ or m.exponent < 0 for m in head._node.monomials
+        ):
             return head
         return [c * ZZ(k).factorial() for k, c in enumerate(series[0:count])]
 
@@ -293,10 +298,19 @@ class ConvolutionRecurrence(NonlinearEquation):
             term = prod((j + i for i in range(1, order + 1)), start=a(j + order))
             if not rest:
                 return term
-            return symbolic_sum(term * convolution(tuple(rest), exponent - j), j, lowest(order), exponent - sum(map(lowest, rest)))
+            return symbolic_sum(
+                term * convolution(tuple(rest), exponent - j), j, lowest(order), exponent - sum(map(lowest, rest))
+            )
 
         side = QQ(series._point.side)
-        return sum(to_expression(c * side ** (i + sum(o))) * convolution(o, n - i) for p, o in self._terms for i, c in p.dict().items()) == 0
+        return (
+            sum(
+                to_expression(c * side ** (i + sum(o))) * convolution(o, n - i)
+                for p, o in self._terms
+                for i, c in p.dict().items()
+            )
+            == 0
+        )
 
     def to_differential_equation(self) -> PolynomialDifferentialEquation:
         """

@@ -165,7 +165,13 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
     def _coerce_map_from_(self, source: Any) -> bool:
         if isinstance(source, FormalPowerSeriesRing):
             return source._place == self._place and self.base_ring().has_coerce_map_from(source.base_ring())
-        field = coefficient_field(source, self.variable_name()) if isinstance(source, Parent) else QQ if source is int else None
+        field = (
+            coefficient_field(source, self.variable_name())
+            if isinstance(source, Parent)
+            else QQ
+            if source is int
+            else None
+        )
         return field is not None and self.base_ring().has_coerce_map_from(field)
 
     def _pushout_(self, other: Any) -> Any:

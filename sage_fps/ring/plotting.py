@@ -30,7 +30,9 @@ def _function(series: Any) -> tuple[Any, str]:
     source, point = series._node.cache.get("source", (None, None))
     try:
         function = series.function() if source is None else source.subs({point.variable: series._point.variable})
-        return function, f"${sage.latex(function)}$" if len(str(function)) < 40 and "_" not in str(function) else "function"
+        return function, f"${sage.latex(function)}$" if len(str(function)) < 40 and "_" not in str(
+            function
+        ) else "function"
     except FPSError:
         return SR(series.polynomial(STAND_IN_ORDER)), f"order {STAND_IN_ORDER}, in place of the function"
 
@@ -42,7 +44,11 @@ def plot_series(series: Any, interval: Any, orders: Any, options: dict[str, Any]
         raise ValueError(f"give values to the parameters {', '.join(sorted(parameters))} with subs before plotting")
     if interval is None:
         interval = (at - 1, at + 1) if at is not None else sorted((side, 10 * side))
-    if not isinstance(interval, (list, tuple)) or len(interval) not in (2, 3) or not float(interval[-2]) < float(interval[-1]):
+    if (
+        not isinstance(interval, (list, tuple))
+        or len(interval) not in (2, 3)
+        or not float(interval[-2]) < float(interval[-1])
+    ):
         raise ValueError(f"the range must be (a, b) or (x, a, b) with a < b, not {interval!r}")
     low, high = map(float, interval[-2:])
     points = [low + (high - low) * i / SAMPLES for i in range(SAMPLES + 1)]

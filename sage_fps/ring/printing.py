@@ -23,7 +23,9 @@ def shown(series: Any, write: Callable[[Any], str]) -> str:
     step = node.step or QQ.one()
     seen = terms(node, node.lower, node.lower + (SHOWN_STEPS if node.atoms else SPARSE_STEPS) * step)
     exponents = sorted({m.exponent for m in seen})
-    end = max(node.lower + SHOWN_STEPS * step, exponents[:4][-1] + step if exponents else node.lower + SHOWN_STEPS * step)
+    end = max(
+        node.lower + SHOWN_STEPS * step, exponents[:4][-1] + step if exponents else node.lower + SHOWN_STEPS * step
+    )
     return first_terms(series, end, write)
 
 
@@ -40,9 +42,19 @@ def first_terms(series: Any, end: Any, write: Callable[[Any], str]) -> str:
     for m in sorted(seen, key=lambda m: (m.exponent, -m.log, str(m.twist))):
         value = to_expression(simplified(seen[m] * point.sign(m) * (-1 if point.at is None else 1) ** m.log))
         is_plain = point.at is None or point.at.is_trivial_zero()
-        texts.append(str(write(finite_expression({m: seen[m]}, point))) if is_plain else product_text(value, power(to_expression(m.total), m.log), as_latex))
+        texts.append(
+            str(write(finite_expression({m: seen[m]}, point)))
+            if is_plain
+            else product_text(value, power(to_expression(m.total), m.log), as_latex)
+        )
     twists = node.twists()
-    rest = power(to_expression(end + twists.pop()) if len(twists) == 1 else SR(end), max((log for _, log in node.shapes), default=0)) or "1"
+    rest = (
+        power(
+            to_expression(end + twists.pop()) if len(twists) == 1 else SR(end),
+            max((log for _, log in node.shapes), default=0),
+        )
+        or "1"
+    )
     return signed_sum([*texts, rf"O\left({rest}\right)" if as_latex else f"O({rest})"])
 
 
@@ -54,7 +66,11 @@ def product_text(coefficient: Any, factor: str, as_latex: bool = False) -> str:
     """``coefficient`` times ``factor``, with the parentheses that it needs."""
     text = str(latex(coefficient) if as_latex else coefficient)
     if text.startswith("-") and (" + " in text or " - " in text):
-        return "-" + product_text(-coefficient, factor, as_latex) if not str(-coefficient).startswith("-") else f"({text})*{factor}"
+        return (
+            "-" + product_text(-coefficient, factor, as_latex)
+            if not str(-coefficient).startswith("-")
+            else f"({text})*{factor}"
+        )
     if text in ("1", "-1") and factor:
         return text[:-1] + factor
     if " + " in text or " - " in text:

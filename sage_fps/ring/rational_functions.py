@@ -6,7 +6,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 import sage.all as sage
-from sage.all import QQ, SR, ZZ, PolynomialRing, latex
+from sage.all import SR, ZZ, PolynomialRing, latex
 from sage.structure.sage_object import SageObject
 
 from ..closed.display import Names
@@ -214,5 +214,3 @@ def kovacic_cases(r: Any, x: Any = None) -> list[Any]:
         ([], [1, 2, 3])
     """
     return residues.kovacic_conditions(*_fraction(r, x))
-
-

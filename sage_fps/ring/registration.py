@@ -61,4 +61,6 @@ def register_function(call: Any, equation: Any, initial_values: Any, at: Any = 0
             return None
         return Local({(special(m.total, tuple(values)), m.log): special(c, tuple(values)) for m, c in free.items()})
 
-    TABLE[name, len(parameters) + 1] = Equation(lambda *values: [polynomial(special(c, values) for c in p.list()) for p in polynomials], local)
+    TABLE[name, len(parameters) + 1] = Equation(
+        lambda *values: [polynomial(special(c, values) for c in p.list()) for p in polynomials], local
+    )

@@ -26,7 +26,9 @@ class Options(NamedTuple):
         """Those of a result. A forced method belongs to one series only."""
         result = self._replace(method=None)
         for other in others:
-            result = Options(result.limits.joined(other.limits), None, result.real and other.real, result.guessed or other.guessed)
+            result = Options(
+                result.limits.joined(other.limits), None, result.real and other.real, result.guessed or other.guessed
+            )
         return result
 
 

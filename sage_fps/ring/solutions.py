@@ -29,5 +29,7 @@ def hypergeometric_solutions(recurrence: Recurrence, names: Names) -> list[tuple
         if combination(columns, column) is None:
             columns.append(column)
             family = Family(Monomial(QQ.zero()), QQ.one(), (term,))
-            solutions.append((coefficient_expression(family, start, names, False), names.index, *map(ZZ, (period, residue, start))))
+            solutions.append(
+                (coefficient_expression(family, start, names, False), names.index, *map(ZZ, (period, residue, start)))
+            )
     return solutions

@@ -18,8 +18,8 @@ from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..closed.term import INDEX
 from ..compat import symbolic_function
-from ..constants.field import Constant, is_rational, narrow
-from ..constants.symbolic import decimal, from_number, to_constant, to_expression
+from ..constants.field import is_rational, narrow
+from ..constants.symbolic import from_number, to_constant, to_expression
 from ..errors import FPSError
 from ..functions import formula_functions
 from ..functions.rows import U
@@ -67,7 +67,9 @@ def written_expression(expression: Any) -> list[Any]:
         elif isinstance(head, FDerivativeOperator):
             tokens.append(("derivative", len(operands), head.function().name(), [int(i) for i in head.parameter_set()]))
         elif isinstance(head, Function):
-            tokens.append(("undefined" if isinstance(head, SymbolicFunction) else "function", len(operands), head.name()))
+            tokens.append(
+                ("undefined" if isinstance(head, SymbolicFunction) else "function", len(operands), head.name())
+            )
         else:
             tokens.append((next(name for name, known in _OPERATORS.items() if known is head), len(operands)))
         pending += operands
@@ -135,7 +137,9 @@ def stored(series: Any) -> dict[str, Any]:
 
 def restored(data: dict[str, Any]) -> Any:
     if data["format"] != FORMAT:
-        raise FPSError(f"this series was saved in format {data['format']}; a later release of sage_fps is needed to open it")
+        raise FPSError(
+            f"this series was saved in format {data['format']}; a later release of sage_fps is needed to open it"
+        )
     codec = Codec(_read_constant, read_expression)
     options = Options(Limits(**data["limits"]), data["method"], data["real"], data["guessed"])
     # The roots of a negative parameter must be read on the branch on which they were written.

@@ -53,9 +53,13 @@ def _with_all_free_terms(root: Node, records: list[Any], constant: Any) -> list[
     for place, node in enumerate(children_first(root, seen.__contains__)):
         seen.add(node)
         if isinstance(node, Solution) and node.atoms:
-            special = Operator([polynomial(map(constant, p.list())) for p in node.operator.polynomials], node.operator.step)
+            special = Operator(
+                [polynomial(map(constant, p.list())) for p in node.operator.polynomials], node.operator.step
+            )
             if constant(node.operator.polynomials[0].leading_coefficient()) == 0:
-                raise UndecidedError("the differential equation degenerates at these values; expand the function again with them")
+                raise UndecidedError(
+                    "the differential equation degenerates at these values; expand the function again with them"
+                )
             initial = []
             for twist in node.twists():
                 shift = Monomial.of(constant(twist))
@@ -69,5 +73,7 @@ def _with_all_free_terms(root: Node, records: list[Any], constant: Any) -> list[
 def _compare(generic: Node, special: Node, terms_of: Any) -> None:
     """The first terms have the poles that the construction hides, such as that of the integral of x^(a - 1) at a = 0."""
     expected = terms_of(generic.terms(generic.lower, generic.lower + CHECKED_TERMS * (generic.step or 1)))
-    if not any(generic.twists()) and expected != special.terms(min(special.lower, generic.lower), generic.lower + CHECKED_TERMS * (generic.step or 1)):
+    if not any(generic.twists()) and expected != special.terms(
+        min(special.lower, generic.lower), generic.lower + CHECKED_TERMS * (generic.step or 1)
+    ):
         raise UndecidedError("these values lie on another branch than the one chosen for generic parameters")

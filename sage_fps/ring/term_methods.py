@@ -95,7 +95,9 @@ class TermMethods(SeriesBase):
         if key.start is not None:
             start = as_rational(key.start, "the start of a slice")
         else:
-            start = QQ(min([0, *(m.exponent.ceil() for m in (leading_terms(self._node) if self._node.lower < 0 else ()))]))
+            start = QQ(
+                min([0, *(m.exponent.ceil() for m in (leading_terms(self._node) if self._node.lower < 0 else ()))])
+            )
         if key.stop is None or key.stop is oo:
             return lazy_list(self.coefficient(start + step * i) for i in count())
         length = max(0, ((as_rational(key.stop, "the end of a slice") - start) / step).ceil())
@@ -114,7 +116,11 @@ class TermMethods(SeriesBase):
         """Parameters in an exponent count as zero; irrational numbers count as they are."""
         node = self._node
         numerical = {twist for twist in node.twists() if twist and not has_parameters(twist)}
-        reach = bound - min([0, *map(floor_of_real_part, numerical)]) + (min(node.step or 1, 1) if inclusive or numerical else 0)
+        reach = (
+            bound
+            - min([0, *map(floor_of_real_part, numerical)])
+            + (min(node.step or 1, 1) if inclusive or numerical else 0)
+        )
         found = routes.terms(node, node.lower, reach)
         return {
             m: value
@@ -161,7 +167,11 @@ class TermMethods(SeriesBase):
         if at is None or not at.is_trivial_zero() or any(m.shape != (0, 0) or m.exponent not in ZZ for m in terms):
             return finite_expression(terms, self._point)
         name, base = self.parent().variable_name(), self.base_ring()
-        ring = sage.LaurentPolynomialRing(base, name) if any(m.exponent < 0 for m in terms) else sage.PolynomialRing(base, name)
+        ring = (
+            sage.LaurentPolynomialRing(base, name)
+            if any(m.exponent < 0 for m in terms)
+            else sage.PolynomialRing(base, name)
+        )
         return ring({int(m.exponent): self._in_base(m, value) for m, value in terms.items()})
 
     @within_limits

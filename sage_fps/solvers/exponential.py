@@ -100,9 +100,13 @@ def _basis_parts(translation: Translation, basis: Basis) -> tuple[Monomial, list
     cosine, sine = elementary.cos_and_sin(rates["phase"])
     even, odd = (sine, cosine) if basis.is_sine else (cosine, -sine)
     if not rates["growth"] and rates["frequency"]:
-        square = narrow(-rates["frequency"] ** 2 / 4)
+        square = narrow(-(rates["frequency"] ** 2) / 4)
         pieces = [
-            Piece(Monomial(degree * r), 2 * degree, Term.make(weight, square, ((T + QQ((r + 1, 2)), -1), (T + QQ((r + 2, 2)), -1))))
+            Piece(
+                Monomial(degree * r),
+                2 * degree,
+                Term.make(weight, square, ((T + QQ((r + 1, 2)), -1), (T + QQ((r + 2, 2)), -1))),
+            )
             for r, weight in enumerate((even, odd * rates["frequency"]))
             if weight
         ]
@@ -129,11 +133,15 @@ def _linear_argument(node: Node) -> tuple[Any, Scalar]:
 def bernoulli_form(root: Node) -> ClosedForm | None:
     """For a rational function of one exponential E whose poles are at roots of E^4 = 1, with powers of t as coefficients."""
     nodes: dict[Node, None] = {}
-    for node in children_first(root, nodes.__contains__, lambda n: () if isinstance(n, (Exponential, Wave)) else n.children):
+    for node in children_first(
+        root, nodes.__contains__, lambda n: () if isinstance(n, (Exponential, Wave)) else n.children
+    ):
         nodes[node] = None
     try:
         arguments = [_linear_argument(node) for node in nodes if isinstance(node, (Exponential, Wave))]
-        if len({degree for degree, _ in arguments}) != 1 or not all(is_rational(r / arguments[0][1]) for _, r in arguments):
+        if len({degree for degree, _ in arguments}) != 1 or not all(
+            is_rational(r / arguments[0][1]) for _, r in arguments
+        ):
             return None
         degree, rate = arguments[0]
         rate = rate * rational_gcd(narrow(r / rate) for _, r in arguments)
@@ -194,7 +202,9 @@ def _partial(function: Any, generator: Any) -> Scalar:
 def _derivative(function: Any, degree: Any, rate: Scalar, step: Any) -> Scalar:
     """theta of a function of E and of the parameter for t^step."""
     s = _local_symbol()
-    return step * s * _partial(function, s) + degree * rate * s ** int(degree / step) * VARIABLE * _partial(function, VARIABLE)
+    return step * s * _partial(function, s) + degree * rate * s ** int(degree / step) * VARIABLE * _partial(
+        function, VARIABLE
+    )
 
 
 def _powers_of_t(value: Scalar, step: Any) -> Terms:
@@ -205,14 +215,18 @@ def _powers_of_t(value: Scalar, step: Any) -> Terms:
         exponent = narrow(_partial(monomial, _local_symbol()) * _local_symbol() / monomial)
         if not is_rational(exponent):
             raise _NotOfThisKind
-        add_term(terms, Monomial(exponent * step), (coefficient * monomial / _local_symbol() ** int(exponent)).trimmed())
+        add_term(
+            terms, Monomial(exponent * step), (coefficient * monomial / _local_symbol() ** int(exponent)).trimmed()
+        )
     return terms
 
 
 def _even_series(rate: Scalar, degree: Any, special: Any, shift: int, weight: Scalar) -> ClosedForm:
     """The sum of weight * special(2k) * w^(2k + shift) / (2k)!, where w is rate * t^degree."""
     products = ((T + elementary.HALF, -1), (T + 1, -1))
-    term = Term(CONSTANTS(weight * rate**shift), narrow(rate**2 / 4), products, (Special(special(2 * INDEX), QQ.zero()),))
+    term = Term(
+        CONSTANTS(weight * rate**shift), narrow(rate**2 / 4), products, (Special(special(2 * INDEX), QQ.zero()),)
+    )
     return ClosedForm({}, (Piece(Monomial(degree * shift), 2 * degree, term),))
 
 

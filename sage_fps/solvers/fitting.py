@@ -32,7 +32,9 @@ def fitted_form(solution: Solution, search: Search, step: Any = None, periods: A
     step, forms = step or solution.operator.step, []
     origins: list[Monomial] = []
     for chain in solution.unrolling.chains:
-        if not any(o.twist == chain.origin.twist and (o.exponent - chain.origin.exponent) / step in ZZ for o in origins):
+        if not any(
+            o.twist == chain.origin.twist and (o.exponent - chain.origin.exponent) / step in ZZ for o in origins
+        ):
             origins.append(chain.origin)
     for origin in origins:
 
@@ -72,7 +74,9 @@ def _fitted_sequence(
     return form if form is not None or periods else _by_sections(recurrence, start, values, origin, step, search)
 
 
-def basis_terms(found: list[Folded], order: int, start: int) -> tuple[int, list[tuple[int, int, int, Term, list[Scalar]]]]:
+def basis_terms(
+    found: list[Folded], order: int, start: int
+) -> tuple[int, list[tuple[int, int, int, Term, list[Scalar]]]]:
     """
     An index from which on all solutions hold, and the solutions that they span.
 
@@ -91,7 +95,9 @@ def basis_terms(found: list[Folded], order: int, start: int) -> tuple[int, list[
     return start, candidates
 
 
-def _combined(found: list[Folded], order: int, start: int, values: Values, origin: Monomial, step: Any) -> ClosedForm | None:
+def _combined(
+    found: list[Folded], order: int, start: int, values: Values, origin: Monomial, step: Any
+) -> ClosedForm | None:
     """
     The combination of solutions that agrees with the sequence at ``order`` successive indices, or ``None``.
 

@@ -110,7 +110,9 @@ def _types_at_infinity(recurrences: list[Recurrence]) -> list[tuple[int, Scalar,
         if slope.denominator() == 1 and all(slope in other for other in all_edges):
             for irreducible, _ in factor(reduce(gcd, (other[slope] for other in all_edges))):
                 # The two roots of a quadratic are written out, so that their exponents may lie in the extension.
-                for minimal in [polynomial([-z, 1]) for z in roots(irreducible)] if irreducible.degree() == 2 else [irreducible]:
+                for minimal in (
+                    [polynomial([-z, 1]) for z in roots(irreducible)] if irreducible.degree() == 2 else [irreducible]
+                ):
                     indicial = exponents_at_infinity(recurrences[0], int(slope), minimal)
                     exponents = [root for p, _ in factor(indicial) if p.degree() <= 2 for root in roots(p)]
                     if exponents:
@@ -126,7 +128,9 @@ def _usable_classes(recurrence: Recurrence, search: Search) -> list[SingularClas
         if are_many or singular.standard.degree() > 1:
             singular = narrowed_class(recurrence, singular)
         if singular.least < singular.most and singular.standard.degree() > 2:
-            search.gaps.append(f"the roots of a singular factor of degree {singular.standard.degree()} were not told apart")
+            search.gaps.append(
+                f"the roots of a singular factor of degree {singular.standard.degree()} were not told apart"
+            )
         is_split = singular.least < singular.most and singular.standard.degree() == 2
         result += split_class(singular) if is_split else [singular]
     return result

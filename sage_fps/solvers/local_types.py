@@ -12,7 +12,17 @@ from sage.all import QQ
 
 from ..closed.term import standard_shift
 from ..constants.field import narrow
-from ..constants.polynomials import RATIONAL_POLYNOMIALS, Polynomial, factor, falling, gcd, narrowed, polynomial, scaled, substituted
+from ..constants.polynomials import (
+    RATIONAL_POLYNOMIALS,
+    Polynomial,
+    factor,
+    falling,
+    gcd,
+    narrowed,
+    polynomial,
+    scaled,
+    substituted,
+)
 from ..constants.roots import roots
 
 # Valuation growths are computed if the singular points of a class lie at most so far apart.
@@ -78,7 +88,9 @@ def _indicial(coordinates: list[list[Polynomial]]) -> Polynomial:
     height = max(q.degree() - j for j, row in enumerate(differences) for q in row if q)
     common = RATIONAL_POLYNOMIALS.zero()
     for column in zip(*differences):
-        terms = [scaled(falling(j), q.leading_coefficient()) for j, q in enumerate(column) if q and q.degree() - j == height]
+        terms = [
+            scaled(falling(j), q.leading_coefficient()) for j, q in enumerate(column) if q and q.degree() - j == height
+        ]
         common = gcd(common, narrowed(sum(terms))) if terms else common
     return common
 
@@ -111,9 +123,13 @@ def narrowed_class(recurrence: list[Polynomial], singular: SingularClass) -> Sin
         return singular
     steps = range(-max(shifts), -min(shifts) + 1)
     lost, gained = sum(singular.leading.values()), sum(singular.trailing.values())
-    forward = _least_valuation([[substituted(p, 1, s) for p in recurrence] for s in steps], singular.standard, lost + gained)
+    forward = _least_valuation(
+        [[substituted(p, 1, s) for p in recurrence] for s in steps], singular.standard, lost + gained
+    )
     backward = _least_valuation(
-        [[substituted(p, 1, s) for p in reversed(recurrence)] for s in reversed(steps)], singular.standard, lost + gained
+        [[substituted(p, 1, s) for p in reversed(recurrence)] for s in reversed(steps)],
+        singular.standard,
+        lost + gained,
     )
     return singular._replace(least=forward - lost, most=gained - backward)
 

@@ -35,7 +35,11 @@ def _chain_form(chain: Chain) -> ClosedForm | None:
     finite: Terms = {}
     for n in range(start + (len(polynomials) == 1)):
         for log, value in enumerate(chain.terms[n]):
-            add_term(finite, chain.origin._replace(exponent=chain.origin.exponent + chain.step * n, log=log), value * chain.scale)
+            add_term(
+                finite,
+                chain.origin._replace(exponent=chain.origin.exponent + chain.step * n, log=log),
+                value * chain.scale,
+            )
     first = chain.terms[start]
     if len(polynomials) == 1 or not first:
         return ClosedForm(finite)
@@ -111,7 +115,9 @@ def _harmonic(a: Scalar, m: int) -> list[tuple[Any, Special]]:
 
     def harmonic(slope: int, shift: Any) -> Special:
         argument = slope * INDEX + shift
-        return Special(sage.harmonic_number(argument) if m == 1 else sage.harmonic_number(argument, m), -shift / QQ(slope))
+        return Special(
+            sage.harmonic_number(argument) if m == 1 else sage.harmonic_number(argument, m), -shift / QQ(slope)
+        )
 
     if is_integer(a):
         return [(QQ.one(), harmonic(1, a - 1))]

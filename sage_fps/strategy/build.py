@@ -149,7 +149,9 @@ def power(node: Node, exponent: Scalar, turns: int | None = None) -> Node:
         return Finite({})
     first, coefficient = leading(node)
     turns = 0 if is_integer(exponent) else winding(node) if turns is None else turns
-    return multiply(monomial(constant_power(coefficient, exponent, turns), first.total * exponent), unit_power(node, exponent))
+    return multiply(
+        monomial(constant_power(coefficient, exponent, turns), first.total * exponent), unit_power(node, exponent)
+    )
 
 
 def divide(top: Node, bottom: Node) -> Node:
@@ -205,7 +207,9 @@ def exponential(node: Node) -> Node:
     if dominant.exponent < 0 or dominant.log > 1:
         value = head[dominant] * (-1) ** dominant.log
         raise EssentialSingularity(is_real(value) and known_sign(value) == -1)
-    front = monomial(elementary.exp(head.get(CONSTANT_TERM, QQ.zero())), head.get(Monomial(QQ.zero(), log=1), QQ.zero()))
+    front = monomial(
+        elementary.exp(head.get(CONSTANT_TERM, QQ.zero())), head.get(Monomial(QQ.zero(), log=1), QQ.zero())
+    )
     return front if small is None else multiply(front, Exponential(small, start_of(small)))
 
 

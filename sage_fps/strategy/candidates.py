@@ -43,7 +43,8 @@ class Signature:
     def __init__(self, piece: Piece, t: Any) -> None:
         term, self.t, self.step = piece.term, t, piece.step
         self.upper, self.lower = (
-            [narrow(-root) for p, e in term.products for root, _ in all_roots(p) for _ in range(max(0, side * e))] for side in (1, -1)
+            [narrow(-root) for p, e in term.products for root, _ in all_roots(p) for _ in range(max(0, side * e))]
+            for side in (1, -1)
         )
         self.poles = [(_reduced(-root), m) for root, m in all_roots(numerator_and_denominator(term.rational)[1])]
         self.sign = -1 if is_plainly_real(term.base) and known_sign(term.base) == -1 else 1
@@ -87,7 +88,9 @@ def _logarithms(s: Signature) -> Iterator[Basis]:
                 basis.append(log(1 - s.w) if m == 1 else sage.dilog(s.w) if m == 2 else sage.polylog(m, s.w))
             elif a == HALF:
                 u = s.root() * s.either(1, sage.I)
-                basis.append(s.either(arctanh, arctan)(s.root()) if m == 1 else sage.polylog(m, u) - sage.polylog(m, -u))
+                basis.append(
+                    s.either(arctanh, arctan)(s.root()) if m == 1 else sage.polylog(m, u) - sage.polylog(m, -u)
+                )
             elif is_rational(a) and m == 1 and a.denominator() <= 12:
                 basis.append(_real_logarithms(s, a))
     yield list({str(function): function for function in basis}.values())
@@ -116,7 +119,13 @@ def _binomial(s: Signature) -> Iterator[Basis]:
         a = to_expression(s.upper[0])
         yield from ([(1 - s.w) ** (shift - a)] for shift in (0, 1, 2, -1))
     if s.has([HALF], [ONE]):
-        yield from ([angle], [log((1 + root) / 2)], [angle, root], [log((1 + root) / 2), root], [angle, log((1 + root) / 2), root])
+        yield from (
+            [angle],
+            [log((1 + root) / 2)],
+            [angle, root],
+            [log((1 + root) / 2), root],
+            [angle, log((1 + root) / 2), root],
+        )
     if s.has([ONE], [HALF]):
         yield from ([angle**2], [angle / root], [angle * root], [angle**2, angle / root])
 
@@ -135,7 +144,10 @@ def _gauss(s: Signature) -> Iterator[Basis]:
     root, angle, (first, second) = sqrt(1 - s.w), s.either(arcsin, arcsinh)(s.root()), s.upper
     if is_integer(first - second + HALF):
         for a in (first, second) if s.has(s.upper, [ONE, 2 * first]) else ():
-            for power in ((1 + root) / 2) ** (to_expression(-2 * a) + 1), ((1 + root) / 2) ** (to_expression(-2 * a) + 2):
+            for power in (
+                ((1 + root) / 2) ** (to_expression(-2 * a) + 1),
+                ((1 + root) / 2) ** (to_expression(-2 * a) + 2),
+            ):
                 yield from ([power], [power / root], [power, power / root])
         for shift in (0, 1, 2) if s.has(s.upper, [HALF, ONE]) else ():
             e, u = to_expression(shift - 2 * first), s.root()
@@ -215,7 +227,9 @@ def _with_specials(s: Signature) -> Iterator[Basis]:
     name = operator_name(expression)
     if name in ("bernoulli", "euler_number"):
         for u in (s.root(2, factor) for factor in (1, QQ((1, 4)), 4)):
-            for function in s.either((sage.tanh, sage.coth, sage.sech, sage.csch), (sage.tan, sage.cot, sage.sec, sage.csc)):
+            for function in s.either(
+                (sage.tanh, sage.coth, sage.sech, sage.csch), (sage.tan, sage.cot, sage.sec, sage.csc)
+            ):
                 yield from ([function(u)], [function(u) ** power for power in (1, 2, 3)])
             even, odd = s.either((cosh, sinh), (cos, sin))
             yield from ([log(even(u))], [log(odd(u) / u)], [log(odd(u) / (u * even(u)))], [1 / (exp(2 * u) - 1)])

@@ -66,7 +66,9 @@ class _Substitution:
         if isinstance(node, IntegerPower):
             return integer_power(children[0], node.exponent)
         if isinstance(node, UnitPower):
-            correction = build.unit_power(self.inner, -node.leading.total * node.exponent) if node.leading.total else None
+            correction = (
+                build.unit_power(self.inner, -node.leading.total * node.exponent) if node.leading.total else None
+            )
             return multiply(build.unit_power(children[0], node.exponent), *filter(None, [correction]))
         if isinstance(node, Exponential):
             return Exponential(children[0], node.start * self.start)
@@ -83,7 +85,9 @@ class _Substitution:
         fronts = {(twist, log): self.monomial(Monomial(node.lower, twist, log)) for twist, log in node.shapes}
         is_single_valued = node.is_plain() and node.lower.denominator() == 1 == node.step.denominator()
         turns = 0 if is_single_valued else self.turns()
-        return Composite(node, self.inner, (self.start, self.coefficient), turns, self.power(node.step or QQ.one()), fronts)
+        return Composite(
+            node, self.inner, (self.start, self.coefficient), turns, self.power(node.step or QQ.one()), fronts
+        )
 
     def _rescaled(self, node: Solution) -> Node:
         power_of, logarithm = coefficient_branch(self.coefficient, self.turns())

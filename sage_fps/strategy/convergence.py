@@ -39,7 +39,9 @@ def _special_growth(expression: Any) -> tuple[Any, Scalar]:
         if name in ("bernoulli", "euler_number"):
             return rates[0], (rates[0] * (1 / (2 * PI) if name == "bernoulli" else 2 / PI)) ** int(rates[0])
         if name == "binomial" and rates[1] == 1 and is_rational(rates[0]):
-            return QQ.zero(), sage.prod(elementary.power(abs(r), sign * r) for r, sign in ((rates[0], 1), (rates[0] - 1, -1)) if r)
+            return QQ.zero(), sage.prod(
+                elementary.power(abs(r), sign * r) for r, sign in ((rates[0], 1), (rates[0] - 1, -1)) if r
+            )
         if expression.operator() is operator.pow and not rates[0]:
             return QQ.zero(), elementary.power(to_constant(operands[0]), rates[1])
         if expression.operator() is operator.pow and is_rational(rates[1]):
@@ -54,7 +56,11 @@ def _absolute_value(value: Scalar) -> Any:
         return to_expression(to_constant(sage.abs_symbolic(to_expression(value), hold=True)))
     parts = real_and_imaginary(value)
     if parts is not None:
-        return to_expression(known_sign(value) * value if not parts[1] else elementary.power(parts[0] ** 2 + parts[1] ** 2, elementary.HALF))
+        return to_expression(
+            known_sign(value) * value
+            if not parts[1]
+            else elementary.power(parts[0] ** 2 + parts[1] ** 2, elementary.HALF)
+        )
     return to_expression(from_algebraic_number(sage.QQbar(abs(to_algebraic_number(value)))))
 
 
@@ -68,9 +74,15 @@ def _radii(piece: Piece) -> list[Any]:
         return [SR(0 if power > 0 else oo)]
     bases = [base]
     if term.roots is not None:
-        bases = [to_constant(to_expression(base).subs({ROOT_SYMBOL: to_expression(r)})) for r, _ in all_roots(term.roots.polynomial)]
+        bases = [
+            to_constant(to_expression(base).subs({ROOT_SYMBOL: to_expression(r)}))
+            for r, _ in all_roots(term.roots.polynomial)
+        ]
     radii = [_absolute_value(narrow(1 / b)) for b in bases]
-    return [r ** (1 / piece.step) if r.variables() else to_expression(elementary.power(to_constant(r), 1 / piece.step)) for r in radii]
+    return [
+        r ** (1 / piece.step) if r.variables() else to_expression(elementary.power(to_constant(r), 1 / piece.step))
+        for r in radii
+    ]
 
 
 def radius_of_convergence(node: Node) -> Any:
@@ -84,9 +96,14 @@ def radius_of_convergence(node: Node) -> Any:
     least = [(r, piece) for r, piece in fixed if all(known_sign(other - r) >= 0 for other, _ in fixed)]  # type: ignore[operator]
     # Unlike terms of hypergeometric type are independent. Those with Bernoulli numbers can cancel a pole.
     pairs = [(a, b) for _, a in least for _, b in least if a is not b and a.origin.shape == b.origin.shape]
-    if any(_has_named_numbers(a) and (a.step != b.step or (a.origin.exponent - b.origin.exponent) / a.step in sage.ZZ) for a, b in pairs):
+    if any(
+        _has_named_numbers(a) and (a.step != b.step or (a.origin.exponent - b.origin.exponent) / a.step in sage.ZZ)
+        for a, b in pairs
+    ):
         raise UndecidedError("several sums have the least radius, and their poles may cancel")
-    candidates = [to_expression(r) for r, _ in least[:1]] + list({str(r): r for r, _ in radii if r.variables()}.values())
+    candidates = [to_expression(r) for r, _ in least[:1]] + list(
+        {str(r): r for r, _ in radii if r.variables()}.values()
+    )
     if least and (len(candidates) == 1 or not least[0][0]):
         return least[0][0] if is_rational(least[0][0]) else candidates[0]
     return candidates[0] if len(candidates) == 1 else sage.min_symbolic(*candidates)
@@ -103,4 +120,6 @@ def _without_closed_form(node: Node) -> Any:
             return oo
     except NotHolonomicError:
         pass
-    raise NoClosedFormError("the radius of convergence is only known for a closed form, or for an equation without singular points")
+    raise NoClosedFormError(
+        "the radius of convergence is only known for a closed form, or for an equation without singular points"
+    )

@@ -9,15 +9,14 @@ import sage.all as sage
 from sage.all import QQ, SR, ZZ, gamma, oo, pi
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ..constants import elementary
 from ..constants.balls import ball
-from ..constants.field import Scalar, is_rational
+from ..constants.field import Scalar
 from ..constants.signs import is_real, known_sign
 from ..constants.symbolic import operator_name, to_constant, to_expression
 from ..errors import FPSError, UndecidedError
 from ..holonomic.proof import leading_terms
 from ..local.analytic import Hadamard
-from ..local.arithmetic import add, constant, derivative, integral, monomial, multiply, scale, subtract
+from ..local.arithmetic import add, constant, derivative, integral, monomial, multiply, subtract
 from ..local.node import Node
 from . import build
 from .composition import compose
@@ -65,7 +64,9 @@ def read_integral(reader: Reader, expression: Any) -> Node:
     dummy = SR.symbol()
     parts = _separated(reader, integrand.subs({t: dummy}), dummy)
     if all(not reader.depends(inside) for _, inside in parts):
-        return add(*(multiply(reader.read(outside), _between(reader, inside, dummy, *bounds)) for outside, inside in parts))
+        return add(
+            *(multiply(reader.read(outside), _between(reader, inside, dummy, *bounds)) for outside, inside in parts)
+        )
     return _with_parameter(reader, integrand.subs({t: dummy}), dummy, *bounds)
 
 
@@ -105,7 +106,9 @@ def _definite(integrand: Any, t: Any, low: Any, high: Any) -> Scalar:
     if low.is_trivially_equal(high):
         return QQ.zero()
     try:
-        return to_constant(sum(sign * _moment(weight, t, end) for sign, weight, end in _from_zero(integrand, t, low, high)))
+        return to_constant(
+            sum(sign * _moment(weight, t, end) for sign, weight, end in _from_zero(integrand, t, low, high))
+        )
     except UndecidedError:
         pass
     s = SR.var("_s")
@@ -146,7 +149,9 @@ def _moment(weight: Any, t: Any, end: Any) -> Any:
             front *= factor
         elif exponent.has(t):
             raise UndecidedError("cannot expand this integral: its weight has no known moments")
-        elif base.is_trivially_equal(t) or (operator_name(base) in exponents and base.operands()[0].is_trivially_equal(t)):
+        elif base.is_trivially_equal(t) or (
+            operator_name(base) in exponents and base.operands()[0].is_trivially_equal(t)
+        ):
             exponents[operator_name(base) or "t"] += exponent
         elif operator_name(base) == "exp" and rate is None:
             rate = -base.operands()[0] * exponent

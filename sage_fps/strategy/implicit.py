@@ -5,18 +5,15 @@ from __future__ import annotations
 from functools import reduce
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, QQbar
+from sage.all import QQ, SR, ZZ
 
 from ..closed.point import Point
-from ..constants import elementary
-from ..constants.algebraic import from_algebraic_number, to_algebraic_number
-from ..constants.field import CONSTANTS, ONE, Constant, Scalar, narrow
+from ..constants.field import CONSTANTS, Constant, Scalar, narrow
 from ..constants.polynomials import (
     CONSTANT_POLYNOMIALS,
     VARIABLE,
     Polynomial,
     evaluate,
-    factor,
     function_at,
     function_derivative,
     numerator_and_denominator,
@@ -30,7 +27,7 @@ from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation
 from ..limits import check_limit
 from ..local.analytic import Implicit
-from ..local.arithmetic import Finite, add, constant, derivative, monomial, multiply, scale, subtract
+from ..local.arithmetic import Finite, add, constant, derivative, monomial, multiply, scale
 from ..local.node import Expansion, Node
 from ..local.truncated import parts_of_terms
 from ..operators.closure import annihilator
@@ -59,7 +56,10 @@ class Curve:
         if not numerator.is_polynomial(self.y):
             return None
         numerator, translation, reader = numerator.expand(), Translation(step), self.reader(VARIABLE_NODE)
-        elements = [translation.element(reader.read(numerator.coefficient(self.y, i))) for i in range(int(numerator.degree(self.y)) + 1)]
+        elements = [
+            translation.element(reader.read(numerator.coefficient(self.y, i)))
+            for i in range(int(numerator.degree(self.y)) + 1)
+        ]
         if any(set(element) - {UNIT} for element in elements):
             return None
         return CONSTANT_POLYNOMIALS([element.get(UNIT, CONSTANTS.zero()) for element in elements])
@@ -94,11 +94,16 @@ class Root(Implicit):
                 add_term(terms, m, -change)
             # Only a correction that vanishes proves the terms: F need not be analytic in y.
             self._approximation = terms, reached if correction else goal
-        raise UndecidedError("Newton's iteration does not converge to a series; the equation is not analytic at the point")
+        raise UndecidedError(
+            "Newton's iteration does not converge to a series; the equation is not analytic at the point"
+        )
 
     def slope(self) -> Node:
         reader = self.curve.reader(self)
-        across = multiply(reader.read(self.curve.expression.derivative(self.curve.point.variable)), derivative(self.curve.point.variable_node()))
+        across = multiply(
+            reader.read(self.curve.expression.derivative(self.curve.point.variable)),
+            derivative(self.curve.point.variable_node()),
+        )
         return scale(build.divide(across, reader.read(self.curve.steepness)), QQ(-1))
 
     def find_operator(self) -> Operator | None:
@@ -122,7 +127,9 @@ def _factors_in_y(p: Polynomial) -> list[Polynomial]:
     generator = tower.gens[tower.position[y.generators()[0][0]]]
     flat = [f for f, _ in whole.numerator_.factor() if f.degree(generator) > 0]
     return [
-        CONSTANT_POLYNOMIALS([Constant(tower, f.coefficient({generator: i})).trimmed() for i in range(f.degree(generator) + 1)])
+        CONSTANT_POLYNOMIALS(
+            [Constant(tower, f.coefficient({generator: i})).trimmed() for i in range(f.degree(generator) + 1)]
+        )
         for f in flat
     ]
 
@@ -141,12 +148,21 @@ def implicit_node(curve: Curve, value: Scalar) -> Node:
     if level is None or level:
         raise ValueError(f"the point {where} is not on the curve {curve.expression} = 0")
     if not steepness:
-        raise NoSeriesError(f"{where} is a singular point: the derivative by {curve.y} is zero there; try implicit_branches")
+        raise NoSeriesError(
+            f"{where} is a singular point: the derivative by {curve.y} is zero there; try implicit_branches"
+        )
     x = curve.point.variable
     slope = curve.expression.derivative(x)
-    if not slope.has(x) and not slope.has(curve.y) and not slope.is_trivial_zero() and curve.polynomial_in_y(QQ.one()) is None:
+    if (
+        not slope.has(x)
+        and not slope.has(curve.y)
+        and not slope.is_trivial_zero()
+        and curve.polynomial_in_y(QQ.one()) is None
+    ):
         # x is a function of y, so the solution is its inverse, for which there is Lagrange's formula.
-        function = Reader([(curve.y, add(constant(value), VARIABLE_NODE))]).read(-curve.expression.subs({x: curve.point.at}) / slope)
+        function = Reader([(curve.y, add(constant(value), VARIABLE_NODE))]).read(
+            -curve.expression.subs({x: curve.point.at}) / slope
+        )
         if function.is_plain() and function.step.denominator() == 1:
             return add(constant(value), compose(inverse(function), monomial(QQ(curve.point.side), QQ.one())))
     return Root(curve, value) if not is_zero(reader.read(curve.expression)) else constant(value)
@@ -192,14 +208,16 @@ def _regular_solution(plane: Plane) -> Node:
 def branch_nodes(curve: Curve, value: Scalar) -> list[Node]:
     whole = curve.polynomial_in_y(QQ.one())
     if whole is None or whole.degree() < 1:
-        raise ValueError(f"{curve.expression} is not a polynomial in {curve.point.variable} and {curve.y} that holds {curve.y}")
+        raise ValueError(
+            f"{curve.expression} is not a polynomial in {curve.point.variable} and {curve.y} that holds {curve.y}"
+        )
     branches = []
     for irreducible in _factors_in_y(whole):
         rows = [numerator_and_denominator(c)[0] for c in irreducible.list()]
         plane = {(QQ(i), j): narrow(c) for j, row in enumerate(rows) for i, c in row.dict().items()}
         branches += [add(constant(value), small) for small in _small_solutions(_moved(plane, QQ.zero(), value))]
     if not branches:
-        raise ValueError(f"no branch of the curve {curve.expression} = 0 passes through ({curve.point.describe()}, {value})")
+        raise ValueError(
+            f"no branch of the curve {curve.expression} = 0 passes through ({curve.point.describe()}, {value})"
+        )
     return branches
-
-

@@ -22,7 +22,6 @@ from ..local import power_series
 from ..local.analytic import Implicit
 from ..local.arithmetic import (
     Derivative,
-    Finite,
     add,
     constant,
     derivative,
@@ -120,7 +119,10 @@ def _lambert_w(reader: Reader, expression: Any) -> Node:
     if not at_branch_point:
         # (w + u)*exp(w + u) - w*exp(w), where exp(w) is point/w
         growth = point / value if point else QQ.one()
-        function = subtract(multiply(add(constant(value), VARIABLE_NODE), scale(build.exponential(VARIABLE_NODE), growth)), constant(point))
+        function = subtract(
+            multiply(add(constant(value), VARIABLE_NODE), scale(build.exponential(VARIABLE_NODE), growth)),
+            constant(point),
+        )
         return add(constant(value), compose(inverse(function), parts.small))
     if to_constant(branch) not in (0, -1):
         raise UndecidedError("only the branches 0 and -1 of lambert_w are expanded at -1/e")

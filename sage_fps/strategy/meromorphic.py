@@ -57,7 +57,9 @@ def gamma(argument: Node) -> Node:
     if small is None:
         return constant(elementary.gamma(point + shift))
     factors = [build.power(f, QQ(1 if shift > 0 else -1)) for f in _linear_factors(point, shift, small)]
-    return multiply(constant(elementary.gamma(point)), build.exponential(compose(_log_gamma_at(point), small)), *factors)
+    return multiply(
+        constant(elementary.gamma(point)), build.exponential(compose(_log_gamma_at(point), small)), *factors
+    )
 
 
 def _derivatives(node: Node, count: int) -> Node:
@@ -85,7 +87,12 @@ def _stirling() -> Node:
 
 def _log_gamma_at_infinity() -> Node:
     half_log_two_pi = to_constant(sage.log(2 * sage.pi) / 2)
-    head = [monomial(-ONE, -ONE, 1), monomial(elementary.HALF, QQ.zero(), 1), monomial(-ONE, -ONE), constant(half_log_two_pi)]
+    head = [
+        monomial(-ONE, -ONE, 1),
+        monomial(elementary.HALF, QQ.zero(), 1),
+        monomial(-ONE, -ONE),
+        constant(half_log_two_pi),
+    ]
     return add(*head, _stirling())
 
 
@@ -110,14 +117,19 @@ def psi(order: Scalar, argument: Node) -> Node:
     point, shift, small = _reduced(argument)
     if small is None:
         return constant(to_constant(SR(sage.psi(count, to_expression(point + shift)))))
-    poles = [scale(build.power(f, -ONE), QQ(1 if shift > 0 else -1)) for f in _linear_factors(point, shift, monomial(ONE, ONE))]
+    poles = [
+        scale(build.power(f, -ONE), QQ(1 if shift > 0 else -1))
+        for f in _linear_factors(point, shift, monomial(ONE, ONE))
+    ]
     return compose(_derivatives(add(derivative(_log_gamma_at(point)), *poles), count), small)
 
 
 @lru_cache(maxsize=64)
 def _zeta_at(point: Scalar) -> Node:
     if point == 1:
-        return add(monomial(ONE, -ONE), Coefficients((-1) ** INDEX * sage.stieltjes(INDEX) / sage.factorial(INDEX), INDEX, 0))
+        return add(
+            monomial(ONE, -ONE), Coefficients((-1) ** INDEX * sage.stieltjes(INDEX) / sage.factorial(INDEX), INDEX, 0)
+        )
     at: Any = to_expression(point)
     value = to_constant(SR(sage.zeta(at))) if not is_rational(point) or point else -elementary.HALF
     return add(constant(value), Coefficients(sage.zetaderiv(INDEX, at) / sage.factorial(INDEX), INDEX, 1))

@@ -13,7 +13,7 @@ from ..constants.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, 
 from ..errors import NoSeriesError, NotHolonomicError
 from ..holonomic.translation import Translation
 from ..local.analytic import Implicit
-from ..local.arithmetic import Finite, add, constant, monomial, scale
+from ..local.arithmetic import Finite, add, constant, monomial
 from ..local.node import Expansion, Node
 from ..local.power_series import multiply
 from ..local.truncated import PLAIN, plain_part
@@ -42,13 +42,18 @@ class System:
         """Refuse a point where the right side is not analytic, as seen along the initial values and along a line."""
         atoms: frozenset[Any] = frozenset()
         for tilt in (0, 1):
-            nodes = [add(constant(v), monomial(QQ((tilt * (7 + 4 * i), 13)), QQ.one())) for i, v in enumerate(self.values)]
+            nodes = [
+                add(constant(v), monomial(QQ((tilt * (7 + 4 * i), 13)), QQ.one())) for i, v in enumerate(self.values)
+            ]
             reader = self.reader(nodes)
             try:
                 for expression in [*self.slopes, *(entry for row in self.jacobian for entry in row)]:
                     node = reader.read(expression)
                     atoms = atoms.union(node.atoms, *(n.atoms for n in nodes))
-                    if any(m.shape != PLAIN or m.exponent < 0 or m.exponent.denominator() > 1 for m in node.terms(node.lower, QQ(4))):
+                    if any(
+                        m.shape != PLAIN or m.exponent < 0 or m.exponent.denominator() > 1
+                        for m in node.terms(node.lower, QQ(4))
+                    ):
                         raise NoSeriesError("its right side is not analytic there")
             except NoSeriesError as error:
                 raise NoSeriesError(f"the initial point is a singular point of the equation: {error}") from None
@@ -71,13 +76,19 @@ class System:
         def series(expression: Any, count: int) -> Polynomial:
             expansion = reader.read(expression).expand(QQ(count))
             if expansion.step.denominator() > 1 or expansion.offset.denominator() > 1 or set(expansion.parts) - {PLAIN}:
-                if any(m.shape != PLAIN or m.exponent.denominator() > 1 for m in expansion.terms(expansion.offset, QQ(count))):
+                if any(
+                    m.shape != PLAIN or m.exponent.denominator() > 1
+                    for m in expansion.terms(expansion.offset, QQ(count))
+                ):
                     raise NoSeriesError("the initial point is a singular point of the equation")
             return plain_part(expansion.on(QQ.zero(), QQ.one(), count))
 
         residuals = [series(slope, goal - 1).shift(1 - known) for slope in self.slopes]
         jacobian = [[series(entry, goal - known) for entry in row] for row in self.jacobian]
-        return [narrowed(p + change.shift(known)) for p, change in zip(current, _linear(jacobian, residuals, known, goal - known))]
+        return [
+            narrowed(p + change.shift(known))
+            for p, change in zip(current, _linear(jacobian, residuals, known, goal - known))
+        ]
 
 
 def _linear(jacobian: list[list[Polynomial]], right: list[Polynomial], offset: int, count: int) -> list[Polynomial]:
@@ -87,7 +98,9 @@ def _linear(jacobian: list[list[Polynomial]], right: list[Polynomial], offset: i
     half = count // 2
     low = _linear(jacobian, right, offset, half)
     carried = [sum((multiply(j, u, count - 1) for j, u in zip(row, low) if j and u), ZERO).shift(1) for row in jacobian]
-    high = _linear(jacobian, [(r.truncate(count) + c).shift(-half) for r, c in zip(right, carried)], offset + half, count - half)
+    high = _linear(
+        jacobian, [(r.truncate(count) + c).shift(-half) for r, c in zip(right, carried)], offset + half, count - half
+    )
     return [u + v.shift(half) for u, v in zip(low, high)]
 
 

@@ -23,7 +23,17 @@ from ..functions.special import hypergeometric_row
 from ..functions.table import TABLE
 from ..limits import check_limit
 from ..local.analytic import Coefficients, Solution, Taylor
-from ..local.arithmetic import Finite, add, constant, constant_term, derivative, integral, monomial, multiply, scale, subtract
+from ..local.arithmetic import (
+    Finite,
+    add,
+    constant,
+    constant_term,
+    derivative,
+    integral,
+    multiply,
+    scale,
+    subtract,
+)
 from ..local.node import Node
 from ..operators.operator import Monomial, Operator
 from . import build, meromorphic
@@ -116,7 +126,11 @@ class Reader:
             return best
         if name == "arctan2":
             return _angle((yield operands[0]), (yield operands[1]))
-        if isinstance(head, (SymbolicFunction, FDerivativeOperator)) and (name, len(operands)) not in TABLE or name in _ANALYTIC:
+        if (
+            isinstance(head, (SymbolicFunction, FDerivativeOperator))
+            and (name, len(operands)) not in TABLE
+            or name in _ANALYTIC
+        ):
             places = [i for i, operand in enumerate(operands) if self.depends(operand)]
             if len(places) == 1:
                 return _taylor(head(*operands[: places[0]], U, *operands[places[0] + 1 :]), (yield operands[places[0]]))
@@ -148,7 +162,11 @@ class Reader:
         row: Row | None = TABLE.get((name, len(parameters) + 1))
         if name == "hypergeometric":
             lists = [tuple(part.operands()) for part in parameters]
-            row, function, parameters = hypergeometric_row(*([*map(to_constant, part)] for part in lists)), head(*lists, U), []
+            row, function, parameters = (
+                hypergeometric_row(*([*map(to_constant, part)] for part in lists)),
+                head(*lists, U),
+                [],
+            )
         else:
             if name == "polylog" and (row := polylog_row(to_constant(parameters[0]))) is None:
                 return _polylog(parameters[0], argument)
@@ -182,7 +200,9 @@ class Reader:
         if limit is INFINITY:
             if local is None:
                 raise build.EssentialSingularity(False)
-            outer = Operator.from_derivatives([substituted(c, local.scale, 0) * local.scale**k for k, c in enumerate(coefficients)])
+            outer = Operator.from_derivatives(
+                [substituted(c, local.scale, 0) * local.scale**k for k, c in enumerate(coefficients)]
+            )
             large = scale(argument, QQ(local.scale))
             coefficient = build.leading(large)[1]
             on_cut = is_real(coefficient) and build.real_sign(coefficient) < 0
@@ -190,7 +210,9 @@ class Reader:
             return compose(_solution(outer.inverted(), local), inner, turns)
         if local is None:
             if not evaluate(coefficients[-1], limit):
-                raise UndecidedError(f"the expansion of {function.subs({U: SR.var('z')})} at its singular point {limit} is not known")
+                raise UndecidedError(
+                    f"the expansion of {function.subs({U: SR.var('z')})} at its singular point {limit} is not known"
+                )
             if parts.small is None:
                 return constant(_value(function, limit))
             side = build.imaginary_side(parts.small) if row.is_cut(limit) else 0
@@ -251,7 +273,9 @@ def _polylog(order: Any, argument: Node) -> Node:
         if has_parameters(point) or ball(point).abs() < 1 or not is_real(point) or build.real_sign(point) < 0:
             return _taylor(sage.polylog(order, U), argument)
         raise UndecidedError("a polylogarithm whose order is no integer is not expanded on its branch cut")
-    return Finite({}) if small is None else compose(Coefficients(meromorphic.INDEX**-order, meromorphic.INDEX, 1), small)
+    return (
+        Finite({}) if small is None else compose(Coefficients(meromorphic.INDEX**-order, meromorphic.INDEX, 1), small)
+    )
 
 
 def _floor(argument: Node) -> Node:
@@ -269,7 +293,10 @@ def _real(argument: Node) -> Node:
 
 def _angle(imaginary: Node, real: Node) -> Node:
     unit = build.IMAGINARY_UNIT
-    number, norm = add(_real(real), scale(_real(imaginary), unit)), add(multiply(real, real), multiply(imaginary, imaginary))
+    number, norm = (
+        add(_real(real), scale(_real(imaginary), unit)),
+        add(multiply(real, real), multiply(imaginary, imaginary)),
+    )
     slope = subtract(multiply(real, derivative(imaginary)), multiply(imaginary, derivative(real)))
     first = constant_term(subtract(build.logarithm(number), scale(build.logarithm(norm), QQ((1, 2)))))
     return integral(build.divide(slope, norm), -unit * first)
@@ -303,7 +330,6 @@ _REWRITTEN: dict[str | None, Callable[..., Any]] = {
 
 # These have no branch cut, so wherever their derivatives are finite, those give the series.
 _ANALYTIC = {f"jacobi_{p}{q}" for p in "scdn" for q in "scdn"} | {"jacobi_am"}
-
 
 
 def is_built_in(name: str) -> bool:

@@ -20,7 +20,7 @@ from ..closed.display import size
 from ..closed.factorials import polynomial_expression
 from ..closed.form import ClosedForm, Piece
 from ..closed.point import Point
-from ..closed.simplify import growth, simplify
+from ..closed.simplify import growth
 from ..closed.term import Term
 from ..constants.field import CONSTANTS, Scalar, narrow
 from ..constants.linear import combination, kernel
@@ -85,7 +85,10 @@ def _is_confirmed(answer: Any, node: Node, point: Point) -> bool:
 
 
 def _expression(terms: Terms) -> Any:
-    return sum((to_expression(c) * LOCAL ** to_expression(m.total) * sage.log(LOCAL) ** m.log for m, c in terms.items()), SR.zero())
+    return sum(
+        (to_expression(c) * LOCAL ** to_expression(m.total) * sage.log(LOCAL) ** m.log for m, c in terms.items()),
+        SR.zero(),
+    )
 
 
 def _sums(form: ClosedForm) -> Iterator[Any]:
@@ -142,7 +145,10 @@ def _rational_sum(pieces: list[Piece]) -> Any:
             power = function_derivative(power) * VARIABLE / stride
         value = value if piece.term.roots is None else trace(value, piece.term.roots)
         add_term(totals, piece.origin._replace(exponent=piece.origin.exponent - whole * step), value * VARIABLE**whole)
-    return sum((_expression({front: QQ.one()}) * _rational_expression(value, step) for front, value in totals.items()), SR.zero())
+    return sum(
+        (_expression({front: QQ.one()}) * _rational_expression(value, step) for front, value in totals.items()),
+        SR.zero(),
+    )
 
 
 def _clusters(pieces: list[Piece]) -> list[list[Piece]]:
@@ -233,24 +239,44 @@ def _fitted(pieces: list[Piece], basis: Basis) -> tuple[Any, Terms] | None:
     widest = min(WIDEST_COEFFICIENT, 1 + max(top.degree() + bottom.degree() for top, bottom in fractions))
     is_balanced = not growth(first)[0] and not first.term.specials
     for width in sorted({1, widest}):
-        seen = [m.exponent - start.exponent for node, start in zip(nodes, starts) for m in node.terms(node.lower, start.exponent + 3 * step)]
+        seen = [
+            m.exponent - start.exponent
+            for node, start in zip(nodes, starts)
+            for m in node.terms(node.lower, start.exponent + 3 * step)
+        ]
         unit = rational_gcd([step, *seen, *(piece.origin.exponent - first.origin.exponent for piece in pieces)])
         poles = width - 1 if is_balanced and len(pieces) == 1 else 0
         low, high = first.origin.exponent - (width + 1) * step, first.origin.exponent + (width + poles) * step
         count = int((high - low) / unit) + 1
-        end = low + (len(basis) + 1) * (count + 1) * max(unit, min(node.step or step for node in nodes)) * 2 + SPARE_TERMS * step
+        end = (
+            low
+            + (len(basis) + 1) * (count + 1) * max(unit, min(node.step or step for node in nodes)) * 2
+            + SPARE_TERMS * step
+        )
         target: Terms = {}
         for piece in pieces:
             piece.advanced(max(0, int(((end - piece.origin.exponent) / piece.step).ceil())), target)
         denominator = Finite({Monomial(QQ.zero()): QQ.one(), Monomial(step): narrow(-first.term.base)})
         clearing = integer_power(denominator, poles).terms(QQ.zero(), step * (poles + 1))
         target = multiply_terms(target, clearing)
-        fronts = [[Monomial(low + i * unit - start.exponent, narrow(first.origin.twist - start.twist)) for i in range(count)] for start in starts]
+        fronts = [
+            [Monomial(low + i * unit - start.exponent, narrow(first.origin.twist - start.twist)) for i in range(count)]
+            for start in starts
+        ]
         expansions = [node.terms(node.lower, start.exponent + end - low) for node, start in zip(nodes, starts)]
         columns = [multiply_terms(terms, {front: QQ.one()}) for terms, own in zip(expansions, fronts) for front in own]
         # Plain monomials up to ``high`` are free, so only later terms and logarithms give conditions.
-        rows = list({m: None for terms in [target, *columns] for m in terms if m.exponent < end and (m.log or m.exponent > high)})
-        weights = combination([[column.get(m, QQ.zero()) for m in rows] for column in columns], [target.get(m, QQ.zero()) for m in rows])
+        rows = list(
+            {
+                m: None
+                for terms in [target, *columns]
+                for m in terms
+                if m.exponent < end and (m.log or m.exponent > high)
+            }
+        )
+        weights = combination(
+            [[column.get(m, QQ.zero()) for m in rows] for column in columns], [target.get(m, QQ.zero()) for m in rows]
+        )
         if weights is None or len(rows) < sum(map(bool, weights)) + SPARE_TERMS:
             continue
         rest = {m: value for m, value in target.items() if m.exponent <= high}
@@ -282,7 +308,9 @@ def _hypergeometric(piece: Piece, finite: Terms) -> Any:
         total, values = SR.zero(), [evaluate(top, QQ(i)) for i in range(top.degree() + 1)]
         for i in range(len(values)):
             rational = values[0] / ZZ(i).factorial() * as_function(falling(i)) / as_function(bottom)
-            total += _hypergeometric(piece._replace(term=piece.term._replace(rational=rational)), finite) if rational else 0
+            total += (
+                _hypergeometric(piece._replace(term=piece.term._replace(rational=rational)), finite) if rational else 0
+            )
             values = [b - a for a, b in zip(values, values[1:])]
         return total
     piece = piece.advanced(max([-1, *integer_roots(top)]) + 1, finite)
@@ -295,7 +323,10 @@ def _hypergeometric(piece: Piece, finite: Terms) -> Any:
         for root, multiplicity in all_roots(p):
             add_term(exponents, narrow(1 - root), QQ(sign * multiplicity))
             add_term(exponents, narrow(-root), QQ(-sign * multiplicity))
-    upper, lower = (sorted((to_expression(a) for a, e in exponents.items() for _ in range(max(0, side * e))), key=_order) for side in (1, -1))
+    upper, lower = (
+        sorted((to_expression(a) for a, e in exponents.items() for _ in range(max(0, side * e))), key=_order)
+        for side in (1, -1)
+    )
     argument = to_expression(piece.term.base) * LOCAL**piece.step
     return _expression({piece.origin: piece.term.value(0)}) * sage.hypergeometric(upper, lower, argument)
 
@@ -328,7 +359,9 @@ def _exponential_of(term: Any, s: Any) -> Any:
     """exp of the term over its value at 0; a logarithm gives a power."""
     logarithm = next((f for f in (term, *term.operands()) if operator_name(f) == "log"), None)
     if logarithm is None or (term / logarithm).has(s):
-        return sage.exp((term - term.subs({s: 0})).normalize() if term.is_rational_expression() else term - term.subs({s: 0}))
+        return sage.exp(
+            (term - term.subs({s: 0})).normalize() if term.is_rational_expression() else term - term.subs({s: 0})
+        )
     (argument,) = logarithm.operands()
     return (argument / argument.subs({s: 0})) ** (term / logarithm)
 
@@ -339,10 +372,18 @@ def _quadratic(node: Node) -> Iterator[Any]:
         end = 2 * abs(node.lower) + count * node.step
         powers = [integer_power(node, j).terms(low, end) for j in range(3)]
         grid = [low + n * node.step for n in range(int((end - low) / node.step))]
-        rows = [[p.get(Monomial(e - i * node.step), QQ.zero()) for p in powers for i in range(degree + 1)] for e in grid]
+        rows = [
+            [p.get(Monomial(e - i * node.step), QQ.zero()) for p in powers for i in range(degree + 1)] for e in grid
+        ]
         for vector in kernel(rows, 3 * (degree + 1))[:1]:
-            c, b, a = primitive([polynomial(vector[j * (degree + 1) : (j + 1) * (degree + 1)]) for j in range(3)]) if any(vector[-degree - 1 :]) else (T, T, 0)
+            c, b, a = (
+                primitive([polynomial(vector[j * (degree + 1) : (j + 1) * (degree + 1)]) for j in range(3)])
+                if any(vector[-degree - 1 :])
+                else (T, T, 0)
+            )
             if a:
-                outer, middle, square = (polynomial_expression(p, LOCAL**node.step) for p in (2 * a, -b, b * b - 4 * a * c))
+                outer, middle, square = (
+                    polynomial_expression(p, LOCAL**node.step) for p in (2 * a, -b, b * b - 4 * a * c)
+                )
                 yield from ((middle + sign * square.sqrt()) / outer for sign in (1, -1))
             return

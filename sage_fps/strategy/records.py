@@ -62,11 +62,24 @@ def _data(node: Any, codec: Codec) -> tuple[Any, ...]:
         return "solution", polynomials, constant(node.operator.step), _written_terms(node.initial, codec)
     if isinstance(node, Root):
         curve = node.curve
-        return "root", expression(curve.expression), written_point(curve.point, codec), expression(curve.y), constant(node.value)
+        return (
+            "root",
+            expression(curve.expression),
+            written_point(curve.point, codec),
+            expression(curve.y),
+            constant(node.value),
+        )
     if isinstance(node, Unknown):
         system = node.system
         unknowns, slopes = (list(map(expression, entries)) for entries in (system.unknowns, system.slopes))
-        return "unknown", written_point(system.point, codec), unknowns, slopes, list(map(constant, system.values)), node.place
+        return (
+            "unknown",
+            written_point(system.point, codec),
+            unknowns,
+            slopes,
+            list(map(constant, system.values)),
+            node.place,
+        )
     simple: dict[type, Callable[[], tuple[Any, ...]]] = {
         arithmetic.Sum: lambda: ("sum",),
         arithmetic.Product: lambda: ("product",),
@@ -81,7 +94,12 @@ def _data(node: Any, codec: Codec) -> tuple[Any, ...]:
         analytic.Section: lambda: ("section", constant(node.step), constant(node.lower)),
         analytic.Component: lambda: ("component", constant(node.shape[0]), node.shape[1]),
         analytic.Coefficients: lambda: ("coefficients", expression(node.rule), expression(node.index), node.start),
-        analytic.Taylor: lambda: ("taylor", expression(node.expression), expression(node.variable), constant(node.point)),
+        analytic.Taylor: lambda: (
+            "taylor",
+            expression(node.expression),
+            expression(node.variable),
+            constant(node.point),
+        ),
         Reversion: lambda: ("reversion",),
     }
     return simple[type(node)]()
@@ -128,7 +146,9 @@ def from_records(records: list[Record], codec: Codec) -> Node:
     makers: dict[str, Callable[..., Node]] = {
         "finite": lambda terms: arithmetic.Finite(_read_terms(terms, codec)),
         "solution": lambda *data: _solution(codec, *data),
-        "root": lambda curve, point, y, value: Root(Curve(expression(curve), read_point(point, codec), expression(y)), constant(value)),
+        "root": lambda curve, point, y, value: Root(
+            Curve(expression(curve), read_point(point, codec), expression(y)), constant(value)
+        ),
         "unknown": unknown,
         "sum": arithmetic.add,
         "product": arithmetic.multiply,
@@ -144,7 +164,9 @@ def from_records(records: list[Record], codec: Codec) -> Node:
         "section": lambda child, modulus, residue: analytic.Section(child, constant(modulus), constant(residue)),
         "component": lambda child, twist, log: analytic.Component(child, (constant(twist), log)),
         "coefficients": lambda rule, index, start: analytic.Coefficients(expression(rule), expression(index), start),
-        "taylor": lambda function, variable, at: analytic.Taylor(expression(function), expression(variable), constant(at)),
+        "taylor": lambda function, variable, at: analytic.Taylor(
+            expression(function), expression(variable), constant(at)
+        ),
         "reversion": Reversion,
     }
     nodes: list[Node] = []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.all import QQ
 
@@ -18,7 +18,7 @@ from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation, operator_of
 from ..limits import current_limits, enforced
 from ..local.analytic import Coefficients, Component, Composite, Section, Solution
-from ..local.arithmetic import CONSTANT_TERM, Derivative, Finite, Integral, Product, Sum, add, finite_factor
+from ..local.arithmetic import CONSTANT_TERM, Derivative, Finite, Integral, Sum, add, finite_factor
 from ..local.node import Node, children_first
 from ..operators.operator import Monomial, Operator
 from ..solvers.exponential import bernoulli_form, explicit_form
@@ -92,9 +92,17 @@ class _Router:
         if (split := finite_factor(node)) is not None:
             finite, rest = split
             is_sparse = max(m.exponent for m in finite.monomials) - finite.lower > WIDEST_DENSE_NUMERATOR * node.step
-            return () if node.is_rational_function and not is_sparse and rest.step <= WIDEST_DENSE_NUMERATOR * node.step else (rest,)
+            return (
+                ()
+                if node.is_rational_function and not is_sparse and rest.step <= WIDEST_DENSE_NUMERATOR * node.step
+                else (rest,)
+            )
         if isinstance(node, Composite):
-            return node.children[:1] if isinstance(node.children[1], Finite) and len(node.children[1].monomials) == 1 else ()
+            return (
+                node.children[:1]
+                if isinstance(node.children[1], Finite) and len(node.children[1].monomials) == 1
+                else ()
+            )
         if isinstance(node, Derivative) and node.is_rational_function:
             return ()
         return node.children if isinstance(node, (Sum, Derivative, Integral, Section, Component)) else ()
@@ -112,10 +120,16 @@ class _Router:
         if failure is not None:
             # These keep a closed form and cannot create one; a polynomial multiple or a section can.
             split = finite_factor(node)
-            is_final = isinstance(node, (Sum, Derivative, Integral, Composite)) or (split and len(split[0].monomials) == 1)
+            is_final = isinstance(node, (Sum, Derivative, Integral, Composite)) or (
+                split and len(split[0].monomials) == 1
+            )
             return failure if is_final else self._whole(node)
         forms = [part.form for part in parts if part.form is not None]
-        return Result(_transformed(node, forms), tuple(dict.fromkeys(step for part in parts for step in part.steps)), was_split=True)
+        return Result(
+            _transformed(node, forms),
+            tuple(dict.fromkeys(step for part in parts for step in part.steps)),
+            was_split=True,
+        )
 
     def _whole(self, node: Node) -> Result:
         try:
@@ -133,7 +147,9 @@ class _Router:
         translation = Translation(node.step)
         element = translation.element(node)
         explicit = explicit_form(translation, element) if self.method != "hypergeometric" else None
-        if explicit is not None and (self.method is None or explicit[1] == (self.method == "exp-like") or not explicit[0].pieces):
+        if explicit is not None and (
+            self.method is None or explicit[1] == (self.method == "exp-like") or not explicit[0].pieces
+        ):
             return Result(explicit[0], (Step("exp-like" if explicit[1] else "rational"),))
         if translation.is_holonomic(element):
             return self._from_operator(operator_of(node, translation=translation), node)
@@ -212,7 +228,9 @@ def _may_be_coarser(form: ClosedForm) -> bool:
     if count < 2 or any(piece.term.specials or piece.origin.log for piece in form.pieces):
         return False
     term = form.pieces[0].term
-    moved = term._replace(products=collected((substituted(p, 1, QQ((1, count))), e) for p, e in term.products)).standard()
+    moved = term._replace(
+        products=collected((substituted(p, 1, QQ((1, count))), e) for p, e in term.products)
+    ).standard()
     return same_products(moved.products, term.products)
 
 

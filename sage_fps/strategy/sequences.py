@@ -18,10 +18,8 @@ from ..constants.polynomials import (
     Polynomial,
     evaluate,
     function_at,
-    has_variable,
     integer_roots,
     numerator_and_denominator,
-    polynomial,
     substituted,
 )
 from ..constants.signs import IMAGINARY_UNIT
@@ -86,7 +84,9 @@ class Summand(NamedTuple):
     def first_regular_index(self) -> int:
         """From there on, no factor has a zero or a pole that it does not keep for ever."""
         functions = [self.rational, *(function for function, _ in self.products)]
-        roots = [root for function in functions for p in numerator_and_denominator(function) for root in integer_roots(p)]
+        roots = [
+            root for function in functions for p in numerator_and_denominator(function) for root in integer_roots(p)
+        ]
         roots += [int((-narrow(shift) / slope).floor()) + 1 for (slope, shift), _ in self.gammas if is_rational(shift)]
         return max(roots, default=-1) + 1
 
@@ -137,7 +137,9 @@ def _rising(first: tuple[Scalar, Scalar], count: tuple[Scalar, Scalar]) -> Summa
     """The Pochhammer symbol; for a first argument among the poles of gamma, by reflection."""
     if is_integer(first[0]) and is_integer(first[1]) and (narrow(first[0]), narrow(first[1])) <= (0, 0):
         sign = Summand(elementary.power(QQ(-1), count[1]), elementary.power(QQ(-1), count[0]))
-        return sign.times(_gamma(-first[0], 1 - first[1])).times(_gamma(-first[0] - count[0], 1 - first[1] - count[1], -1))
+        return sign.times(_gamma(-first[0], 1 - first[1])).times(
+            _gamma(-first[0] - count[0], 1 - first[1] - count[1], -1)
+        )
     return _gamma(first[0] + count[0], first[1] + count[1]).times(_gamma(*first, -1))
 
 
@@ -200,7 +202,9 @@ def sequence_node(values: list[Scalar], recurrence: list[Polynomial], origin: An
     The values must reach past start + order, and past each index that the leading coefficient leaves free.
     """
     known = Finite({Monomial(origin + step * n): narrow(value) for n, value in enumerate(values) if value})
-    return solution(operator_from_recurrence(known, recurrence, origin, step, start), known) if known.monomials else known
+    return (
+        solution(operator_from_recurrence(known, recurrence, origin, step, start), known) if known.monomials else known
+    )
 
 
 def _tail(summand: Summand, first: int) -> list[Node]:
@@ -237,7 +241,9 @@ def formula_node(term: Any, k: Any, start: int) -> Node:
     return node if agrees else Coefficients(term, k, start)
 
 
-def unrolled(recurrence: list[Polynomial], right: Callable[[int], Scalar], given: dict[int, Scalar], start: int, count: int) -> list[Scalar]:
+def unrolled(
+    recurrence: list[Polynomial], right: Callable[[int], Scalar], given: dict[int, Scalar], start: int, count: int
+) -> list[Scalar]:
     """a(start), ..., where the sum of p_i(n) * a(n + i) is right(n) for n >= start. Checks the given values."""
     order, values = len(recurrence) - 1, list[Scalar]()
     for index in range(start, max(start + count, *(i + 1 for i in given)) if given else start + count):
@@ -247,13 +253,15 @@ def unrolled(recurrence: list[Polynomial], right: Callable[[int], Scalar], given
         if n >= start:
             rest = right(int(n)) - sum(evaluate(p, n) * a for p, a in zip(recurrence[:-1], values[int(n) - start :]))
         if not leading and rest:
-            raise ValueError(f"the initial values contradict the recurrence at n = {n}, where its leading coefficient is zero")
+            raise ValueError(
+                f"the initial values contradict the recurrence at n = {n}, where its leading coefficient is zero"
+            )
         if not leading and index not in given:
             raise ValueError(f"too few initial values: the recurrence does not determine the term of index {index}")
         value = narrow(rest / leading) if leading else given[index]
         if index in given and given[index] != value:
-            raise ValueError(f"the initial value {given[index]} of index {index} contradicts the recurrence, which gives {value}")
+            raise ValueError(
+                f"the initial value {given[index]} of index {index} contradicts the recurrence, which gives {value}"
+            )
         values.append(value)
     return values
-
-

@@ -59,7 +59,11 @@ def _summands(node: Node) -> list[tuple[Monomial, Scalar, Node]]:
 
 
 def _times(first: Monomial, second: Monomial, sign: int = 1) -> Monomial:
-    return Monomial(first.exponent + sign * second.exponent, narrow(first.twist + sign * second.twist), first.log + sign * second.log)
+    return Monomial(
+        first.exponent + sign * second.exponent,
+        narrow(first.twist + sign * second.twist),
+        first.log + sign * second.log,
+    )
 
 
 def terms(node: Node, low: Any, high: Any) -> Terms:
@@ -88,7 +92,11 @@ def coefficient(node: Node, monomial: Monomial) -> Scalar:
 
 def _coefficient(node: Node, monomial: Monomial) -> Scalar:
     distance = monomial.exponent - node.lower
-    if monomial.shape not in node.shapes or distance < 0 or (distance and (not node.step or distance / node.step not in ZZ)):
+    if (
+        monomial.shape not in node.shapes
+        or distance < 0
+        or (distance and (not node.step or distance / node.step not in ZZ))
+    ):
         return QQ.zero()
     if isinstance(node, Finite):
         return node.monomials.get(monomial, QQ.zero())

@@ -1,0 +1,143 @@
+"""An oracle that shares no code with the package: expressions and formulas evaluated with mpmath."""
+
+import operator
+
+import mpmath
+from mpmath import mp
+from sage.all import QQ, SR, ComplexField, sage_eval
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+DIGITS = 500
+DISTANCE = 20  # the sample lies 10^-DISTANCE from the point
+ORDER = 12
+PARAMETERS = {"a": (2, 7), "b": (3, 11), "c": (7, 13), "y": (5, 17)}
+SYMBOLS = {name: SR.var(name) for name in "x k n j t a b c y".split()}
+X = SYMBOLS["x"]
+
+
+def parse(text):
+    return SR(sage_eval(text, locals=dict(SYMBOLS)))
+
+
+def _spherical(function):
+    return lambda n, z: mp.sqrt(mp.pi / 2) * function(n + mp.mpf(1) / 2, z) / mp.sqrt(z)
+
+
+RENAMED = {
+    "arcsin": "asin", "arccos": "acos", "arctan": "atan", "arcsinh": "asinh", "arccosh": "acosh", "arctanh": "atanh",
+    "arccot": "acot", "arcsec": "asec", "arccsc": "acsc", "arccoth": "acoth", "arcsech": "asech", "arccsch": "acsch",
+    "arctan2": "atan2", "bessel_J": "besselj", "bessel_Y": "bessely", "bessel_I": "besseli", "bessel_K": "besselk",
+    "struve_H": "struveh", "struve_L": "struvel", "airy_ai": "airyai", "airy_bi": "airybi", "Ei": "ei",
+    "sin_integral": "si", "cos_integral": "ci", "sinh_integral": "shi", "cosh_integral": "chi", "log_integral": "li",
+    "exp_integral_e1": "e1", "exp_integral_e": "expint", "fresnel_sin": "fresnels", "fresnel_cos": "fresnelc",
+    "elliptic_kc": "ellipk", "elliptic_ec": "ellipe", "hypergeometric": "hyper", "hypergeometric_M": "hyp1f1",
+    "hypergeometric_U": "hyperu", "legendre_P": "legendre", "chebyshev_T": "chebyt", "chebyshev_U": "chebyu",
+    "pochhammer": "rf", "euler_number": "eulernum", "log_gamma": "loggamma", "sgn": "sign", "abs": "fabs",
+    "real_part": "re", "imag_part": "im", "conjugate": "conj", "gen_laguerre": "laguerre",
+}  # fmt: skip
+SPECIAL = {
+    "dilog": lambda z: mp.polylog(2, z),
+    "gamma": lambda a, z=None: mp.gamma(a) if z is None else mp.gammainc(a, z),
+    "gamma_inc_lower": lambda a, z: mp.gamma(a) - mp.gammainc(a, z),
+    "psi": lambda n, z=None: mp.psi(0, n) if z is None else mp.psi(int(n), z),
+    "zetaderiv": lambda n, z: mp.zeta(z, derivative=int(n)),
+    "airy_ai_prime": lambda z: mp.airyai(z, derivative=1),
+    "airy_bi_prime": lambda z: mp.airybi(z, derivative=1),
+    "legendre_Q": lambda n, z: mp.legenq(n, 0, z),
+    "laguerre": lambda n, z: mp.laguerre(n, 0, z),
+    "lambert_w": lambda k, z: mp.lambertw(z, int(k)),
+    "harmonic_number": lambda n, m=1: mp.harmonic(n) if m == 1 else mp.zeta(m) - mp.zeta(m, n + 1),
+    "bernoulli": lambda n: mp.bernoulli(int(n)),
+    "spherical_bessel_J": _spherical(mp.besselj),
+    "spherical_bessel_Y": _spherical(mp.bessely),
+    "spherical_hankel1": _spherical(mp.hankel1),
+    "spherical_hankel2": _spherical(mp.hankel2),
+    "heaviside": lambda z: (1 + mp.sign(z)) / 2,
+    "unit_step": lambda z: (1 + mp.sign(z)) / 2,
+    "max": max,
+    "min": min,
+}
+
+
+def _snapped(z):
+    """Rounding must not push a number off the axes, where the branch cuts lie."""
+    if isinstance(z, mpmath.mpc):
+        noise = abs(z) * mp.mpf(10) ** (60 - mp.dps)
+        if abs(z.imag) <= noise:
+            return z.real
+        return mp.mpc(0, z.imag) if abs(z.real) <= noise else z
+    return z
+
+
+def _number(expression):
+    if expression.is_numeric() and expression.pyobject() in QQ:
+        return mp.mpf(int(QQ(expression).numerator())) / int(QQ(expression).denominator())
+    z = ComplexField(mp.prec)(expression.n(prec=mp.prec))
+    return mp.mpc(*(mp.mpf(part.str()) for part in (z.real(), z.imag())))
+
+
+def _infinite_sum(term, index, low, values):
+    total, small = 0, 0
+    for i in range(low, low + 2000):
+        summand = value(term, {**values, index: mp.mpf(i)})
+        total += summand
+        small = small + 1 if abs(summand) < mp.mpf(10) ** (-DISTANCE * ORDER) else 0
+        if small == 13:
+            return total
+    raise ArithmeticError("the terms of the sum do not decrease")
+
+
+def _bound(name, operands, values):
+    body, index, *rest = operands
+    index = str(index)
+    if name == "root_sum":
+        polynomial = rest[0].expand()
+        degree = int(polynomial.degree(operands[1]))
+        coefficients = [value(polynomial.coefficient(operands[1], i), values) for i in range(degree, -1, -1)]
+        return sum(
+            value(body, {**values, index: z}) for z in mp.polyroots(coefficients, maxsteps=2000, extraprec=mp.prec)
+        )
+    low = int(value(rest[0], values))
+    if rest[1].is_infinity():
+        return _infinite_sum(body, index, low, values)
+    terms = [value(body, {**values, index: mp.mpf(i)}) for i in range(low, int(value(rest[1], values)) + 1)]
+    return mp.fsum(terms) if name == "sum" else mp.fprod(terms)
+
+
+def value(expression, values):
+    head = expression.operator()
+    if head is None:
+        return values[str(expression)] if expression.is_symbol() else _snapped(_number(expression))
+    name = head.name() if hasattr(head, "name") else None
+    if name in ("sum", "finite_product", "root_sum"):
+        return _snapped(_bound(name, expression.operands(), values))
+    operands = [value(operand, values) for operand in expression.operands()]
+    if head is tuple:
+        return operands
+    if head in (add_vararg, mul_vararg, operator.pow):
+        return _snapped(
+            {add_vararg: mp.fsum, mul_vararg: mp.fprod, operator.pow: lambda pair: mp.power(*pair)}[head](operands)
+        )
+    return _snapped((SPECIAL.get(name) or getattr(mp, RENAMED.get(name, name)))(*operands))
+
+
+def sample(at, direction):
+    values = {name: mp.mpf(p) / q for name, (p, q) in PARAMETERS.items()}
+    step = mp.mpf(10) ** -DISTANCE
+    at = SR(at)
+    if at.is_infinity():
+        return {**values, "x": (1 if at.is_positive_infinity() else -1) / step}
+    return {**values, "x": value(at, values) + (step if direction == "+" else -step)}
+
+
+def agrees(series, function, at=0, direction="+", order=ORDER):
+    """Whether two expressions differ by less than t^(order - 2) at the small distance t from the point."""
+    with mp.workdps(DIGITS):
+        values = sample(at, direction)
+        return abs(value(SR(series), values) - value(SR(function), values)) < mp.mpf(10) ** (-DISTANCE * (order - 2))
+
+
+def is_right(series, function, at=0, direction="+"):
+    """Whether the terms of a series, and its formula if it has one, agree with the function."""
+    terms_agree = agrees(series.truncate(ORDER), function, at, direction)
+    return terms_agree and (not series.has_closed_form() or agrees(series.formula(), function, at, direction))
