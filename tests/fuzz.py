@@ -10,7 +10,7 @@ from sage.all import parallel
 
 from sage_fps import FPSError, fps
 
-SECONDS = 60
+SECONDS = 12
 CONSTANTS = ["1", "2", "3", "-1", "-2", "1/2", "-1/3", "3/4", "1", "2", "a", "b", "sqrt(2)", "I", "pi", "(1+I)"]
 EXPONENTS = ["2", "3", "-1", "-1", "-2", "(1/2)", "(1/2)", "(-1/2)", "(1/3)", "(3/2)", "(-2/3)", "a"]
 POINTS = ["0"] * 10 + ["1", "1", "-1", "2", "-2", "1/2", "oo", "oo", "-oo", "I", "c", "pi/2", "sqrt(2)"]

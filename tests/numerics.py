@@ -1,13 +1,14 @@
 """An oracle that shares no code with the package: expressions and formulas evaluated with mpmath."""
 
 import operator
+from functools import lru_cache
 
 import mpmath
 from mpmath import mp
 from sage.all import QQ, SR, ComplexField, sage_eval
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-DIGITS = 500
+DIGITS = 400
 DISTANCE = 20  # the sample lies 10^-DISTANCE from the point
 ORDER = 12
 PARAMETERS = {"a": (2, 7), "b": (3, 11), "c": (7, 13), "y": (5, 17)}
@@ -104,6 +105,11 @@ def _bound(name, operands, values):
     return mp.fsum(terms) if name == "sum" else mp.fprod(terms)
 
 
+@lru_cache(maxsize=10000)
+def _call(name, *operands):
+    return _snapped((SPECIAL.get(name) or getattr(mp, RENAMED.get(name, name)))(*operands))
+
+
 def value(expression, values):
     head = expression.operator()
     if head is None:
@@ -113,12 +119,13 @@ def value(expression, values):
         return _snapped(_bound(name, expression.operands(), values))
     operands = [value(operand, values) for operand in expression.operands()]
     if head is tuple:
-        return operands
+        return tuple(operands)
+
     if head in (add_vararg, mul_vararg, operator.pow):
         return _snapped(
             {add_vararg: mp.fsum, mul_vararg: mp.fprod, operator.pow: lambda pair: mp.power(*pair)}[head](operands)
         )
-    return _snapped((SPECIAL.get(name) or getattr(mp, RENAMED.get(name, name)))(*operands))
+    return _call(name, *operands)
 
 
 def sample(at, direction):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable
 from functools import reduce
 from typing import Any, NamedTuple
@@ -9,12 +10,14 @@ from typing import Any, NamedTuple
 import sage.all as sage
 from sage.all import QQ, SR, ZZ, oo
 from sage.functions.other import symbolic_sum
+from sage.symbolic.operators import mul_vararg
 
 from ..constants import elementary
-from ..constants.field import ONE, Constant, Scalar, is_rational, narrow
+from ..constants.field import CONSTANTS, ONE, Constant, Scalar, common_tower, is_rational, narrow, quotient
 from ..constants.polynomials import (
     as_function,
     evaluate,
+    exact_quotient,
     gcd,
     has_variable,
     numerator_and_denominator,
@@ -66,9 +69,28 @@ def _geometric(base: Scalar, k: Any) -> Any:
     if is_rational(base):
         base = narrow(base)
         return (SR.one() if base.numerator() == 1 else SR(base.numerator()) ** k) / SR(base.denominator()) ** k
-    if base.numerator_.is_constant():
-        return _geometric(base.rational(), k) / _constant(Constant(base.tower, base.denominator_)) ** k
-    return _constant(base) ** k
+    expression = _constant(base)
+    factors = expression.operands() if expression.operator() is mul_vararg else [expression]
+    if not is_plainly_real(base):
+        return expression**k
+    result = SR.one()
+    for factor in factors:
+        root, exponent = factor.operands() if factor.operator() is operator.pow else (factor, 1)
+        if factor.is_numeric() and factor.pyobject() in QQ:
+            result *= _geometric(QQ(factor), k)
+        else:
+            result *= root ** (exponent * k) if exponent in ZZ or root.is_numeric() else factor**k
+    return result
+
+
+def _scaled_geometric(scale: Scalar, base: Scalar, k: Any) -> Any:
+    """scale * base^k, with the scale inside the power if it is one: 3^(k + 1) for 3 * 3^k."""
+    is_unit = is_rational(base) and abs(narrow(base)) == 1
+    for shift in () if is_unit or (is_rational(scale) and abs(narrow(scale)) == 1) else (1, -1, 2):
+        rest = narrow(scale / base**shift)
+        if is_rational(rest) and (abs(rest) == 1 or not is_rational(scale)):
+            return rest * _geometric(base, k + shift)
+    return _constant(scale) * _geometric(base, k)
 
 
 def _function(rational: Scalar, k: Any) -> Any:
@@ -83,14 +105,23 @@ def _specials(term: Term, k: Any) -> Any:
     return sage.prod((special.expression.subs({INDEX: k}) for special in term.specials), SR.one())
 
 
+def _has_angle(real: Scalar, imaginary: Scalar, angle: Scalar) -> bool:
+    cosine, sine = elementary.cos_and_sin(angle)
+    return real * sine == imaginary * cosine and known_sign(imaginary / sine) == 1
+
+
 def _wave(term: Term, other: Term, k: Any) -> Any:
     """Two terms with conjugate bases, in real form."""
     base = term.base
     real, imaginary = real_and_imaginary(base) or (None, None)
     if looks_negative(imaginary):
         return _wave(other, term, k)
-    square = narrow(real * real + imaginary * imaginary)
-    if has_parameters(real / imaginary) or known_sign(imaginary) is None:
+    square = simplified(real * real + imaginary * imaginary)
+    is_square = is_rational(square) and square.is_square()
+    sines = [atom for atom, _ in base.generators() if atom.kind == "sin"]
+    if len(sines) == 1 and _has_angle(real, imaginary, sines[0].arguments[0]):
+        angle = _constant(sines[0].arguments[0])
+    elif has_parameters(real / imaginary) or known_sign(imaginary) is None:
         # The two-argument arctangent keeps the formula true for parameters of either sign.
         scale = ~Constant(base.tower, base.denominator_ or base.tower.ring.one())
         scale = scale if scale == square else ONE
@@ -104,7 +135,7 @@ def _wave(term: Term, other: Term, k: Any) -> Any:
         u, v = term.rational / base**phase, other.rational / other.base**phase
         parts = ((u + v, sage.cos), (IMAGINARY_UNIT * (u - v), sage.sin))
         waves = sum(_function(weight, k) * wave((k + phase) * angle) for weight, wave in parts if weight)
-        return waves if square == 1 else waves * _geometric(square, (k + phase) / 2)
+        return waves * (_geometric(square.sqrt(), k + phase) if is_square else _geometric(square, (k + phase) / 2))
 
     return min(map(at_phase, (0, 1, 2, -1)), key=size)
 
@@ -116,11 +147,11 @@ def _root_sum(term: Term, names: Names) -> Any:
     # The base is a constant times a power of the root, except after unusual substitutions.
     power = next((e for e in (-1, 1, -2, 2, -3, 3) if atom not in dict((term.base / root**e).generators())), 0)
     outside = term.base / root**power if power else ONE
-    growth = names.root ** (power * k) if power else to_expression(term.base) ** k
+    growth = SR.one() if power else to_expression(term.base).subs({ROOT_SYMBOL: names.root}) ** k
 
     def over_slope(count: int, shift: int) -> Any:
         top, bottom = numerator_and_denominator(term.rational * slope**count * root**shift)
-        body = polynomial_expression(top, k) / polynomial_expression(bottom, k) / names.root**shift
+        body = polynomial_expression(top, k) / polynomial_expression(bottom, k) * names.root ** (power * k - shift)
         return (
             body.subs({ROOT_SYMBOL: names.root})
             / polynomial_expression(atom.polynomial.derivative(), names.root) ** count
@@ -130,7 +161,7 @@ def _root_sum(term: Term, names: Names) -> Any:
     poles = numerator_and_denominator(term.rational)[0].degree() + 1
     choices = [(0, 0), (1, 0), (1, 1)] if poles == 1 else [(0, 0), (2 * poles - 1, poles)][: 1 + (poles < 4)]
     body = min((over_slope(*choice) for choice in choices), key=lambda expression: len(str(expression)))
-    return _geometric(outside, k) * root_sum(body * growth.subs({ROOT_SYMBOL: names.root}), names.root, vanishing)
+    return _geometric(outside, k) * root_sum(body * growth, names.root, vanishing)
 
 
 def _bracket(terms: list[Term], names: Names, real: bool) -> Any:
@@ -146,72 +177,90 @@ def _bracket(terms: list[Term], names: Names, real: bool) -> Any:
         elif term.roots is not None:
             total += _root_sum(term, names) * _specials(term, k)
         else:
-            total += _function(term.rational, k) * _geometric(term.base, k) * _specials(term, k)
+            layout = Layout(term.rational, (), 0)
+            function = layout.expression(k, None, False)
+            total += function * _scaled_geometric(layout.constant, term.base, k) * _specials(term, k)
     return total
 
 
-def _common_factor(terms: tuple[Term, ...]) -> Constant:
+def _common_factors(terms: tuple[Term, ...]) -> list[Constant]:
+    """What can go before a sum of terms: their greatest common divisor, also over their common denominator."""
     fractions = [numerator_and_denominator(term.rational) for term in terms]
     top, bottom = (reduce(gcd, polynomials) for polynomials in zip(*fractions))
-    if any(term.roots is not None for term in terms) and not (over_rationals(top) and over_rationals(bottom)):
-        return ONE
-    common = as_function(top) / as_function(bottom)
-    scales = [p.leading_coefficient() / q.leading_coefficient() for p, q in fractions]
-    ratios = [scale / scales[0] for scale in scales]
-    if all(map(is_rational, ratios)) and all(term.roots is None and is_plainly_real(term.base) for term in terms):
-        return common * scales[0] * reduce(lambda a, b: a.gcd(b), map(narrow, ratios))
-    return common
+    if any(term.roots is not None for term in terms):
+        return [as_function(top) / as_function(bottom) if over_rationals(top) and over_rationals(bottom) else ONE]
+    scales = [CONSTANTS(p.leading_coefficient() / q.leading_coefficient()) for p, q in fractions]
+    scale = _common_scale(scales) if all(is_plainly_real(term.base) for term in terms) else ONE
+    multiple = reduce(lambda a, b: a * exact_quotient(b, gcd(a, b)), (q for _, q in fractions))
+    return [
+        scale * as_function(top) / as_function(q)
+        for q in (bottom, multiple)[: 1 + (multiple.degree() > bottom.degree())]
+    ]
+
+
+def _common_scale(scales: list[Constant]) -> Constant:
+    tower = common_tower(scales)
+    parts = [scale.parts_in(tower) for scale in scales]
+    top = reduce(lambda a, b: a.gcd(b), (p for p, _ in parts))
+    bottom = reduce(lambda a, b: a.lcm(b), (q or tower.ring.one() for _, q in parts))
+    common = quotient(tower, top, bottom)
+    ratios = [scale / common for scale in scales]
+    content = reduce(lambda a, b: a.gcd(b), (c for ratio in ratios for c in ratio.numerator_.coefficients()))
+    return common * content * (-1 if looks_negative(ratios[0]) else 1)
 
 
 def coefficient_expression(family: Family, low: int, names: Names, real: bool) -> Any:
     """The general term of a family, for an index from ``low`` on."""
-    k, first = names.index, family.terms[0]
+    first = family.terms[0]
     is_single = len(family.terms) == 1 and first.roots is None
-    common = first.rational if is_single else _common_factor(family.terms)
-    layout = Layout(common, first.products, low)
+    layouts = []
+    for common in [first.rational] if is_single else _common_factors(family.terms):
+        layouts.append((common, Layout(common, first.products, low)))
+        if layouts[-1][1].leftover() > 1 and layouts[-1][1].has_multiples():
+            layouts.append((common, Layout(common, first.products, low, multiples=False)))
+    forms = [_laid_out(family, common, layout, names, real) for common, layout in layouts]
+    return min(forms, key=size) if len(forms) > 1 else forms[0]
+
+
+def _laid_out(family: Family, common: Constant, layout: Layout, names: Names, real: bool) -> Any:
+    k, first = names.index, family.terms[0]
     is_negative = all(is_plainly_real(term.base) and looks_negative(term.base) for term in family.terms)
     factorials = layout.expression(k, names.product, is_negative)
-    if is_single:
-        return _constant(layout.constant) * _geometric(first.base * layout.growth, k) * factorials * _specials(first, k)
     bases = [narrow(term.base * layout.growth) for term in family.terms]
+    if len(family.terms) == 1 and first.roots is None:
+        return _scaled_geometric(layout.constant, bases[0], k) * factorials * _specials(first, k)
     shared = QQ.one()
-    if all(base == bases[0] for base in bases) and first.roots is None:
-        shared = bases[0]
-    elif all(is_rational(base / bases[0]) for base in bases) and all(term.roots is None for term in family.terms):
-        unit = reduce(lambda a, b: a.gcd(b), (narrow(base / bases[0]) for base in bases))
-        if is_plainly_real(bases[0]) and (first.products or not is_rational(bases[0])):
-            shared = bases[0] * unit
+    if all(term.roots is None for term in family.terms) and all(is_rational(base / bases[0]) for base in bases):
+        if first.products or not is_rational(bases[0]) or all(base == bases[0] for base in bases):
+            shared = bases[0] * reduce(lambda a, b: a.gcd(b), (narrow(base / bases[0]) for base in bases))
+            shared = shared if is_plainly_real(shared) or all(base == bases[0] for base in bases) else QQ.one()
         elif is_negative:
             shared = -shared
-    special = (
-        first.specials
-        if all(t._replace(base=first.base, roots=first.roots).is_like(first) for t in family.terms)
-        else ()
-    )
+    are_alike = all(term._replace(base=first.base, roots=first.roots).is_like(first) for term in family.terms)
     terms = [
         term._replace(
-            rational=term.rational / common, base=narrow(base / shared), specials=() if special else term.specials
+            rational=term.rational / common, base=narrow(base / shared), specials=() if are_alike else term.specials
         )
         for term, base in zip(family.terms, bases)
     ]
-    outside = _constant(layout.constant) * _geometric(shared, k) * _specials(first._replace(specials=special), k)
+    outside = _scaled_geometric(layout.constant, shared, k) * (_specials(first, k) if are_alike else 1)
     return outside * factorials * _bracket(terms, names, real)
 
 
 def _written_forms(family: Family) -> list[tuple[Family, int]]:
-    """The family with its index from 0, and from where the exponent is a multiple of the index plus a remainder."""
-    forms = [(family, 0)]
-    low = int((family.origin.exponent / family.step).floor())
-    if 0 < low <= 4:
-        for _ in range(low):
-            family = family.one_earlier()
-        forms.append((family, low))
+    """The family with its index from 0, and from where the exponent is closest to a multiple of the index."""
+    place = family.origin.exponent / family.step
+    lows = {int(place.floor()), int(place.ceil()) if family.terms[0].specials else 0}
+    forms, last = [(family, 0)], max(lows)
+    for low in range(1, last + 1) if last <= 4 else ():
+        family = family.one_earlier()
+        forms += [(family, low)] if low in lows else []
     return forms
 
 
 def _from_the_left(family: Family) -> Family:
     """For integer exponents: the coefficients of the powers of -t."""
-    sign, growth = (-1) ** ZZ(family.origin.exponent), (-1) ** ZZ(family.step)
+    sign, growth = QQ(-1) ** ZZ(family.origin.exponent), QQ(-1) ** ZZ(family.step)
     return family._replace(terms=tuple(t.times(sign)._replace(base=narrow(t.base * growth)) for t in family.terms))
 
 

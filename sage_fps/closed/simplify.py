@@ -125,22 +125,31 @@ def _is_imaginary(base: Scalar) -> bool:
     return not is_plainly_real(base) and is_plainly_real(base * base)
 
 
+def _refined(members: list[Piece], step: Any, finite: Terms) -> list[Piece] | None:
+    """The pieces on this step, if that makes them fewer, or real and no more."""
+    counts = [int(step / piece.step) for piece in members]
+    if not 1 < max(counts) <= FINEST_REFINEMENT:
+        return None
+    spilled: Terms = {}
+    refined = families([part for piece, count in zip(members, counts) for part in piece.refined(count)], spilled)
+    if sum(len(family.terms) for family in refined) >= len(members) + all(_is_imaginary(p.term.base) for p in members):
+        return None
+    for monomial, value in spilled.items():
+        add_term(finite, monomial, value)
+    return [piece for family in refined for piece in family.pieces()]
+
+
 def _refined_where_shorter(pieces: list[Piece], finite: Terms) -> list[Piece]:
     """Split sums by residue classes where that lets terms merge, as in exp(x) + exp(-x)."""
     result = []
     for members, step in _clusters(pieces):
-        counts = [int(step / piece.step) for piece in members]
-        if 1 < max(counts) <= FINEST_REFINEMENT:
-            spilled: Terms = {}
-            refined = families(
-                [part for piece, count in zip(members, counts) for part in piece.refined(count)], spilled
-            )
-            count = sum(len(family.terms) for family in refined)
-            if count < len(members) + all(_is_imaginary(piece.term.base) for piece in members):
-                members = [piece for family in refined for piece in family.pieces()]
-                for monomial, value in spilled.items():
-                    add_term(finite, monomial, value)
-        result += members
+        refined = _refined(members, step, finite)
+        if refined is None and len(members) > 2:
+            imaginary = [piece for piece in members if _is_imaginary(piece.term.base) and piece.step == members[0].step]
+            refined = _refined(imaginary, 2 * members[0].step, finite) if 1 < len(imaginary) < len(members) else None
+            if refined is not None:
+                refined += [piece for piece in members if not any(piece is other for other in imaginary)]
+        result += members if refined is None else refined
     return result
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 from zlib import crc32
 
-from sage.all import QQ, ComplexBallField, ComplexField
+from sage.all import CDF, QQ, ComplexBallField, ComplexField, numerical_integral
+from sage.symbolic.integration.integral import definite_integral
 
 from ..errors import UndecidedError
 from .field import Constant, Scalar
@@ -42,11 +43,13 @@ def _polynomial_ball(tower: Tower, polynomial: Any, precision: int, sample: int)
         _root_ball(atom, index, precision, sample) if degree > 0 else None
         for (atom, index), degree in zip(tower.generators, polynomial.degrees())
     ]
-    total = field.zero()
+    total, powers = field.zero(), dict[tuple[int, int], Any]()
     for exponents, coefficient in polynomial.dict().items():
         term = field(coefficient)
-        for place, exponent in exponents.sparse_iter():
-            term *= roots[place] ** exponent
+        for pair in exponents.sparse_iter():
+            if pair not in powers:
+                powers[pair] = roots[pair[0]] ** pair[1]
+            term *= powers[pair]
         total += term
     return total
 
@@ -93,13 +96,27 @@ def _estimated_ball(atom: Atom, precision: int, sample: int) -> Any:
         pending.extend(a for argument in inner.arguments for a, _ in argument.generators())
     field = ComplexBallField(precision)
     try:
+        if atom.expression.operator() is definite_integral:
+            return _integral_ball(field, *(operand.subs(values) for operand in atom.expression.operands()))
         point = atom.expression.subs(values)
         rough, fine = (field(ComplexField(p)(point.n(prec=p))) for p in (precision + 20, 2 * precision + 20))
     except (TypeError, ValueError, ArithmeticError, RuntimeError, AttributeError) as error:
         raise UndecidedError(f"cannot evaluate the constant {atom.expression} numerically") from error
     radius = (rough - fine).above_abs() + fine.above_abs() * 2 ** QQ(-precision) + 2 ** QQ(-2 * precision)
-    if "integrate" in atom.key:  # Sage integrates in double precision, whatever is asked.
-        radius += (1 + fine.above_abs()) * QQ((1, 10**6))
+
     if fine.imag().is_zero():
         return field(fine.real().add_error(radius))
     return fine.add_error(radius)
+
+
+def _integral_ball(field: Any, integrand: Any, t: Any, low: Any, high: Any) -> Any:
+    """In double precision, whatever is asked, with a wide margin on the estimated error."""
+
+    def component(part: str) -> Any:
+        return lambda s: getattr(CDF(integrand.subs({t: s}).n()), part)()
+
+    parts = []
+    for part in ("real", "imag"):
+        value, error = numerical_integral(component(part), float(low), float(high))
+        parts.append(field.base()(value).add_error(1000 * error + 1e-9 * abs(value)))
+    return field(*parts)

@@ -96,11 +96,15 @@ def as_function(p: Polynomial) -> Constant:
     return total
 
 
-def has_variable(function: Scalar) -> bool:
+def variable_degree(function: Scalar) -> int:
     if not isinstance(function, Constant) or VARIABLE_ATOM not in function.tower.position:
-        return False
+        return 0
     variable = function.tower.gens[-1]
-    return function.numerator_.degree(variable) > 0 or (function.denominator_ or variable**0).degree(variable) > 0
+    return max(function.numerator_.degree(variable), (function.denominator_ or variable**0).degree(variable))
+
+
+def has_variable(function: Scalar) -> bool:
+    return variable_degree(function) > 0
 
 
 def unflattened(tower: Tower, flat: Any) -> Polynomial:

@@ -24,6 +24,19 @@ from .tower import Atom
 from .zero_test import simplified
 
 
+class ExpressionKey:
+    """An expression that compares by its form; Sage's own comparison may start Maxima."""
+
+    def __init__(self, expression: Any) -> None:
+        self.expression = expression
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ExpressionKey) and bool(self.expression.is_trivially_equal(other.expression))
+
+    def __hash__(self) -> int:
+        return hash(self.expression)
+
+
 def operator_name(expression: Any) -> str | None:
     head = expression.operator()
     return head.name() if hasattr(head, "name") else None

@@ -22,9 +22,11 @@ from .field import CONSTANTS, Constant, Scalar, atom_power, is_rational, narrow,
 from .signs import IMAGINARY_UNIT, PI, has_parameters
 from .tower import Atom
 
+MOST_RECOGNIZED_TERMS = 30
 
-def _ball_excludes_zero(value: Constant, precision: int) -> bool:
-    samples = SAMPLES if has_parameters(value) else SAMPLES[:1]
+
+def _ball_excludes_zero(value: Constant, precision: int, samples: tuple[int, ...] = SAMPLES) -> bool:
+    samples = samples if has_parameters(value) else samples[:1]
     return any(not ball(value, precision, sample).contains_zero() for sample in samples)
 
 
@@ -34,7 +36,11 @@ def is_nonzero(value: Constant) -> bool:
         variable = value.tower.gens[-1]
         powers = {tuple(exponents)[-1] for exponents in value.numerator_.exponents()}
         return any(Constant(value.tower, value.numerator_.coefficient({variable: e})) for e in powers)
-    if _ball_excludes_zero(value, 64) or _ball_excludes_zero(value, 512):
+    if _ball_excludes_zero(value, 64, SAMPLES[:1]):
+        return True
+    if any(not reduced.numerator_ for reduced in _by_pythagoras(value)):
+        return False
+    if _ball_excludes_zero(value, 512):
         return True
     if all(atom.is_algebraic_number for atom, _ in value.generators()):
         return not to_algebraic_number(value).is_zero()
@@ -160,7 +166,8 @@ def _by_pythagoras(value: Constant) -> list[Constant]:
 
 def _recognized(value: Constant) -> Scalar:
     """A rational number or a rational multiple of pi, if the digits suggest one and the zero test agrees."""
-    if value.denominator_ is None and value.numerator_.is_term() and len(value.generators()) == 1:
+    count = len(value.numerator_.coefficients())
+    if count > MOST_RECOGNIZED_TERMS or (value.denominator_ is None and count == 1 == len(value.generators())):
         return value
     try:
         for unit in (QQ.one(), PI):

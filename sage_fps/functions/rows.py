@@ -51,14 +51,14 @@ class Equation(NamedTuple):
 
     ``local`` takes the parameters and a point. It returns a ``Local``, or an expression that equals the
     function there, or ``None``: then the point must be ordinary, and the function's own values are used.
-    ``is_cut`` says whether a real point lies on a branch cut. ``derivative`` replaces Sage's where
-    that would bring in functions that are not independent.
+    ``is_cut`` says whether a real point lies on a branch cut. ``derivatives`` lists the first ones where
+    Sage's bring in functions that are not independent (Bessel), or are wrong (Struve's L).
     """
 
     coefficients: Callable[..., list[Any]]
     local: Callable[..., Any]
     is_cut: Callable[[Any], bool] = lambda _: False
-    derivative: Callable[..., Any] | None = None
+    derivatives: Callable[..., list[Any]] | None = None
 
 
 Row = Definition | Primitive | Equation

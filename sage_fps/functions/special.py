@@ -82,11 +82,11 @@ def _bessel(function: Any, sign: int, free: Any, step: int = -1) -> Equation:
         _bessel_equation(sign),
         _at_zero(free),
         _negative,
-        lambda nu: nu * function(nu, U) / U + step * function(nu + 1, U),
+        lambda nu: [nu * function(nu, U) / U + step * function(nu + 1, U)],
     )
 
 
-def _struve(sign: int) -> Equation:
+def _struve(function: Any, sign: int) -> Equation:
     def coefficients(nu: Scalar) -> list[Any]:
         # The right side is a multiple of u^(nu + 1), which theta - nu - 1 annihilates.
         polynomials = [polynomial([-nu * nu, 0, 1]) * polynomial([-nu - 1, 1]), 0 * T, sign * polynomial([1 - nu, 1])]
@@ -97,7 +97,12 @@ def _struve(sign: int) -> Equation:
         value = QQ(-sign) ** k * reciprocal_gamma(k + 3 * HALF) * reciprocal_gamma(k + nu + 3 * HALF)
         return {(narrow(nu + 1 + 2 * k), 0): value * power(TWO, -nu - 1 - 2 * k)}
 
-    return Equation(coefficients, _at_zero(free), _negative)
+    def derivatives(nu: Any) -> list[Any]:
+        first = function(nu - 1, U) - nu * function(nu, U) / U
+        source = (U / 2) ** (nu - 1) / (sqrt(pi) * sage.gamma(nu + HALF))
+        return [first, source - first / U + (nu**2 / U**2 - sign) * function(nu, U)]
+
+    return Equation(coefficients, _at_zero(free), _negative, derivatives)
 
 
 def _airy(is_first: bool, is_derivative: bool) -> Equation:
@@ -257,8 +262,8 @@ SPECIAL_ROWS: dict[tuple[str, int], Row] = {
     ("spherical_bessel_Y", 2): _spherical(sage.bessel_Y),
     ("spherical_hankel1", 2): _spherical(_hankel(1)),
     ("spherical_hankel2", 2): _spherical(_hankel(-1)),
-    ("struve_H", 2): _struve(1),
-    ("struve_L", 2): _struve(-1),
+    ("struve_H", 2): _struve(sage.struve_H, 1),
+    ("struve_L", 2): _struve(sage.struve_L, -1),
     ("airy_ai", 1): _airy(True, False),
     ("airy_bi", 1): _airy(False, False),
     ("airy_ai_prime", 1): _airy(True, True),

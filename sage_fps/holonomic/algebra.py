@@ -10,6 +10,7 @@ so what is written 0 is 0. The converse can fail, which costs minimality and nev
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from sage.all import QQ
@@ -24,8 +25,9 @@ from ..constants.polynomials import (
     has_variable,
     numerator_and_denominator,
     scaled,
+    variable_degree,
 )
-from ..errors import LimitExceededError
+from ..errors import LimitExceededError, UndecidedError
 from ..limits import check_limit, current_limits
 from ..operators.elimination import relation_among
 
@@ -40,6 +42,10 @@ class Basis(NamedTuple):
 
 Element = dict[Basis, Constant]
 UNIT = Basis()
+
+
+def _circular() -> Element:
+    raise UndecidedError("the derivative of an implicit function is defined through itself")
 
 
 class Generator:
@@ -61,7 +67,12 @@ class Generator:
     @property
     def slope(self) -> Element:
         if callable(self._slope):
-            self._slope = self._slope()
+            compute, self._slope = self._slope, _circular
+            try:
+                self._slope = compute()
+            except BaseException:
+                self._slope = compute
+                raise
         return self._slope
 
 
@@ -186,6 +197,8 @@ class Algebra:
         return waves
 
     def power(self, element: Element, exponent: int) -> Element:
+        degree = max((variable_degree(value) for value in element.values()), default=0)
+        check_limit("max_degree", degree * exponent, "the degree of the equation")
         result = element if exponent else scalar(1)
         for digit in bin(exponent)[3:]:
             result = self.multiply(result, result)
@@ -289,8 +302,9 @@ class Algebra:
                 argument = {basis: function}
                 number = self.find("argument", argument)
                 if number is None:
-                    slope = self.theta(argument)
-                    number = self.register(Generator("argument", argument, slope, self.is_algebraic(slope)))
+                    slope = partial(self.theta, argument)
+                    linear = self.is_holonomic(argument) and self.is_algebraic(slope())
+                    number = self.register(Generator("argument", argument, slope, linear))
                 form = _merged(form, ((number, multiple),))
         return form
 

@@ -14,16 +14,18 @@ from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ..local.analytic import Solution
 from ..local.arithmetic import Derivative, Finite, add, monomial, multiply
 from ..local.node import Node
-from ..operators.operator import Monomial, Operator, transposed
+from ..operators.elimination import PRIME
+from ..operators.operator import Operator, rational_gcd, transposed
 from .proof import is_zero
 from .translation import initial_values, operator_of
 
 logger = logging.getLogger(__name__)
 
-PRIME = 8388593  # below 2^23, where Sage's matrices are fastest
 SPARE_TERMS = 6
 RATIONAL_TERMS, OTHER_TERMS = 64, 14
 LARGEST_REDUCED_ORDER = 6
+# Coefficients with more terms than this are too costly to guess from.
+LARGEST_CONSTANT = 40
 
 
 def _has_kernel(rows: list[list[Scalar]], width: int) -> bool:
@@ -40,6 +42,9 @@ def guess_operator(
     values: list[Scalar], origin: Scalar, step: Any, spare: int = SPARE_TERMS, max_order: int = 8
 ) -> Operator | None:
     """An operator with few unknowns that fits the coefficients at origin + step*n, with ``spare`` of them left over."""
+    # Zeros that a symmetry explains confirm nothing, and only hide the equation.
+    stride = int(rational_gcd(n for n, value in enumerate(values) if value)) or 1
+    values, step = values[::stride], step * stride
     exponents = [origin + step * n for n in range(len(values))]
 
     def system(order: int, span: int) -> list[list[Scalar]]:
@@ -69,23 +74,27 @@ def _trailing_zeros(values: list[Scalar]) -> int:
 
 
 def guess_for(node: Node, max_order: int = 8) -> Operator | None:
-    if len(node.shapes) != 1 or not node.step:
+    if len(node.shapes) != 1 or not node.step or any(log for _, log in node.shapes):
         return None
-    ((twist, log),) = node.shapes
-    count = OTHER_TERMS if node.atoms else RATIONAL_TERMS
-    terms = node.terms(node.lower, node.lower + count * node.step)
-    if log or not terms:
+    first = node.terms(node.lower, node.lower + OTHER_TERMS * node.step)
+    if not first:
         return None
-    first = min(m.exponent for m in terms)
-    front = terms[Monomial(first, twist)]
-    grid = [Monomial(node.lower + n * node.step, twist) for n in range(count)]
-    values = [narrow(terms.get(m, QQ.zero()) / front) for m in grid if m.exponent >= first]
-    if count < RATIONAL_TERMS and all(map(is_rational, values)) and not twist:
-        terms = node.terms(first, first + RATIONAL_TERMS // 2 * node.step)
-        values = [terms.get(Monomial(first + n * node.step), 0) / front for n in range(RATIONAL_TERMS // 2)]
-    if any(len(getattr(value, "numerator_", polynomial([1])).coefficients()) > 40 for value in values):
+    start = min(first, key=lambda m: m.exponent)
+    step = rational_gcd(m.exponent - start.exponent for m in first) or node.step
+    if any(_is_large(value / first[start]) for value in first.values()):
         return None
-    return guess_operator([narrow(value) for value in values], first + twist, node.step, max_order=max_order)
+    is_plain = not start.twist and all(is_rational(value / first[start]) for value in first.values())
+    count = OTHER_TERMS if not is_plain else RATIONAL_TERMS // 2 if node.atoms else RATIONAL_TERMS
+    terms = node.terms(start.exponent, start.exponent + count * step)
+    if any(((m.exponent - start.exponent) / step).denominator() > 1 for m in terms):
+        step = node.step
+    grid = [start._replace(exponent=start.exponent + n * step) for n in range(count)]
+    values = [narrow(terms.get(m, QQ.zero()) / first[start]) for m in grid]
+    return None if any(map(_is_large, values)) else guess_operator(values, start.total, step, max_order=max_order)
+
+
+def _is_large(value: Scalar) -> bool:
+    return not is_rational(value) and len(value.numerator_.coefficients()) > LARGEST_CONSTANT
 
 
 def applied(operator: Operator, node: Node) -> Node:

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 from math import comb
 from typing import Any
 
-from sage.all import GF, QQ, matrix
+from sage.all import QQ
 
 from ..constants.polynomials import Polynomial
 from ..errors import LimitExceededError
@@ -15,7 +15,6 @@ from ..local.node import Node
 from ..operators.elimination import Domain, first_relation
 from ..operators.operator import coprime
 from .algebra import Element, scalar
-from .guessing import PRIME
 from .translation import Translation
 
 logger = logging.getLogger(__name__)
@@ -32,6 +31,8 @@ def polynomial_equation(node: Node) -> PolynomialEquation | None:
     """One of degree 2 if there is one of modest order, else one with few possible monomials."""
     translation = Translation(QQ.one())
     derivatives = [translation.element(node)]
+    if translation.has_opaque_part:
+        return None
     products: dict[tuple[int, ...], Element] = {(): scalar(1)}
 
     def product(orders: tuple[int, ...]) -> Element:
@@ -64,10 +65,6 @@ def _likely_support(domain: Domain, rows: list[dict[Any, Any]]) -> list[int]:
     """The vectors in the first relation at one point modulo a prime; with algebraic constants, all."""
     if domain.tower.relations:
         return list(range(len(rows)))
-    field = GF(PRIME)
-    point = [field(3) ** (1000 + 77 * i) for i in range(len(domain.tower.gens))]
-    places = {key: i for i, key in enumerate({key: None for row in rows for key in row})}
-    entries = {(places[key], j): p.change_ring(field)(*point) for j, row in enumerate(rows) for key, p in row.items()}
-    reduced = matrix(field, len(places), len(rows), entries, sparse=False).rref()
+    reduced = domain.modular_image(rows).rref()
     first = next((j for j in range(len(rows)) if j not in reduced.pivots()), None)
     return [] if first is None else [*(j for j in range(first) if reduced[j, first]), first]

@@ -12,7 +12,7 @@ from ..constants.field import CONSTANTS, ONE, Constant, Scalar, is_rational
 from ..constants.polynomials import VARIABLE_ATOM, Polynomial, has_variable
 from ..errors import LimitExceededError, NotHolonomicError
 from ..limits import current_limits
-from ..local.analytic import Composite, Exponential, Implicit, Solution, Termwise, UnitPower, Wave
+from ..local.analytic import Coefficients, Composite, Exponential, Implicit, Solution, Termwise, UnitPower, Wave
 from ..local.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum
 from ..local.node import Node, children_first
 from ..operators.closure import annihilator
@@ -30,6 +30,7 @@ class Translation(Algebra):
     def __init__(self, step: Any) -> None:
         super().__init__(step or QQ.one(), TERMS_PER_ORDER * max(current_limits().max_order, 10))
         self.elements: dict[Node, Element] = {}
+        self.has_opaque_part = False
 
     def element(self, root: Node) -> Element:
         for node in children_first(root, self.elements.__contains__, self._operands):
@@ -150,6 +151,8 @@ class Translation(Algebra):
         """A node that is not built from its children by the operations of the algebra."""
         if isinstance(node, Solution):
             return self._solution(node.operator, node.initial)
+        if isinstance(node, Coefficients):
+            return self._opaque(node.identity(), scalar(1))
         try:
             operator = own_operator(node)
         except NotHolonomicError:
@@ -164,6 +167,7 @@ class Translation(Algebra):
 
     def _opaque(self, identity: Any, rate: Element, order: int = 0) -> Element:
         """A function of which nothing is known; theta of it is ``rate`` times the next such function."""
+        self.has_opaque_part = True
         return self.function(
             (identity, order), lambda: self.multiply(rate, self._opaque(identity, rate, order + 1)), False
         )

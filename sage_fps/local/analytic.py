@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.all import QQ, ZZ
+from sage.all import QQ, SR, ZZ
 
 from ..constants import elementary
 from ..constants.field import Scalar, is_integer, narrow
 from ..constants.polynomials import Polynomial, polynomial, scaled
-from ..constants.symbolic import to_constant, to_expression
+from ..constants.symbolic import ExpressionKey, to_constant, to_expression
 from ..errors import NoSeriesError
 from ..operators.operator import Monomial, Operator, Terms, rational_gcd
 from ..operators.unrolling import Unrolling
@@ -17,6 +17,7 @@ from . import power_series
 from .node import Expansion, Node
 from .truncated import PLAIN, Parts, Shape, add_parts, multiply_parts, parts_of_terms, plain_part, term_count
 
+_ANY_INDEX = SR.symbol()
 UNBOUNDED_SHAPES = "its expansion would need infinitely many powers of a logarithm or symbolic exponents"
 
 
@@ -176,6 +177,10 @@ class Coefficients(Node):
         # Later coefficients may bring new values of the same functions; a few samples show which kind.
         super().__init__((), QQ(start), QQ.one(), constants=self._first(6))
 
+    def identity(self) -> Any:
+        """Equal for equal rules, whatever their index is called."""
+        return ExpressionKey(self.rule.subs({self.index: _ANY_INDEX})), self.start
+
     def _first(self, count: int) -> list[Scalar]:
         for n in range(len(self._values), count):
             self._values.append(to_constant(self.rule.subs({self.index: self.start + n})))
@@ -210,6 +215,10 @@ class Implicit(Node):
 
     def slope(self) -> Node:
         """The derivative, as a function of this node."""
+        raise NotImplementedError
+
+    def is_solved_by(self, other: Node) -> bool:
+        """Whether a series with the same first terms is proved to solve the same equation."""
         raise NotImplementedError
 
     def find_operator(self) -> Operator | None:

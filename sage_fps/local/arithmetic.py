@@ -189,16 +189,15 @@ def multiply_terms(first: Terms, second: Terms) -> Terms:
 
 def add(*nodes: Node) -> Node:
     finite: Terms = {}
-    others = []
+    counts: dict[Node, int] = {}
     for node in nodes:
         for part in node.children if isinstance(node, Sum) else (node,):
             if isinstance(part, Finite):
                 for m, value in part.monomials.items():
                     add_term(finite, m, value)
             else:
-                others.append(part)
-    if len(others) > 64 and len(set(map(id, others))) < len(others):  # f + f, over and over, would double in length
-        return Sum(list(nodes))
+                counts[part] = counts.get(part, 0) + 1
+    others = [part if count == 1 else scale(part, QQ(count)) for part, count in counts.items()]
     if finite or not others:
         others.insert(0, Finite(finite))
     return others[0] if len(others) == 1 else Sum(others)

@@ -4,12 +4,20 @@ from __future__ import annotations
 
 from sage.all import QQ
 
-from ..constants.field import Scalar, is_integer, is_rational, narrow
+from ..constants.field import Constant, Scalar, common_tower, is_integer, is_rational, narrow
 from ..constants.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, over_rationals, polynomial, scaled
+from ..constants.tower import Tower
 
 
-def _nonzero(p: Polynomial, count: int) -> list[tuple[int, Scalar]]:
-    return [(i, narrow(c)) for i, c in enumerate(p.list()[:count]) if c]
+def _nonzero(p: Polynomial, count: int, tower: Tower | None = None) -> list[tuple[int, Scalar]]:
+    """In one tower, so that the many products of these need not convert their operands."""
+    coefficients = p.list()[:count]
+    tower = tower or common_tower(coefficients)
+    return [
+        (i, narrow(c) if is_rational(c) else Constant(tower, *c.parts_in(tower)))
+        for i, c in enumerate(coefficients)
+        if c
+    ]
 
 
 def multiply(p: Polynomial, q: Polynomial, count: int) -> Polynomial:
@@ -18,8 +26,9 @@ def multiply(p: Polynomial, q: Polynomial, count: int) -> Polynomial:
     if over_rationals(p) and over_rationals(q):
         return p._mul_trunc_(q, count)
     result = [QQ.zero()] * max(0, min(count, p.degree() + q.degree() + 1))
-    second = _nonzero(q, count)
-    for i, a in _nonzero(p, count):
+    tower = common_tower([*p.list()[:count], *q.list()[:count]])
+    second = _nonzero(q, count, tower)
+    for i, a in _nonzero(p, count, tower):
         for j, b in second:
             if i + j >= count:
                 break

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Hashable, Iterator
-from itertools import islice
+from itertools import count
 from typing import Any
 
 from sage.all import QQ, binomial
 
 from ..constants.field import CONSTANTS, ONE, Scalar
-from ..constants.polynomials import Polynomial, as_function, integer_roots, narrowed, polynomial, substituted
+from ..constants.polynomials import VARIABLE, Polynomial, as_function, integer_roots, narrowed, polynomial, substituted
 from ..limits import check_limit, current_limits
-from .elimination import Domain, Row, first_relation
+from .elimination import Domain, Echelon, Row, Weight, first_relation
 from .operator import Operator, add_term, coprime, transposed
+
+logger = logging.getLogger(__name__)
+
+ORDER_BOUND = "a lower bound on the order of the differential equation"
 
 Vector = dict[Hashable, Scalar]
 
@@ -23,37 +28,68 @@ def annihilator(vector: Vector, derivatives: dict[Any, Vector], step: Any) -> Op
 
     Coordinates are rational functions of s = t^step, and ``derivatives`` gives theta of each basis element.
     """
-    entries = {(source, target): c for source, image in derivatives.items() for target, c in image.items()}
+    rate = ~(VARIABLE * step)  # powers of d/ds have lower degrees than those of theta
+    entries = {(source, target): c * rate for source, image in derivatives.items() for target, c in image.items()}
     domain = Domain([*vector.values(), *entries.values()])
-    # Below, theta is that of s, which is theta of t over the step.
-    action, denominator = domain.cleared({key: c / step for key, c in entries.items()})
-    images: dict[Any, list[tuple[Any, Any]]] = {}
-    for (source, target), entry in action.items():
-        images.setdefault(source, []).append((target, entry))
-
-    def theta_powers() -> Iterator[tuple[Row, Any]]:
-        row, bottom = domain.cleared(vector)
-        while True:
-            yield row, bottom
-            slope = domain.variable * domain.derivative(bottom)
-            common = bottom.gcd(slope)
-            multiple = denominator * ((bottom // common) // denominator.gcd(bottom // common))
-            decay, weight = slope // common * (multiple // (bottom // common)), multiple // denominator
-            result = {key: domain.variable * domain.derivative(p) * multiple - decay * p for key, p in row.items()}
-            for source, p in row.items():
-                for target, entry in images.get(source, ()):
-                    result[target] = result.get(target, 0) + entry * p * weight
-            row = {key: p for key, p in ((key, domain.reduce(p)) for key, p in result.items()) if p}
-            bottom = domain.reduce(bottom * multiple)
-
-    limit = current_limits().max_order
-    relation = first_relation(domain, islice(theta_powers(), limit + 1))
-    if relation is None:
-        check_limit("max_order", limit + 1, "a lower bound on the order of the differential equation")
-    assert relation is not None
-    relation = coprime([c * QQ(step) ** -k for k, c in enumerate(relation)])
+    derivation, (row, denominator) = _Derivation(domain, entries), domain.cleared(vector)
+    if len(derivatives) > current_limits().max_order:
+        rows = [row]
+        for _ in range(current_limits().max_order):
+            rows.append(derivation(rows[-1]))
+        check_limit("max_order", domain.least_rank(rows), ORDER_BOUND)
+    # Differentiating the reduced row, not the vector, leaves little to eliminate at each order.
+    echelon, row = Echelon(domain), {**row, Weight(0): denominator}
+    for order in count():
+        row = echelon.reduced(row)
+        if echelon.is_relation(row):
+            break
+        check_limit("max_order", order + 1, ORDER_BOUND)
+        logger.debug("no equation of order %d", order)
+        echelon.add(row, derivation.rank)
+        row = derivation(row)
+    relation = coprime(echelon.weights(row, order + 1))
     check_limit("max_degree", max(c.degree() for c in relation), "the degree of the differential equation")
-    return Operator.from_theta(relation, step)
+    operator = Operator.from_derivatives(relation)
+    return operator if step == 1 else operator.rescaled(QQ.one(), step)
+
+
+class _Derivation:
+    """d/ds times the denominator of its matrix, on rows; ``Weight(k)`` stands for the k-th derivative of the vector."""
+
+    def __init__(self, domain: Domain, entries: dict[Any, Scalar]) -> None:
+        self.domain, (action, self.denominator) = domain, domain.cleared(entries)
+        self.images: dict[Any, Row] = {}
+        self._sources: dict[Any, set[Any]] = {}
+        self._ranks: dict[Any, tuple[int, int]] = {}
+        for (source, target), entry in action.items():
+            self.images.setdefault(source, {})[target] = entry
+            self._sources.setdefault(target, set()).add(source)
+        self._places = {key: place for place, key in enumerate(self.images)}
+
+    def rank(self, key: Hashable) -> tuple[int, int]:
+        """
+        A sort key that puts a basis element after those that feed it, and next to those in a cycle with it.
+
+        With pivots in this order, the derivative of a reduced row is nearly reduced.
+        """
+        if key not in self._ranks:
+            ancestors, pending = {key}, [key]
+            while pending:
+                new = self._sources.get(pending.pop(), set()) - ancestors
+                ancestors |= new
+                pending += new
+            self._ranks[key] = len(ancestors), min(self._places.get(ancestor, -1) for ancestor in ancestors)
+        return self._ranks[key]
+
+    def __call__(self, row: Row) -> Row:
+        result = {key: self.domain.derivative(p) * self.denominator for key, p in row.items()}
+        for source, p in row.items():
+            image = (
+                {Weight(source + 1): self.denominator} if isinstance(source, Weight) else self.images.get(source, {})
+            )
+            for target, entry in image.items():
+                result[target] = result.get(target, 0) + entry * p
+        return {key: p for key, p in ((key, self.domain.reduce(p)) for key, p in result.items()) if p}
 
 
 def logarithm_component(operator: Operator, log: int, highest: int) -> Operator:

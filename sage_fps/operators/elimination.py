@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
-from sage.all import ZZ
+from sage.all import GF, ZZ, matrix
 
-from ..constants.field import CONSTANTS, Scalar, common_tower
+from ..constants.field import CONSTANTS, Constant, Scalar, common_tower
 from ..constants.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, unflattened
 from ..constants.tower import Tower
 
+PRIME = 8388593  # below 2^23, where Sage's matrices are fastest
 INTEGER_POLYNOMIALS = ZZ["t"]
 
 Row = dict[Hashable, Any]
@@ -42,7 +43,11 @@ class Domain:
         return top.numerator() * bottom.denominator(), bottom.numerator() * top.denominator()
 
     def reduce(self, p: Any) -> Any:
-        return p if self.plain else self.tower.reduce(p)
+        """Modulo the relations; zero also if a hidden relation makes it so, since no pivot may be a hidden zero."""
+        if self.plain:
+            return p
+        p = self.tower.reduce(p)
+        return p if self.tower.independent or Constant(self.tower, p) else 0 * p
 
     def derivative(self, p: Any) -> Any:
         return p.derivative() if self.plain else p.derivative(self.variable)
@@ -53,15 +58,34 @@ class Domain:
     def polynomial(self, p: Any) -> Polynomial:
         return RATIONAL_POLYNOMIALS(p) if self.plain else unflattened(self.tower, p)
 
+    def modular_image(self, rows: list[Row]) -> Any:
+        """The rows as the columns of a matrix, at one point modulo a prime; the generators must be free."""
+        field = GF(PRIME)
+        point = [field(3) ** (1000 + 77 * i) for i in range(len(self.tower.gens))]
+        places = {key: i for i, key in enumerate({key: None for row in rows for key in row})}
+        entries = {
+            (places[key], j): p.change_ring(field)(*point) for j, row in enumerate(rows) for key, p in row.items()
+        }
+        return matrix(field, len(places), len(rows), entries, sparse=False)
+
+    def least_rank(self, rows: list[Row]) -> int:
+        """A quick lower bound on the rank."""
+        return 0 if self.tower.relations else int(self.modular_image(rows).rank())
+
     def primitive(self, row: Row) -> Row:
-        common = None
-        for entry in sorted(row.values(), key=self.size):
-            common = entry if common is None else common.gcd(entry)
-            if common.is_unit():
+        if not row:
+            return row
+        entries = sorted(row.values(), key=self.size)
+        # The gcd with one combination is nearly always that of all entries, and the divisions check it.
+        common = entries[0].gcd(sum((2 * i + 1) * entry for i, entry in enumerate(entries[1:4])) + entries[-1])
+        while not common.is_unit():
+            divided = {key: entry.quo_rem(common) for key, entry in row.items()}
+            remainder = next((remainder for _, remainder in divided.values() if remainder), None)
+            if remainder is None:
+                row = {key: quotient for key, (quotient, _) in divided.items()}
                 break
-        if common is not None and not common.is_unit():
-            row = {key: entry // common for key, entry in row.items()}
-        if self.plain or not row:
+            common = common.gcd(remainder)
+        if self.plain:
             return row
         scale = ~next(iter(row.values())).lc()
         return {key: entry * scale for key, entry in row.items()}
@@ -76,22 +100,44 @@ class Weight(int):
     __hash__ = int.__hash__
 
 
+class Echelon:
+    """Primitive rows, each with a pivot that the later ones lack."""
+
+    def __init__(self, domain: Domain) -> None:
+        self.domain = domain
+        self.pivots: list[tuple[Hashable, Row]] = []
+
+    def reduced(self, row: Row) -> Row:
+        row = self.domain.primitive(row)
+        for key, pivot_row in self.pivots:
+            if key in row:
+                row = _eliminated(self.domain, row, pivot_row, key)
+        return row
+
+    @staticmethod
+    def is_relation(row: Row) -> bool:
+        return all(isinstance(key, Weight) for key in row)
+
+    def add(self, row: Row, rank: Callable[[Hashable], Any] = lambda _: 0) -> None:
+        keys = [key for key in row if not isinstance(key, Weight)]
+        self.pivots.append((min(keys, key=lambda key: (rank(key), self.domain.size(row[key]))), row))
+
+    def weights(self, row: Row, count: int) -> list[Polynomial]:
+        return [self.domain.polynomial(row.get(Weight(i), 0 * self.domain.one)) for i in range(count)]
+
+
 def first_relation(domain: Domain, vectors: Iterable[tuple[Row, Any]]) -> list[Polynomial] | None:
     """
     Weights for the shortest initial run of the vectors that is linearly dependent, or ``None``.
 
     A vector is a row of polynomials and its denominator.
     """
-    pivots: list[tuple[Hashable, Row]] = []
+    echelon = Echelon(domain)
     for number, (vector, denominator) in enumerate(vectors):
-        row = domain.primitive({**vector, Weight(number): denominator})
-        for key, pivot_row in pivots:
-            if key in row:
-                row = _eliminated(domain, row, pivot_row, key)
-        keys = [key for key in row if not isinstance(key, Weight)]
-        if not keys:
-            return [domain.polynomial(row.get(Weight(i), 0 * domain.one)) for i in range(number + 1)]
-        pivots.append((min(keys, key=lambda key: domain.size(row[key])), row))
+        row = echelon.reduced({**vector, Weight(number): denominator})
+        if echelon.is_relation(row):
+            return echelon.weights(row, number + 1)
+        echelon.add(row)
     return None
 
 

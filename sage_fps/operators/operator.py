@@ -99,11 +99,6 @@ class Operator:
         self.step = QQ(step) * stride
 
     @staticmethod
-    def from_theta(coefficients: list[Polynomial], step: Any = 1) -> Operator:
-        """The sum of c_k(t^step) * theta^k."""
-        return Operator(transposed(coefficients), step)
-
-    @staticmethod
     def from_derivatives(coefficients: list[Polynomial]) -> Operator:
         """The sum of c_k(t) * (d/dt)^k."""
         order = len(coefficients) - 1

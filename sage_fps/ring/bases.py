@@ -78,13 +78,20 @@ def smallest_base(generators: Iterable[Generator]) -> Any:
     return SR if field is QQbar else PolynomialRing(field, names).fraction_field()
 
 
+def embeds(small: Any, large: Any) -> bool:
+    """Whether one field coerces into another. Sage claims that every number field does into every fraction field."""
+    if isinstance(large, FractionField_generic):
+        names = set(parameter_names(small)) <= set(parameter_names(large))
+        return names and small is not SR and bool(numbers_of(large).has_coerce_map_from(numbers_of(small)))
+    return large is SR or bool(large.has_coerce_map_from(small))
+
+
 def joined_base(first: Any, second: Any) -> Any:
-    if first.has_coerce_map_from(second) or second.has_coerce_map_from(first):
-        return first if first.has_coerce_map_from(second) else second
+    if embeds(second, first) or embeds(first, second):
+        return first if embeds(second, first) else second
     if isinstance(first, FractionField_generic) or isinstance(second, FractionField_generic):
         names = sorted({*parameter_names(first), *parameter_names(second)})
-        numbers = joined_base(*map(numbers_of, (first, second)))
-        return PolynomialRing(numbers, names).fraction_field()
+        return PolynomialRing(joined_base(*map(numbers_of, (first, second))), names).fraction_field()
     try:
         return pushout(first, second)
     except (CoercionException, TypeError, ValueError):

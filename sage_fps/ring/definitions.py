@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import reduce
+from math import prod
 from typing import Any
 
 import sage.all as sage
@@ -13,11 +14,10 @@ from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator
 
 from ..closed.point import Point
-from ..constants.field import CONSTANTS, Scalar, is_rational, narrow
+from ..constants.field import Scalar, is_rational, narrow
 from ..constants.linear import combination
 from ..constants.polynomials import (
     Polynomial,
-    as_function,
     evaluate,
     exact_quotient,
     gcd,
@@ -31,10 +31,10 @@ from ..constants.symbolic import to_constant, to_expression
 from ..errors import NotHolonomicError
 from ..holonomic.guessing import any_operator, guess_operator, solution
 from ..holonomic.proof import is_zero
-from ..local.analytic import Solution
+from ..local.analytic import Section, Solution
 from ..local.arithmetic import Finite, add, derivative, monomial, multiply, polynomial_at
 from ..local.node import Node
-from ..operators.closure import first_regular_index
+from ..operators.closure import first_regular_index, valid_everywhere
 from ..operators.operator import Monomial, Operator
 from ..strategy import build
 from ..strategy.composition import compose
@@ -85,14 +85,12 @@ def from_formula(term: Any, index: Any, start: Any, exponent: Any, point: Point)
     node = formula_node(term, index, _integer(start, "the start"))
     if point.side < 0 and not front.twist:  # integer powers are those of -t
         period = step.denominator()
-        parts = [build_section(node, period, r, step, front, point) for r in range(period)]
+        parts = [_residue_class(node, period, r, step, front, point) for r in range(period)]
         return add(*parts)
     return multiply(Finite({front: QQ.one()}), compose(node, monomial(QQ.one(), step)))
 
 
-def build_section(node: Node, period: int, residue: int, step: Any, front: Monomial, point: Point) -> Node:
-    from ..local.analytic import Section
-
+def _residue_class(node: Node, period: int, residue: int, step: Any, front: Monomial, point: Point) -> Node:
     part = node if period == 1 else Section(node, QQ(period), QQ(residue))
     part = multiply(Finite({front: QQ.one()}), compose(part, monomial(QQ.one(), step)))
     return _oriented(part, point) if front.exponent + step * residue in ZZ else part
@@ -182,7 +180,7 @@ def _recurrence_parts(recurrence: Any) -> tuple[list[Any], Any, Any]:
     return *_linear_parts(recurrence.subs({n: n - lowest}), unknowns), n
 
 
-def from_recurrence(recurrence: Any, initial: Any, start: Any, point: Point) -> Node:
+def from_recurrence(recurrence: Any, initial: Any, start: Any, holds_from: Any, point: Point) -> Node:
     coefficients, right, n = _recurrence_parts(recurrence)
     polynomials, denominator = _cleared(coefficients, n)
     start = _integer(start, "the start")
@@ -190,33 +188,42 @@ def from_recurrence(recurrence: Any, initial: Any, start: Any, point: Point) -> 
     given = {_integer(index, "an index"): _constant(value, point) for index, value in pairs}
     if min(given, default=start) < start:
         raise ValueError(f"the initial value of index {min(given)} lies before the start {start}")
-    homogeneous, regular = polynomials, start
-    if not right.is_trivial_zero():
-        try:
-            outer = any_operator(formula_node(right, n, start)).recurrence(QQ.zero(), QQ.one())
-        except NotHolonomicError:
-            raise NotHolonomicError(f"the right side {right} satisfies no linear recurrence that we can find") from None
-        functions = [CONSTANTS.zero()] * (len(outer) + len(polynomials) - 1)
-        for j, q in enumerate(outer):
-            weight = as_function(q) / as_function(substituted(denominator, 1, j))
-            for i, p in enumerate(polynomials):
-                functions[i + j] += weight * as_function(substituted(p, 1, j))
-        common = reduce(lambda a, b: a * b, (as_function(substituted(denominator, 1, j)) for j in range(len(outer))))
-        homogeneous = [
-            numerator_and_denominator(function * common)[0] if function else polynomial([]) for function in functions
-        ]
-        homogeneous = [
-            scaled(p, 1 / numerator_and_denominator(f * common)[1][0]) for p, f in zip(homogeneous, functions)
-        ]
+    exempt = list(range(start, start if holds_from is None else _integer(holds_from, "holds_from")))
+    *polynomials, weight = valid_everywhere([*polynomials, denominator], exempt)
+    homogeneous = (
+        polynomials if right.is_trivial_zero() else _homogenized(polynomials, weight, right, n, start + len(exempt))
+    )
     regular = first_regular_index(homogeneous, first_regular_index(polynomials, start))
 
     def right_at(index: int) -> Scalar:
-        return to_constant(right.subs({n: index})) * evaluate(denominator, QQ(index))
+        return QQ.zero() if index in exempt else to_constant(right.subs({n: index})) * evaluate(weight, QQ(index))
 
     values = unrolled(polynomials, right_at, given, start, regular - start + len(homogeneous))
-    return _oriented(
-        sequence_node(values, [substituted(p, 1, start) for p in homogeneous], QQ(start), QQ.one(), 0), point
-    )
+    moved = [substituted(p, 1, start) for p in homogeneous]
+    return _oriented(sequence_node(values, moved, QQ(start), QQ.one(), len(exempt)), point)
+
+
+def _homogenized(polynomials: list[Polynomial], weight: Polynomial, right: Any, n: Any, start: int) -> list[Polynomial]:
+    """The recurrence of the right side, applied to the left side over ``weight``."""
+    try:
+        outer = any_operator(formula_node(right, n, start)).recurrence(QQ.zero(), QQ.one())
+    except NotHolonomicError:
+        raise NotHolonomicError(f"the right side {right} satisfies no linear recurrence that we can find") from None
+    weights = [substituted(weight, 1, j) for j in range(len(outer))]
+    result = [polynomial([])] * (len(outer) + len(polynomials) - 1)
+    for j, q in enumerate(outer):
+        for i, p in enumerate(polynomials):
+            result[i + j] += prod(weights[:j] + weights[j + 1 :], start=q * substituted(p, 1, j))
+    return [narrowed(p) for p in result]
+
+
+def from_recurrence_object(recurrence: Any, initial: Any, point: Point) -> Node:
+    """With other initial values than its own; its range and its exponents stay."""
+    exponent, n = recurrence.exponent(), recurrence._variable
+    step, front = to_constant(exponent.derivative(n)), to_constant(exponent.subs({n: 0}))
+    own = point if step == 1 and not front else point._replace(side=1)
+    node = from_recurrence(recurrence.equation(), initial, recurrence.first_index(), recurrence.start(), own)
+    return multiply(monomial(QQ.one(), front), compose(node, monomial(QQ.one(), step)))
 
 
 def guess(terms: Any, start: Any, spare: Any, point: Point) -> Node:

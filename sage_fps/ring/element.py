@@ -25,7 +25,7 @@ from ..strategy import build, terms
 from ..strategy.composition import compose
 from ..strategy.inverse import inverse
 from ..strategy.reader import Reader, Unexpandable
-from ..strategy.routes import vanishes
+from ..strategy.routes import are_equal, vanishes
 from .bases import in_base, joined_base
 from .formula_methods import FormulaMethods
 from .inputs import as_expression, as_variable
@@ -91,6 +91,9 @@ class FormalPowerSeries(TermMethods, FormulaMethods):
         node = build.power(self._node, power)
         return self._like(node) if is_integer(power) else self._extended(node)
 
+    def __abs__(self) -> Any:
+        return self.apply(sage.abs_symbolic)
+
     def __rpow__(self, base: Any) -> Any:
         return (self * sage.log(as_expression(base))).exp()
 
@@ -101,7 +104,8 @@ class FormalPowerSeries(TermMethods, FormulaMethods):
     def _richcmp_(self, other: Any, op: int) -> Any:
         if op not in (op_EQ, op_NE):
             raise TypeError("series are not ordered")
-        return (self._node is other._node or not self._sub_(other)) == (op == op_EQ)
+        with enforced(self._options.limits.joined(other._options.limits)):
+            return are_equal(self._node, other._node) == (op == op_EQ)
 
     @within_limits
     def __hash__(self) -> int:

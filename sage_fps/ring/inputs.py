@@ -6,24 +6,35 @@ from fractions import Fraction
 from typing import Any
 
 import sage.all as sage
-from sage.all import QQ, SR
+from sage.all import QQ, SR, ZZ
+from sage.misc.parser import Parser
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.infinity import InfinityElement
+from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial_univariate
 from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import RingElement
-from sage.symbolic.function_factory import SymbolicFunction
+from sage.symbolic.constants import constants_table
 
 from ..closed.point import Point
+from ..compat import symbolic_function
 from ..constants.symbolic import to_constant, to_expression
 from ..errors import NoSeriesError
-from ..functions.table import TABLE
+from ..functions.table import REGISTERED
 from ..local.arithmetic import Finite, add, scale
 from ..local.node import Node
 from ..operators.operator import Monomial
 from ..strategy import build, held, inverse  # noqa: F401  (held and inverse add their forms to the reader)
 from ..strategy.reader import Reader, Unexpandable
 
+_NAMED = {"e": sage.e, "I": sage.I, "pi": sage.pi, "oo": sage.oo, "Infinity": sage.oo, "infinity": sage.oo}
+_ALIASES = {
+    "sqrt": sage.sqrt,
+    "ln": sage.log,
+    "sign": sage.sgn,
+    **{f"a{f}{h}": getattr(sage, f"arc{f}{h}") for f in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")},
+}
 SIDES = {"+": 1, "plus": 1, "right": 1, "-": -1, "minus": -1, "left": -1}
 
 
@@ -35,16 +46,36 @@ def subexpressions(expression: Any) -> Any:
 
 
 def _parsed(text: str) -> Any:
-    """By Sage's parser for symbolic expressions, which evaluates no code."""
+    """By Sage's parser for symbolic expressions, which evaluates no code. Integrals and sums stay as they are."""
+
+    def name(word: str) -> Any:
+        return SR(
+            _NAMED[word] if word in _NAMED else constants_table[word] if word in constants_table else SR.symbol(word)
+        )
+
+    def function(word: str) -> Any:
+        def call(*operands: Any) -> Any:
+            if word in ("integrate", "integral"):
+                return sage.integrate(*operands, hold=True)
+            user = next((f for f in REGISTERED if f.name() == word), None)
+            try:
+                head = user or _ALIASES.get(word) or symbolic_function(word, len(operands))
+            except KeyError:
+                raise ValueError(f"it uses the unknown function {word}") from None
+            return head(*operands)
+
+        return call
+
+    parser = Parser(
+        make_int=lambda s: SR(ZZ(s)),
+        make_float=lambda s: SR(QQ(Fraction(s).as_integer_ratio())),
+        make_var=name,
+        make_function=function,
+    )
     try:
-        expression = SR(text)
-    except (TypeError, SyntaxError, ValueError, RecursionError) as error:
+        return SR(parser.parse(text))
+    except (TypeError, SyntaxError, ValueError, RecursionError, ZeroDivisionError) as error:
         raise ValueError(f"cannot parse {text!r} as an expression: {error}") from None
-    for part in subexpressions(expression):
-        head = part.operator()
-        if isinstance(head, SymbolicFunction) and (head.name(), len(part.operands())) not in TABLE:
-            raise ValueError(f"{text!r} uses the unknown function {head.name()}")
-    return expression
 
 
 def as_expression(value: Any) -> Any:
@@ -63,7 +94,7 @@ def as_expression(value: Any) -> Any:
         value = value.item()
     if hasattr(sage.parent(value), "characteristic") and value.parent().characteristic() != 0:
         raise ValueError(f"{value} lies in {value.parent()}, whose characteristic is not zero")
-    if hasattr(value, "prec") and hasattr(value, "add_bigoh"):
+    if isinstance(value, (PowerSeries, LaurentSeries)):
         if value.prec() != sage.oo:
             raise TypeError(f"{value} is a truncated series, which does not determine a function")
         return SR(value.laurent_polynomial() if hasattr(value, "laurent_polynomial") else value.polynomial())
@@ -76,7 +107,7 @@ def _has_variables(value: Any) -> bool:
 
 def as_variable(value: Any) -> Any:
     symbol = SR.symbol(value) if isinstance(value, str) and value.isidentifier() else None
-    if symbol is None and isinstance(value, RingElement):
+    if symbol is None and (isinstance(value, RingElement) or hasattr(value, "_sage_")):
         symbol = as_expression(value)
     if symbol is None or not symbol.is_symbol():
         raise TypeError(f"the variable must be a symbol, not {value!r}")

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import operator
 from typing import Any
 
 import sage.all as sage
 from sage.all import QQ, SR, ZZ, PolynomialRing, latex
+from sage.categories.action import Action
 from sage.categories.integral_domains import IntegralDomains
 from sage.categories.pushout import ConstructionFunctor
 from sage.categories.rings import Rings
+from sage.misc.cachefunc import cached_method
 from sage.rings.fraction_field import FractionField_generic
+from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.structure.category_object import normalize_names
 from sage.structure.parent import Parent
@@ -23,8 +27,9 @@ from ..limits import DEFAULT_LIMITS, enforced
 from ..local import arithmetic
 from ..local.node import Node
 from . import definitions
-from .bases import base_for, check_base, joined_base, parameter_names
+from .bases import base_for, check_base, embeds, joined_base, parameter_names
 from .element import FormalPowerSeries
+from .equations import DifferentialEquation, Recurrence
 from .inputs import as_point, read
 from .series_base import Options
 
@@ -90,6 +95,14 @@ class FormalPowerSeriesFunctor(ConstructionFunctor):
         return f"FormalPowerSeries[{self.place.point.variable} at {self.place.point.describe()}]"
 
 
+class _Scaling(Action):
+    def codomain(self) -> Any:
+        return self.domain()._pushout_(self.actor())
+
+    def _act_(self, scalar: Any, series: FormalPowerSeries) -> FormalPowerSeries:
+        return self.codomain()(scalar) * self.codomain()(series)
+
+
 class FormalPowerSeriesRing(UniqueRepresentation, Parent):
     """
     The ring of exact Laurent, Puiseux and logarithmic series about one point.
@@ -152,7 +165,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
                 raise TypeError(f"a series at {source._point.describe()} is not one at {self._point.describe()}")
             if self.variable_name() in value._symbol_names() - {source.variable_name()}:
                 raise TypeError(f"{self.variable_name()} is a parameter of the series")
-            if self.base_ring().has_coerce_map_from(source.base_ring()):
+            if embeds(source.base_ring(), self.base_ring()):
                 return self.element_class(self, value._node, value._options)
             return self._from_node(value._node, value._options)
         with enforced(DEFAULT_LIMITS):
@@ -164,7 +177,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
 
     def _coerce_map_from_(self, source: Any) -> bool:
         if isinstance(source, FormalPowerSeriesRing):
-            return source._place == self._place and self.base_ring().has_coerce_map_from(source.base_ring())
+            return source._place == self._place and embeds(source.base_ring(), self.base_ring())
         field = (
             coefficient_field(source, self.variable_name())
             if isinstance(source, Parent)
@@ -172,7 +185,13 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             if source is int
             else None
         )
-        return field is not None and self.base_ring().has_coerce_map_from(field)
+        return field is not None and embeds(field, self.base_ring())
+
+    def _get_action_(self, other: Any, operation: Any, self_on_left: bool) -> Any:
+        # Left to itself, Sage would send any number field into a base of rational functions.
+        if operation is operator.mul and isinstance(other, NumberField) and parameter_names(self.base_ring()):
+            return _Scaling(other, self, not self_on_left, operation)
+        return None
 
     def _pushout_(self, other: Any) -> Any:
         if isinstance(other, FormalPowerSeriesRing):
@@ -271,6 +290,21 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
         """
         return False
 
+    @cached_method
+    def fraction_field(self) -> Any:
+        """
+        Return the field of quotients, which Sage's linear algebra asks for.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: R = FormalPowerSeriesRing(QQ, 'x')
+            sage: M = matrix(R, [[exp(x), sin(x)], [x, 1]])
+            sage: M*M.inverse() == 1
+            True
+        """
+        return FractionField_generic(self)
+
     def _an_element_(self) -> FormalPowerSeries:
         return self(self._point.local_variable().exp())
 
@@ -303,15 +337,18 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
         """
         return self._defined(lambda: definitions.from_formula(term, index, start, exponent, self._point))
 
-    def from_recurrence(self, recurrence: Any, initial_values: Any = None, start: Any = 0) -> FormalPowerSeries:
+    def from_recurrence(
+        self, recurrence: Any, initial_values: Any = None, start: Any = 0, holds_from: Any = None
+    ) -> FormalPowerSeries:
         """
         Return the sum of `a(n) t^n` from ``start`` on, where `a` solves a linear recurrence.
 
         INPUT:
 
         - ``recurrence`` -- a symbolic equation, which may be inhomogeneous; a list of the `p_i` in
-          `\\sum p_i(n) a(n + i) = 0`; or an Ore operator. It holds whenever its lowest index is at least ``start``.
+          `\\sum p_i(n) a(n + i) = 0`; or an Ore operator.
         - ``initial_values`` -- the list `a(\\mathrm{start})`, ..., or a dictionary by index
+        - ``holds_from`` -- the recurrence holds whenever its lowest index is at least this; by default ``start``
 
         EXAMPLES::
 
@@ -322,9 +359,13 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             sage: R.from_recurrence([-1, n + 1], [1])
             sum(x^k/factorial(k), k, 0, +Infinity)
         """
-        if initial_values is None and hasattr(recurrence, "series"):
-            return self(recurrence.series())
-        return self._defined(lambda: definitions.from_recurrence(recurrence, initial_values, start, self._point))
+        if isinstance(recurrence, Recurrence):
+            if initial_values is None:
+                return self(recurrence.series())
+            return self._defined(lambda: definitions.from_recurrence_object(recurrence, initial_values, self._point))
+        return self._defined(
+            lambda: definitions.from_recurrence(recurrence, initial_values, start, holds_from, self._point)
+        )
 
     def from_differential_equation(self, equation: Any, initial_values: Any = None) -> FormalPowerSeries:
         """
@@ -347,7 +388,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             sage: R.from_differential_equation([x, 1, x], {0: 1}) == R(bessel_J(0, x))
             True
         """
-        if initial_values is None and hasattr(equation, "series") and not isinstance(equation, sage.Expression):
+        if initial_values is None and isinstance(equation, DifferentialEquation):
             return self(equation.series())
         return self._defined(lambda: definitions.from_differential_equation(equation, initial_values, self._point))
 

@@ -10,7 +10,7 @@ from ..constants.field import Scalar
 from ..constants.polynomials import polynomial
 from ..constants.symbolic import operator_name, to_constant, to_expression
 from ..functions.rows import INFINITY, Equation, Local
-from ..functions.table import BUILT_IN, TABLE
+from ..functions.table import BUILT_IN, REGISTERED, TABLE
 from ..local.analytic import Solution
 from ..strategy.reader import is_built_in
 from .definitions import from_differential_equation, linear_equation
@@ -61,6 +61,7 @@ def register_function(call: Any, equation: Any, initial_values: Any, at: Any = 0
             return None
         return Local({(special(m.total, tuple(values)), m.log): special(c, tuple(values)) for m, c in free.items()})
 
+    REGISTERED.add(call.operator())
     TABLE[name, len(parameters) + 1] = Equation(
         lambda *values: [polynomial(special(c, values) for c in p.list()) for p in polynomials], local
     )

@@ -228,6 +228,20 @@ class TermMethods(SeriesBase):
             raise UndecidedError(f"cannot decide which of the exponents {first} is least; settle it with assume()")
         return _shown(least[0]) if first else oo
 
+    def _polynomial_(self, ring: Any) -> Any:
+        try:
+            return ring(self.polynomial())
+        except ValueError as error:
+            raise TypeError(f"cannot convert to {ring}: {error}") from None
+
+    def _rational_(self) -> Any:
+        if self != self[0]:
+            raise TypeError("the series is not constant")
+        return QQ(self[0])
+
+    def _integer_(self, ring: Any = ZZ) -> Any:
+        return ZZ(self._rational_())
+
     def prec(self) -> Any:
         """
         Return ``+Infinity``: nothing is truncated.

@@ -9,6 +9,7 @@ from typing import Any
 import sage.all as sage
 from sage.all import QQ, SR, arcsin, arcsinh, arctan, arctanh, cos, cosh, exp, log, pi, sin, sinh, sqrt
 
+from ..closed.factorials import looks_negative
 from ..closed.form import Piece
 from ..closed.term import INDEX
 from ..constants import elementary
@@ -16,7 +17,7 @@ from ..constants.field import Scalar, is_integer, is_rational, narrow, rational_
 from ..constants.polynomials import numerator_and_denominator
 from ..constants.roots import all_roots
 from ..constants.signs import is_plainly_real, known_sign, real_and_imaginary
-from ..constants.symbolic import operator_name, to_constant, to_expression
+from ..constants.symbolic import operator_name, to_expression
 
 HALF, ONE = elementary.HALF, QQ.one()
 ORDER_SHIFTS = (0, 1, -1, 2, 3, -2, 4, 5)
@@ -78,7 +79,7 @@ def candidates(s: Signature) -> Iterator[Basis]:
 
 def _logarithms(s: Signature) -> Iterator[Basis]:
     parts = real_and_imaginary(s.base)
-    if parts is not None and parts[0] and parts[1]:
+    if parts is not None and parts[1]:
         real, imaginary = (to_expression(part) * s.t**s.step for part in parts)
         yield [log(((1 - real) ** 2 + imaginary**2).expand()), arctan(imaginary / (1 - real))]
     basis = []
@@ -135,6 +136,7 @@ def _waves(multiple: Scalar, angle: Any, is_circular: bool) -> list[Any]:
     parts = real_and_imaginary(multiple)
     if parts is not None and parts[1] and not parts[0]:
         multiple, is_circular = parts[1], not is_circular
+    multiple = -multiple if looks_negative(multiple) else multiple
     return [f(to_expression(multiple) * angle) for f in ((cos, sin) if is_circular else (cosh, sinh))]
 
 
@@ -175,7 +177,7 @@ def _exponentials(s: Signature) -> Iterator[Basis]:
         angles = [pi * j / count for j in range(s.sign < 0, count + 1, 2)]
         waves = [exp(cos(a) * u) * wave(sin(a) * u) for a in angles for wave in (cos, sin)]
         plain = [cosh(u), sinh(u)] if (count, s.sign) == (2, 1) else [w for w in waves if not w.is_trivial_zero()]
-        yield plain
+        yield from [plain[:1], plain[1:], plain] if count == 2 else [plain]
         if count <= 2:
             yield from ([*extra, *plain] for extra in _integrals_of_exponentials(s, u))
     elif not s.upper and count == 1:
@@ -206,10 +208,10 @@ def _bessel(s: Signature) -> Iterator[Basis]:
         if first == 1 and _reduced(other) in (QQ((1, 3)), QQ((2, 3))):
             v = s.sign * s.root(3, 9)
             yield from ([sage.airy_ai(v), sage.airy_bi(v)], [sage.airy_ai_prime(v), sage.airy_bi_prime(v)])
-        if first == 1:
+        if first == 1 and _reduced(other) != HALF:  # those of half-integer order are elementary
             yield from ([function(order, u)] for order in orders)
             yield [function(orders[0], u), function(orders[1], u)]
-        if first == HALF:
+        if first == HALF and other != 1:
             yield from ([s.either(sage.struve_L, sage.struve_H)(order, u)] for order in orders)
     if len(s.upper) == 1:
         order, v = s.upper[0] - HALF, s.root()
@@ -238,5 +240,6 @@ def _with_specials(s: Signature) -> Iterator[Basis]:
         yield from ([second(order, s.root(2, 4)), first(order, s.root(2, 4))] for order in range(8))
     elif expression.operator() is operator.pow and s.has([], [ONE]) and s.step == 1:
         yield [sage.lambert_w(-s.w)]
-    elif expression.operator() is operator.pow and not s.upper + s.lower and not expression.operands()[1].has(INDEX):
-        yield [sage.polylog(to_expression(to_constant(-expression.operands()[1])), s.w)]
+    elif not s.upper + s.lower and name is None:
+        order = (-expression.derivative(INDEX) / expression).subs({INDEX: 0})
+        yield [sage.polylog(order, s.w)]

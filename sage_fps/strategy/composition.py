@@ -22,6 +22,7 @@ from ..local.arithmetic import (
     derivative,
     integer_power,
     integral,
+    monomial,
     multiply,
     scale,
 )
@@ -30,7 +31,7 @@ from ..operators.operator import Monomial
 from . import build
 
 # A substitution passes through these to their children, which keeps what is known about each.
-TRANSPARENT = (Sum, Product, IntegerPower, UnitPower, Exponential, Wave, Derivative, Integral)
+TRANSPARENT = (Sum, Product, IntegerPower, UnitPower, Exponential, Wave, Integral)
 
 
 def compose(outer: Node, inner: Node, turns: int | None = None) -> Node:
@@ -39,9 +40,39 @@ def compose(outer: Node, inner: Node, turns: int | None = None) -> Node:
     if substitution.is_monomial and (substitution.start, substitution.coefficient, turns or 0) == (1, 1, 0):
         return outer
     done: dict[Node, Node] = {}
-    for node in children_first(outer, done.__contains__, lambda n: n.children if isinstance(n, TRANSPARENT) else ()):
-        done[node] = substitution.applied(node, [done.get(child, child) for child in node.children])
+    for node in children_first(outer, done.__contains__, _parts):
+        done[node] = substitution.applied(node, [done[part] for part in _parts(node)])
     return done[outer]
+
+
+def _parts(node: Node) -> tuple[Node, ...]:
+    if isinstance(node, Derivative):
+        if "by the chain rule" not in node.cache:
+            node.cache["by the chain rule"] = _chain_rule(node.children[0])
+        return node.cache["by the chain rule"]
+    return node.children if isinstance(node, TRANSPARENT) else ()
+
+
+def _chain_rule(node: Node) -> tuple[Node, ...]:
+    """The derivative in terms of those of the children, or nothing if the node has no rule."""
+    if isinstance(node, Derivative):
+        return tuple(map(derivative, _parts(node)))
+    if not isinstance(node, TRANSPARENT):
+        return ()
+    children, slopes = node.children, [derivative(child) for child in node.children]
+    if isinstance(node, Product):
+        slopes = [multiply(slope, *children[:i], *children[i + 1 :]) for i, slope in enumerate(slopes)]
+    elif isinstance(node, IntegerPower):
+        slopes = [scale(multiply(slopes[0], integer_power(children[0], node.exponent - 1)), QQ(node.exponent))]
+    elif isinstance(node, UnitPower):
+        rate = add(build.divide(slopes[0], children[0]), monomial(-node.leading.total, QQ(-1)))
+        slopes = [scale(multiply(node, rate), node.exponent)]
+    elif isinstance(node, Exponential):
+        slopes = [multiply(node, slopes[0])]
+    elif isinstance(node, Wave):
+        turned = Wave(children[0], node.start, node.phase, not node.is_sine)
+        slopes = [scale(multiply(turned, slopes[0]), QQ(1 if node.is_sine else -1))]
+    return (add(*slopes),)
 
 
 class _Substitution:
@@ -74,8 +105,8 @@ class _Substitution:
             return Exponential(children[0], node.start * self.start)
         if isinstance(node, Wave):
             return Wave(children[0], node.start * self.start, node.phase, node.is_sine)
-        if isinstance(node, Derivative):
-            return build.divide(derivative(children[0]), derivative(self.inner))
+        if isinstance(node, Derivative) and children:
+            return children[0]
         if isinstance(node, Integral):
             head = node.terms(node.lower, node.step / 2 if node.step else QQ.one())
             constant = constant_term(self.applied(Finite({m: c for m, c in head.items() if m.exponent <= 0}), []))

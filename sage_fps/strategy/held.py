@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import operator
+from contextlib import suppress
 from typing import Any
 
 import sage.all as sage
 from sage.all import QQ, SR, ZZ, gamma, oo, pi
 from sage.symbolic.operators import add_vararg, mul_vararg
 
+from ..closed.point import Point
 from ..constants.balls import ball
 from ..constants.field import Scalar
-from ..constants.signs import is_real, known_sign
+from ..constants.signs import is_plainly_real, is_real, known_sign
 from ..constants.symbolic import operator_name, to_constant, to_expression
 from ..errors import FPSError, UndecidedError
 from ..holonomic.proof import leading_terms
 from ..local.analytic import Hadamard
-from ..local.arithmetic import add, constant, derivative, integral, monomial, multiply, subtract
+from ..local.arithmetic import add, constant, derivative, integral, integrated, monomial, multiply, scale
 from ..local.node import Node
+from ..operators.operator import Monomial
 from . import build
 from .composition import compose
 from .reader import Reader
@@ -87,39 +90,72 @@ def _separated(reader: Reader, integrand: Any, t: Any) -> list[tuple[Any, Any]]:
 def _between(reader: Reader, integrand: Any, t: Any, low: Any, high: Any) -> Node:
     """For an integrand that does not hold the variable."""
     ends, moving = [], []
-    for bound in (low, high):
-        parts = None if not reader.depends(bound) else build.approach(reader.read(bound))
-        if parts is None or parts.small is None and parts.limit() is not None:
+    for bound, other, sign in ((low, high, -1), (high, low, 1)):
+        parts = build.approach(reader.read(bound)) if reader.depends(bound) else None
+        if parts is None or (parts.small is None and parts.limit() is not None):
             ends.append(bound if parts is None else to_expression(parts.limit()))
-            moving.append(constant(QQ.zero()))
             continue
         node = reader.read(bound)
         slope = multiply(Reader([(t, node)]).read(integrand), derivative(node))
-        if any(is_real(m.total) and known_sign(m.total + 1) in (-1, 0) for m in leading_terms(slope)):
-            raise UndecidedError("cannot expand an integral that diverges where one of its bounds ends up")
         ends.append(build.real_side(node) * SR(oo) if parts.limit() is None else to_expression(parts.limit()))
-        moving.append(integral(slope))
-    return add(constant(_definite(integrand, t, *ends)), subtract(moving[1], moving[0]))
+        if any(map(_diverges, leading_terms(slope))):
+            side = build.real_side(node if parts.small is None or parts.limit() is None else parts.small)
+            point = Point(t, None if parts.limit() is None else ends[-1], side)
+            return scale(_regularized(reader, integrand, point, other, bound), QQ(sign))
+        moving.append(scale(integral(slope), QQ(sign)))
+    return add(constant(_definite(integrand, t, *ends)), *moving)
+
+
+def _diverges(term: Monomial) -> bool:
+    return is_real(term.total) and known_sign(term.total + 1) in (-1, 0)
+
+
+def _regularized(reader: Reader, integrand: Any, point: Point, low: Any, high: Any) -> Node:
+    """For an upper bound that tends to a point where the integral diverges: the terms at fault are integrated apart."""
+    t, variable = point.variable, point.variable_node()
+    middle = low
+    if reader.depends(low) or low.is_infinity() or point.at is None:
+        middle = SR(point.side) if point.at is None else point.at + point.side
+    local = multiply(Reader([(t, variable)]).read(integrand), derivative(variable))
+    singular = {m: c for m, c in local.terms(local.lower, QQ.zero()).items() if _diverges(m)}
+    primitive = sum(
+        to_expression(c) * point.local_variable() ** to_expression(m.total) * point.local_variable().log() ** m.log
+        for m, c in integrated(singular).items()
+    )
+    rest = _between(reader, integrand - primitive.derivative(t), t, middle, high)
+    outer = [] if middle is low else [_between(reader, integrand, t, low, middle)]
+    return add(rest, reader.read(primitive.subs({t: high}) - primitive.subs({t: middle})), *outer)
 
 
 def _definite(integrand: Any, t: Any, low: Any, high: Any) -> Scalar:
-    if low.is_trivially_equal(high):
+    if low.is_trivially_equal(high) or integrand.is_trivial_zero():
         return QQ.zero()
-    try:
+    with suppress(UndecidedError):
         return to_constant(
             sum(sign * _moment(weight, t, end) for sign, weight, end in _from_zero(integrand, t, low, high))
         )
-    except UndecidedError:
-        pass
-    s = SR.var("_s")
-    held = sage.integrate(integrand.subs({t: s}), s, low, high, hold=True)
-    if held.variables() and len(held.variables()) > 1 or integrand.variables() and len(integrand.variables()) > 1:
-        return to_constant(held)
-    try:  # Sage's value is used only if a numerical integration confirms it.
-        value = to_constant(SR(held.unhold()))
-        return value if ball(value).overlaps(ball(to_constant(held))) else to_constant(held)
-    except (FPSError, ValueError, TypeError, RuntimeError):
-        return to_constant(held)
+    if (
+        high.is_negative_infinity()
+        or low.is_positive_infinity()
+        or (not (low.is_infinity() or high.is_infinity()) and known_sign(to_constant(high - low)) == -1)
+    ):
+        return -_definite(integrand, t, high, low)
+    names = {str(v) for e in (integrand, low, high) for v in e.variables()}
+    s = SR.symbol(next(name for name in ("s", "u", "v", "_s") if name not in names))
+    held = to_constant(expression := sage.integrate(integrand.subs({t: s}), s, low, high, hold=True))
+    if len(names) == 1:
+        # Sage's value is used only if a numerical integration confirms it.
+        with suppress(FPSError, ValueError, TypeError, RuntimeError):
+            value = to_constant(
+                SR(
+                    sage.integrate(
+                        *expression.operands(),
+                    )
+                )
+            )
+            is_as_real = is_plainly_real(value) or not is_plainly_real(held)
+            return value if is_as_real and ball(value).overlaps(ball(held)) else held
+    return held
 
 
 def _from_zero(integrand: Any, t: Any, low: Any, high: Any) -> list[tuple[Any, Any, Any]]:

@@ -23,6 +23,7 @@ from ..constants.roots import all_roots
 from ..constants.symbolic import parameter, to_expression
 from ..errors import NoSeriesError, UndecidedError
 from ..holonomic.algebra import UNIT
+from ..holonomic.guessing import guess_for, solution
 from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation
 from ..limits import check_limit
@@ -106,10 +107,14 @@ class Root(Implicit):
         )
         return scale(build.divide(across, reader.read(self.curve.steepness)), QQ(-1))
 
+    def is_solved_by(self, other: Node) -> bool:
+        return is_zero(self.curve.reader(other).read(self.curve.expression))
+
     def find_operator(self) -> Operator | None:
         whole = self.curve.polynomial_in_y(self.step)
         if whole is None:
-            return None
+            guess = guess_for(self)
+            return guess if guess is not None and self.is_solved_by(solution(guess, self)) else None
         minimal = next(p for p in _factors_in_y(whole) if not evaluate(_at_zero(p), self.value))
         check_limit("max_order", minimal.degree(), "the degree of the algebraic function")
         across = CONSTANT_POLYNOMIALS([function_derivative(c) * VARIABLE * self.step for c in minimal.list()])

@@ -60,6 +60,9 @@ class Reversion(Implicit):
     def slope(self) -> Node:
         return build.power(compose(derivative(self.children[0]), self), QQ(-1))
 
+    def is_solved_by(self, other: Node) -> bool:
+        return is_zero(subtract(compose(self.children[0], other), VARIABLE_NODE))
+
     def find_operator(self) -> Operator | None:
         """A guess, proved by putting the function in place of t, where the inverse becomes t."""
         operator, function = guess_for(self), self.children[0]
@@ -89,7 +92,8 @@ class Reversion(Implicit):
             term = Term(~(1 + step * VARIABLE), rate, (), (Special(special, QQ.zero()),))
         else:
             unit = build.exponential(monomial(slope, step))
-            term = Term(ONE, narrow(-slope), ((T + 1, -1),), (Special(n ** (INDEX - 1), QQ.zero()),))
+            front, power = (~(VARIABLE + 1), INDEX) if step == 1 else (ONE, INDEX - 1)  # n^(n - 1)/n! if it can be
+            term = Term(front, narrow(-slope), ((T + 1, -1),), (Special(n**power, QQ.zero()),))
         if not is_zero(subtract(function, multiply(VARIABLE_NODE, unit))):
             return None
         return ClosedForm({}, (Piece(Monomial(QQ.one()), step, term),))

@@ -10,18 +10,22 @@ from sage.all import QQ
 from ..closed.point import Point
 from ..constants.field import Scalar
 from ..constants.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, polynomial
-from ..errors import NoSeriesError, NotHolonomicError
+from ..errors import FPSError, NoSeriesError, NotHolonomicError
+from ..holonomic.guessing import guess_for, solution
+from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation
 from ..local.analytic import Implicit
-from ..local.arithmetic import Finite, add, constant, monomial
+from ..local.arithmetic import Finite, add, constant, derivative, monomial, subtract
 from ..local.node import Expansion, Node
 from ..local.power_series import multiply
 from ..local.truncated import PLAIN, plain_part
 from ..operators.operator import Monomial, Operator
+from . import build
 from .reader import Reader
 
 logger = logging.getLogger(__name__)
 
+SINGULAR = "the initial point is a singular point of the equation: its right side is not analytic there"
 ZERO = RATIONAL_POLYNOMIALS.zero()
 
 
@@ -54,10 +58,18 @@ class System:
                         m.shape != PLAIN or m.exponent < 0 or m.exponent.denominator() > 1
                         for m in node.terms(node.lower, QQ(4))
                     ):
-                        raise NoSeriesError("its right side is not analytic there")
-            except NoSeriesError as error:
-                raise NoSeriesError(f"the initial point is a singular point of the equation: {error}") from None
+                        raise NoSeriesError(SINGULAR)
+            except NoSeriesError:
+                raise NoSeriesError(SINGULAR) from None
         return atoms
+
+    def is_solved_by(self, candidates: list[Node]) -> bool:
+        reader = self.reader(candidates)
+        if any(build.approach(node).limit() != value for node, value in zip(candidates, self.values)):
+            return False
+        return all(
+            is_zero(subtract(derivative(node), reader.read(slope))) for node, slope in zip(candidates, self.slopes)
+        )
 
     def solutions(self, count: int) -> list[Polynomial]:
         """At least ``count`` terms of each."""
@@ -80,7 +92,7 @@ class System:
                     m.shape != PLAIN or m.exponent.denominator() > 1
                     for m in expansion.terms(expansion.offset, QQ(count))
                 ):
-                    raise NoSeriesError("the initial point is a singular point of the equation")
+                    raise NoSeriesError(SINGULAR)
             return plain_part(expansion.on(QQ.zero(), QQ.one(), count))
 
         residuals = [series(slope, goal - 1).shift(1 - known) for slope in self.slopes]
@@ -116,7 +128,28 @@ class Unknown(Implicit):
     def slope(self) -> Node:
         return self.system.reader(self.system.components).read(self.system.slopes[self.place])
 
+    def is_solved_by(self, other: Node) -> bool:
+        candidates = [other]
+        while len(candidates) < len(self.system.unknowns):
+            candidates.append(derivative(candidates[-1]))
+        return not self.place and self.system.is_solved_by(candidates)
+
     def find_operator(self) -> Operator | None:
+        return self._linear_operator() or self._guessed_operator()
+
+    def _guessed_operator(self) -> Operator | None:
+        operators = []
+        for component in self.system.components:
+            operators.append(guess_for(component))
+            if operators[-1] is None:
+                return None
+        candidates = [solution(operator, node) for operator, node in zip(operators, self.system.components) if operator]
+        try:
+            return operators[self.place] if self.system.is_solved_by(candidates) else None
+        except FPSError:
+            return None
+
+    def _linear_operator(self) -> Operator | None:
         """For a linear system with algebraic coefficients and a holonomic inhomogeneous part."""
         system, translation = self.system, Translation(QQ.one())
         entries = [entry for row in system.jacobian for entry in row]

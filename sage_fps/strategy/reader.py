@@ -15,7 +15,7 @@ from ..constants.balls import ball
 from ..constants.field import Scalar, is_integer, narrow
 from ..constants.polynomials import evaluate, substituted
 from ..constants.signs import conjugate, floor_of_real_part, has_parameters, is_plainly_real, is_real
-from ..constants.symbolic import operator_name, to_constant, to_expression
+from ..constants.symbolic import ExpressionKey, operator_name, to_constant, to_expression
 from ..errors import NoSeriesError, UndecidedError
 from ..functions.elementary import polylog_row
 from ..functions.rows import INFINITY, Definition, Equation, Local, Primitive, Row, U
@@ -63,7 +63,7 @@ class Reader:
 
     def __init__(self, bindings: list[tuple[Any, Node]], flat: bool = False) -> None:
         self.bindings, self.flat = bindings, flat
-        self._read: dict[int, list[tuple[Any, Node]]] = {hash(symbol): [(symbol, node)] for symbol, node in bindings}
+        self._read = {ExpressionKey(symbol): node for symbol, node in bindings}
 
     def depends(self, expression: Any) -> bool:
         return any(expression.has(symbol) for symbol, _ in self.bindings)
@@ -73,8 +73,7 @@ class Reader:
         request, answer = SR(expression), None
         while True:
             if request is not None:
-                known = self._read.get(hash(request), ())
-                answer = next((node for other, node in known if other.is_trivially_equal(request)), None)
+                answer = self._read.get(ExpressionKey(request))
                 if answer is None and not self.depends(request):
                     answer = constant(to_constant(request))
                 if answer is None:
@@ -88,7 +87,7 @@ class Reader:
                 request = reading.send(answer)  # type: ignore[arg-type]
             except StopIteration as finished:
                 request, answer = None, finished.value
-                self._read.setdefault(hash(current), []).append((current, finished.value))
+                self._read[ExpressionKey(current)] = finished.value
                 stack.pop()
             except Unexpandable as error:
                 raise Unexpandable(current, error.obstacle) from None
@@ -236,8 +235,8 @@ def _solution(outer: Operator, local: Local) -> Node:
 def _ordinary(row: Equation, function: Any, parameters: list[Any], point: Scalar, order: int, side: int) -> Local:
     """The Taylor coefficients at an ordinary point; on a cut, those of the limit from the given side."""
     derivatives = [function]
-    if row.derivative is not None:
-        derivatives.append(row.derivative(*parameters))
+    if row.derivatives is not None:
+        derivatives += row.derivatives(*parameters)
     while len(derivatives) < order:
         derivatives.append(derivatives[-1].derivative(U))
     values = [_value(d, point) / sage.factorial(k) for k, d in enumerate(derivatives[:order])]

@@ -10,15 +10,15 @@ from sage.all import QQ
 from ..closed.form import ClosedForm, Piece
 from ..closed.simplify import simplify
 from ..closed.term import INDEX, Special, Term, collected, same_products
-from ..constants.field import ONE
-from ..constants.polynomials import T, substituted
+from ..constants.field import ONE, is_integer
+from ..constants.polynomials import T, polynomial, scaled, substituted
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ..holonomic.guessing import any_operator, proved_guess, solution
 from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation, operator_of
 from ..limits import current_limits, enforced
-from ..local.analytic import Coefficients, Component, Composite, Section, Solution
-from ..local.arithmetic import CONSTANT_TERM, Derivative, Finite, Integral, Sum, add, finite_factor
+from ..local.analytic import Coefficients, Component, Composite, Implicit, Section, Solution, UnitPower
+from ..local.arithmetic import CONSTANT_TERM, Derivative, Finite, Integral, Sum, add, finite_factor, subtract
 from ..local.node import Node, children_first
 from ..operators.operator import Monomial, Operator
 from ..solvers.exponential import bernoulli_form, explicit_form
@@ -74,6 +74,16 @@ def vanishes(node: Node) -> bool:
         if form is None or form.pieces:
             raise
         return not form.finite
+
+
+def are_equal(first: Node, second: Node) -> bool:
+    try:
+        return first is second or vanishes(subtract(first, second))
+    except UndecidedError:
+        # The solution of an equation is unique, so whatever else solves it is the same series.
+        if any(isinstance(a, Implicit) and a.is_solved_by(b) for a, b in ((first, second), (second, first))):
+            return True
+        raise
 
 
 class _Router:
@@ -144,6 +154,8 @@ class _Router:
             return Result(ClosedForm({}, (piece,)), (Step("table"),))
         if isinstance(node, Solution):
             return self._from_operator(node.operator, node)
+        if (binomial := _binomial_series(node)) is not None and self.method is None:
+            return self._from_operator(binomial.operator, binomial)
         translation = Translation(node.step)
         element = translation.element(node)
         explicit = explicit_form(translation, element) if self.method != "hypergeometric" else None
@@ -196,6 +208,23 @@ class _Router:
                 return None
             forms.append(form.times({Monomial(QQ.zero(), twist, log): QQ.one()}))
         return ClosedForm.sum(forms)
+
+
+def _binomial_series(node: Node) -> Solution | None:
+    """(1 + c*t^m)^r by its recurrence, which takes no longer for a large exponent; poles of low order are rational."""
+    if (
+        not isinstance(node, UnitPower)
+        or not isinstance(node.children[0], Finite)
+        or node.children[0].shapes != {node.leading.shape}
+    ):
+        return None
+    if is_integer(node.exponent) and node.exponent > -WIDEST_DENSE_NUMERATOR:
+        return None
+    others = [value for m, value in node.children[0].monomials.items() if m != node.leading]
+    if len(others) != 1:
+        return None
+    polynomials = [T, scaled(polynomial([-node.exponent * node.step, 1]), others[0] / node.coefficient)]
+    return Solution(Operator(polynomials, node.step), {CONSTANT_TERM: QQ.one()})
 
 
 def _transformed(node: Node, forms: list[ClosedForm]) -> ClosedForm:

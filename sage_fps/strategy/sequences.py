@@ -134,13 +134,14 @@ def _gamma(slope: Scalar, shift: Scalar, exponent: int = 1) -> Summand:
 
 
 def _rising(first: tuple[Scalar, Scalar], count: tuple[Scalar, Scalar]) -> Summand:
-    """The Pochhammer symbol; for a first argument among the poles of gamma, by reflection."""
-    if is_integer(first[0]) and is_integer(first[1]) and (narrow(first[0]), narrow(first[1])) <= (0, 0):
+    """The Pochhammer symbol; for arguments among the poles of gamma, by reflection."""
+    last = (first[0] + count[0], first[1] + count[1])
+    if all(map(is_integer, (*first, *last))) and max(tuple(map(narrow, end)) for end in (first, last)) <= (0, 0):
         sign = Summand(elementary.power(QQ(-1), count[1]), elementary.power(QQ(-1), count[0]))
         return sign.times(_gamma(-first[0], 1 - first[1])).times(
             _gamma(-first[0] - count[0], 1 - first[1] - count[1], -1)
         )
-    return _gamma(first[0] + count[0], first[1] + count[1]).times(_gamma(*first, -1))
+    return _gamma(*last).times(_gamma(*first, -1))
 
 
 def _summands(expression: Any, k: Any) -> list[Summand]:
@@ -192,6 +193,8 @@ def _power(base: Any, exponent: Any, k: Any) -> list[Summand]:
     summands = _summands(base, k)
     if count is None or not is_integer(count) or (count < 0 and len(summands) != 1):
         raise _NotHypergeometric
+    if len(summands) == 1 and summands[0][1:] == (1, (), ()):
+        return [Summand(summands[0].rational ** int(count))]
     return reduce(_product, [summands if count > 0 else [summands[0].inverse()]] * abs(int(count)))
 
 
@@ -227,7 +230,7 @@ def formula_node(term: Any, k: Any, start: int) -> Node:
             raise ValueError(f"the term {term} has no value at {k} = {n}: {error}") from None
 
     try:
-        summands = _summands(term, k)
+        summands = _merged(_summands(term, k))
         first = max([start, 0, *(summand.first_regular_index() for summand in summands)])
         check_limit("max_degree", first - start, "the number of irregular first terms")
         head = Finite({Monomial(QQ(n)): value for n in range(start, first) if (value := direct(n))})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from sage.all import QQ, ZZ
@@ -102,18 +103,26 @@ def _coefficient(node: Node, monomial: Monomial) -> Scalar:
         return node.monomials.get(monomial, QQ.zero())
     end = monomial.exponent + (node.step or 1) / QQ(2)
     if node.is_rational_function and node.step and distance / node.step > MANY_RATIONAL_TERMS:
-        return _rational_term(node, int(distance / node.step))
+        with suppress(_TooSparse):
+            return _rational_term(node, int(distance / node.step))
     node = _by_recurrence(node, end)
     if isinstance(node, Solution):
         return node.unrolling.coefficient(monomial)
     return node.terms(monomial.exponent, end).get(monomial, QQ.zero())
 
 
+class _TooSparse(Exception):
+    """The degree of a rational function is past the limit, so its first terms are cheaper than its fraction."""
+
+
 def _rational_term(node: Node, n: int) -> Scalar:
     if "fraction" not in node.cache:
         translation = Translation(node.step)
         (twist,) = node.twists()
-        element = translation.multiply(translation.element(node), translation.power_of_t(-node.lower - twist))
+        try:
+            element = translation.multiply(translation.element(node), translation.power_of_t(-node.lower - twist))
+        except LimitExceededError:
+            raise _TooSparse from None
         node.cache["fraction"] = numerator_and_denominator(sum(element.values(), QQ.zero()))
     top, bottom = node.cache["fraction"]
     if not _grows_slowly(bottom, n):
