@@ -21,6 +21,7 @@ from .ring import conversions as _conversions  # noqa: F401
 from .ring.constructors import fps, holonomic_de, holonomic_re, taylor_polynomial
 from .ring.implicit_constructors import implicit_branches, implicit_series, inverse_series, ode_series
 from .ring.parent import FormalPowerSeriesRing
+from .ring.priming import prime as _prime
 from .ring.rational_functions import (
     kovacic_cases,
     partial_fractions,
@@ -29,6 +30,8 @@ from .ring.rational_functions import (
     residue_polynomial,
 )
 from .ring.registration import register_function
+
+_prime()
 
 __all__ = [
     "FPSError",

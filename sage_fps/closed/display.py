@@ -13,7 +13,17 @@ from sage.functions.other import symbolic_sum
 from sage.symbolic.operators import mul_vararg
 
 from ..constants import elementary
-from ..constants.field import CONSTANTS, ONE, Constant, Scalar, common_tower, is_rational, narrow, quotient
+from ..constants.field import (
+    CONSTANTS,
+    ONE,
+    Constant,
+    Scalar,
+    common_tower,
+    is_rational,
+    narrow,
+    quotient,
+    rational_gcd,
+)
 from ..constants.polynomials import (
     as_function,
     evaluate,
@@ -205,7 +215,7 @@ def _common_scale(scales: list[Constant]) -> Constant:
     bottom = reduce(lambda a, b: a.lcm(b), (q or tower.ring.one() for _, q in parts))
     common = quotient(tower, top, bottom)
     ratios = [scale / common for scale in scales]
-    content = reduce(lambda a, b: a.gcd(b), (c for ratio in ratios for c in ratio.numerator_.coefficients()))
+    content = rational_gcd((c for ratio in ratios for c in ratio.numerator_.coefficients()))
     return common * content * (-1 if looks_negative(ratios[0]) else 1)
 
 
@@ -232,7 +242,7 @@ def _laid_out(family: Family, common: Constant, layout: Layout, names: Names, re
     shared = QQ.one()
     if all(term.roots is None for term in family.terms) and all(is_rational(base / bases[0]) for base in bases):
         if first.products or not is_rational(bases[0]) or all(base == bases[0] for base in bases):
-            shared = bases[0] * reduce(lambda a, b: a.gcd(b), (narrow(base / bases[0]) for base in bases))
+            shared = bases[0] * rational_gcd((narrow(base / bases[0]) for base in bases))
             shared = shared if is_plainly_real(shared) or all(base == bases[0] for base in bases) else QQ.one()
         elif is_negative:
             shared = -shared

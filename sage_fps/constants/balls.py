@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 from zlib import crc32
 
-from sage.all import CDF, QQ, ComplexBallField, ComplexField, numerical_integral
+from sage.all import CDF, QQ, ComplexBallField, ComplexField, numerical_integral, oo
 from sage.symbolic.integration.integral import definite_integral
 
 from ..errors import UndecidedError
@@ -111,12 +111,13 @@ def _estimated_ball(atom: Atom, precision: int, sample: int) -> Any:
 
 def _integral_ball(field: Any, integrand: Any, t: Any, low: Any, high: Any) -> Any:
     """In double precision, whatever is asked, with a wide margin on the estimated error."""
+    ends = [(oo if end.is_positive_infinity() else -oo) if end.is_infinity() else float(end) for end in (low, high)]
 
     def component(part: str) -> Any:
         return lambda s: getattr(CDF(integrand.subs({t: s}).n()), part)()
 
     parts = []
     for part in ("real", "imag"):
-        value, error = numerical_integral(component(part), float(low), float(high))
+        value, error = numerical_integral(component(part), *ends)
         parts.append(field.base()(value).add_error(1000 * error + 1e-9 * abs(value)))
     return field(*parts)

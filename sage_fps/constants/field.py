@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from sage.all import QQ, SR, Fields
+from sage.all import QQ, SR, ZZ, Fields
 from sage.rings.ring import Field
 from sage.structure.element import FieldElement
 from sage.structure.richcmp import op_EQ, op_NE
@@ -273,3 +273,11 @@ def common_tower(values: Iterable[Scalar]) -> Tower:
         if isinstance(value, Constant) and value.tower is not tower:
             tower = join(tower, value.tower)
     return tower
+
+
+def rational_gcd(values: Iterable[Any]) -> Any:
+    """The largest rational number of which all are integer multiples; 0 if all are."""
+    numerator, denominator = ZZ.zero(), ZZ.one()
+    for value in map(QQ, values):
+        numerator, denominator = numerator.gcd(value.numerator()), denominator.lcm(value.denominator())
+    return numerator / denominator

@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import reduce
+from functools import cache, lru_cache, reduce
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, ComplexField, PolynomialRing
 
 from .balls import ball
 from .elementary import some_square_root
-from .field import CONSTANTS, Constant, Scalar, atom_power, common_tower, is_rational, narrow, quotient
+from .field import CONSTANTS, Constant, Scalar, atom_power, common_tower, is_rational, narrow, quotient, rational_gcd
 from .tower import Atom, Tower, join
 
-Polynomial = Any  # an element of one of these two rings
+Polynomial = Any  # an element of the polynomials over QQ or over the constants
 
 RATIONAL_POLYNOMIALS = PolynomialRing(QQ, "t")
-CONSTANT_POLYNOMIALS = PolynomialRing(CONSTANTS, "t")
-# Karatsuba's subtractions cost more than they save on constants.
-CONSTANT_POLYNOMIALS.set_karatsuba_threshold(10**6)
 T = RATIONAL_POLYNOMIALS.gen()
 
 # A rational function is a Constant in which this atom occurs; it is the last generator of its tower.
 VARIABLE_ATOM = Atom("variable", "variable", SR.symbol("t"), positive=True)
 VARIABLE = atom_power(VARIABLE_ATOM)
+
+
+@cache
+def constant_polynomials() -> Any:
+    ring = PolynomialRing(CONSTANTS, "t")
+    ring.set_karatsuba_threshold(10**6)  # its subtractions cost more than they save on constants
+    return ring
 
 
 def polynomial(coefficients: Iterable[Scalar]) -> Polynomial:
@@ -33,7 +37,7 @@ def polynomial(coefficients: Iterable[Scalar]) -> Polynomial:
         return RATIONAL_POLYNOMIALS(coefficients)
     if all(map(is_rational, coefficients)):
         return RATIONAL_POLYNOMIALS([narrow(c) for c in coefficients])
-    return CONSTANT_POLYNOMIALS(coefficients)
+    return constant_polynomials()(coefficients)
 
 
 def over_rationals(p: Polynomial) -> bool:
@@ -188,7 +192,7 @@ def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
 def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
     """Scaled by one constant so as to have no denominators and no content, the last one leading positively."""
     if all(map(over_rationals, polynomials)):
-        content = reduce(lambda a, b: a.gcd(b), (p.numerator().content() / p.denominator() for p in polynomials if p))
+        content = rational_gcd(c for p in polynomials for c in p.list())
         scale = polynomials[-1].leading_coefficient().sign() / content
         return [p * scale for p in polynomials]
     inverse = ~polynomials[-1].leading_coefficient()
@@ -199,7 +203,7 @@ def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
         if bottom is not None:
             multiple *= bottom // multiple.gcd(bottom)
     rows = [[c * Constant(tower, multiple / multiple.lc()) for c in row] for row in rows]
-    content = reduce(lambda a, b: a.gcd(b), (r for row in rows for c in row for r in c.numerator_.coefficients()))
+    content = rational_gcd((r for row in rows for c in row for r in c.numerator_.coefficients()))
     return [polynomial([c / abs(content) for c in row]) for row in rows]
 
 
@@ -211,12 +215,23 @@ def factor(p: Polynomial) -> list[tuple[Polynomial, int]]:
     if p.degree() == 1:
         return [(p, 1)]
     if over_rationals(p):
-        return [(f.monic(), int(m)) for f, m in p.factor()]
+        return list(_rational_factors(p))
     function = as_function(p)
     if any(atom.is_algebraic for atom, _ in function.generators()):
         return [(f, m) for part, m in squarefree_parts(p) for f in _factor_by_norms(part)]
     factors = [(unflattened(function.tower, f), int(m)) for f, m in function.numerator_.factor()]
     return [(monic(f), m) for f, m in factors if f.degree() > 0]
+
+
+@lru_cache(maxsize=256)
+def _rational_factors(p: Polynomial) -> tuple[tuple[Polynomial, int], ...]:
+    """Straight from PARI, since Sage's ``Factorization`` costs more than factoring a small polynomial."""
+    zeros = p.valuation()
+    rest, found = p.shift(-zeros), [(T, int(zeros))] if zeros else []
+    if rest.degree() == 1:
+        return (*found, (rest, 1))
+    factors, multiplicities = rest.__pari__().factor() if rest.degree() else ((), ())
+    return (*found, *((RATIONAL_POLYNOMIALS(f).monic(), int(m)) for f, m in zip(factors, multiplicities)))
 
 
 def squarefree_parts(p: Polynomial) -> list[tuple[Polynomial, int]]:
@@ -263,7 +278,7 @@ def rational_roots(p: Polynomial) -> list[Any]:
     if p.degree() < 1:
         return []
     if over_rationals(p):
-        return [-p[0] / p[1]] if p.degree() == 1 else sorted(-f[0] / f[1] for f, _ in p.factor() if f.degree() == 1)
+        return sorted(-f[0] for f, _ in factor(p) if f.degree() == 1)
     function = as_function(p)
     components: dict[Any, dict[int, Any]] = {}
     for exponents, coefficient in function.numerator_.dict().items():

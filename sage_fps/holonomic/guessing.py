@@ -7,7 +7,7 @@ from typing import Any
 
 from sage.all import GF, QQ, matrix
 
-from ..constants.field import Scalar, is_rational, narrow
+from ..constants.field import Scalar, is_rational, narrow, rational_gcd
 from ..constants.linear import kernel
 from ..constants.polynomials import polynomial
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
@@ -15,7 +15,7 @@ from ..local.analytic import Solution
 from ..local.arithmetic import Derivative, Finite, add, monomial, multiply
 from ..local.node import Node
 from ..operators.elimination import PRIME
-from ..operators.operator import Operator, rational_gcd, transposed
+from ..operators.operator import Operator, transposed
 from .proof import is_zero
 from .translation import initial_values, operator_of
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from sage.all import QQ
 
+from ..constants.field import rational_gcd
 from ..constants.polynomials import Polynomial, evaluate, polynomial, substituted
 from ..errors import NotHolonomicError
 from ..local.analytic import Component, Hadamard, Termwise
@@ -17,7 +18,7 @@ from ..operators.closure import (
     section_recurrence,
     valid_everywhere,
 )
-from ..operators.operator import Monomial, Operator, rational_gcd
+from ..operators.operator import Monomial, Operator
 from .translation import operator_of
 
 

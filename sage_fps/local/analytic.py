@@ -7,11 +7,11 @@ from typing import Any
 from sage.all import QQ, SR, ZZ
 
 from ..constants import elementary
-from ..constants.field import Scalar, is_integer, narrow
+from ..constants.field import Scalar, is_integer, narrow, rational_gcd
 from ..constants.polynomials import Polynomial, polynomial, scaled
 from ..constants.symbolic import ExpressionKey, to_constant, to_expression
 from ..errors import NoSeriesError
-from ..operators.operator import Monomial, Operator, Terms, rational_gcd
+from ..operators.operator import Monomial, Operator, Terms
 from ..operators.unrolling import Unrolling
 from . import power_series
 from .node import Expansion, Node
@@ -196,14 +196,15 @@ class Taylor(Node):
 
     def __init__(self, expression: Any, variable: Any, point: Scalar) -> None:
         self.expression, self.variable, self.point = expression, variable, point
-        self._derivatives = [expression]
+        self._state: tuple[Any, list[Scalar]] = (expression, [])
         super().__init__((), QQ.zero(), QQ.one(), constants=self._first(3))
 
     def _first(self, count: int) -> list[Scalar]:
-        while len(self._derivatives) < count:
-            self._derivatives.append(self._derivatives[-1].derivative(self.variable))
-        at_point = {self.variable: to_expression(self.point)}
-        return [to_constant(d.subs(at_point)) / ZZ(n).factorial() for n, d in enumerate(self._derivatives[:count])]
+        for n in range(len(self._state[1]), count):
+            derivative, values = self._state
+            value = to_constant(derivative.subs({self.variable: to_expression(self.point)})) / ZZ(n).factorial()
+            self._state = derivative.derivative(self.variable).expand(), [*values, value]
+        return self._state[1][:count]
 
     def _parts(self, count: int, precision: Any) -> Expansion:
         yield from ()

@@ -7,9 +7,9 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..constants.field import Scalar, narrow
+from ..constants.field import Scalar, narrow, rational_gcd
 from ..constants.polynomials import over_rationals, polynomial
-from ..operators.operator import Monomial, Terms, add_term, rational_gcd
+from ..operators.operator import Monomial, Terms, add_term
 from .node import Expansion, Node
 from .truncated import PLAIN, Parts, Shape, add_parts, multiply_parts, parts_of_terms
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
-from sage.all import GF, ZZ, matrix
+from sage.all import GF, QQ, ZZ, matrix
 
-from ..constants.field import CONSTANTS, Constant, Scalar, common_tower
+from ..constants.field import CONSTANTS, Constant, Scalar, common_tower, rational_gcd
 from ..constants.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, unflattened
 from ..constants.tower import Tower
 
@@ -38,9 +38,10 @@ class Domain:
         top, bottom = function.parts_in(self.tower)
         if not self.plain:
             return top, self.one if bottom is None else bottom
-        top = unflattened(self.tower, top)
-        bottom = RATIONAL_POLYNOMIALS.one() if bottom is None else unflattened(self.tower, bottom)
-        return top.numerator() * bottom.denominator(), bottom.numerator() * top.denominator()
+        parts = [{0: QQ.one()} if p is None else {e[0]: c for e, c in p.dict().items()} for p in (top, bottom)]
+        scale = rational_gcd([1, *parts[0].values(), *parts[1].values()])
+        top, bottom = (INTEGER_POLYNOMIALS({e: (c / scale).numerator() for e, c in part.items()}) for part in parts)
+        return top, bottom
 
     def reduce(self, p: Any) -> Any:
         """Modulo the relations; zero also if a hidden relation makes it so, since no pivot may be a hidden zero."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, stirling_number2
 
-from ..constants.field import Scalar, atoms_of, narrow, rational_part
+from ..constants.field import Scalar, atoms_of, narrow, rational_gcd, rational_part
 from ..constants.polynomials import (
     RATIONAL_POLYNOMIALS,
     Polynomial,
@@ -61,10 +61,6 @@ def add_term(terms: dict[Any, Scalar], key: Any, value: Scalar) -> None:
         terms[key] = total
     else:
         terms.pop(key, None)
-
-
-def rational_gcd(values: Iterable[Any]) -> Any:
-    return abs(reduce(lambda a, b: a.gcd(b), map(QQ, values), QQ.zero()))
 
 
 def transposed(polynomials: list[Polynomial]) -> list[Polynomial]:

@@ -181,7 +181,7 @@ def holonomic_de(f: Any, x: Any = None, at: Any = 0, *, max_order: Any = None, *
     """
     Return a linear differential equation with polynomial coefficients for ``f``, with initial values at ``at``.
 
-    The other arguments are those of :func:`fps`.
+    If ``f`` has no series at 0, the initial values are those at 1. The other arguments are those of :func:`fps`.
 
     EXAMPLES::
 
@@ -189,7 +189,13 @@ def holonomic_de(f: Any, x: Any = None, at: Any = 0, *, max_order: Any = None, *
         sage: holonomic_de(sin(x)^2)
         y'''(x) + 4*y'(x) = 0
     """
-    return _linear(DifferentialEquation, fps(f, x, at, max_order=max_order, **options), max_order)
+    try:
+        series = fps(f, x, at, max_order=max_order, **options)
+    except NoSeriesError:
+        if not as_expression(at).is_trivial_zero():
+            raise
+        series = fps(f, x, 1, max_order=max_order, **options)
+    return _linear(DifferentialEquation, series, max_order)
 
 
 def holonomic_re(f: Any, x: Any = None, at: Any = 0, *, max_order: Any = None, **options: Any) -> Recurrence:

@@ -155,21 +155,22 @@ def _coefficient_list(equation: Any) -> list[Any]:
     raise TypeError(f"expected a symbolic equation, a list of coefficients or an Ore operator, not {equation!r}")
 
 
+def _index_of(coefficients: list[Any]) -> Any:
+    """It is n, or k, or the variable of polynomials; other symbols are parameters."""
+    polynomials = {univariate_name(c) for c in coefficients if isinstance(c, SagePolynomial)}
+    symbolic = [c for c in coefficients if not isinstance(c, SagePolynomial)]
+    names = {str(v) for c in symbolic for v in as_expression(c).variables()} | polynomials
+    index = next((name for name in ("n", *(polynomials if len(polynomials) == 1 else ()), "k") if name in names), None)
+    if index is None and names & {"i", "j", "m"}:
+        raise ValueError(f"cannot tell whether {min(names & {'i', 'j', 'm'})} is the index; call the index n")
+    return SR.symbol(index or "n")
+
+
 def _recurrence_parts(recurrence: Any) -> tuple[list[Any], Any, Any]:
     """The coefficients from the shift 0 up, the right side, and the index."""
     if not isinstance(recurrence, sage.Expression):
         coefficients = _coefficient_list(recurrence)
-        names = {name for c in coefficients if (name := univariate_name(c))}
-        names = names or {str(v) for c in coefficients for v in as_expression(c).variables()}
-        if len(names) > 1 and "n" not in names:
-            raise ValueError(f"cannot tell which of {', '.join(sorted(names))} is the index; call it n")
-        return (
-            coefficients,
-            SR.zero(),
-            SR.symbol(
-                names.pop() if len(names) == 1 and any(map(univariate_name, coefficients)) or names == {"k"} else "n"
-            ),
-        )
+        return coefficients, SR.zero(), _index_of(coefficients)
     calls = unknown_calls(recurrence)
     variables = calls[0].operands()[0].variables()
     shifts = [call.operands()[0] - variables[0] for call in calls] if len(variables) == 1 else []

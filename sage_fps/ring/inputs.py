@@ -172,6 +172,8 @@ def as_point(variable: Any, at: Any, direction: Any = "+") -> Point:
 
 
 def _polynomial_node(p: Any, point: Point) -> Node:
+    if p.base_ring() is SR and any(c.has(point.variable) for c in p.coefficients()):
+        raise ValueError(f"the coefficients of {p} hold its variable")
     coefficients = {e: to_constant(c) for e, c in p.dict().items()}
     if point.at is not None and point.at.is_trivial_zero():
         return Finite({Monomial(QQ(e)): c * point.side**e for e, c in coefficients.items()})
@@ -180,7 +182,7 @@ def _polynomial_node(p: Any, point: Point) -> Node:
 
 def read(function: Any, point: Point, flat: bool = False) -> Node:
     """The node of anything that stands for a function of the point's variable."""
-    if univariate_name(function) == str(point.variable) and function.base_ring() is not SR:
+    if univariate_name(function) == str(point.variable):
         if function.parent().characteristic() != 0:
             raise ValueError(f"{function} lies in {function.parent()}, whose characteristic is not zero")
         if not isinstance(function, FractionFieldElement):

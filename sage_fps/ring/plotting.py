@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import cycle
 from typing import Any
 
 import sage.all as sage
@@ -14,16 +15,31 @@ COLORS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 STAND_IN_ORDER = 60
 
 
-def _curve(expression: Any, variable: Any, points: list[float]) -> list[tuple[float, float]]:
-    """With a gap wherever the value is not a real number."""
+def _values(expression: Any, variable: Any, points: list[float]) -> list[tuple[float, float | None]]:
+    """With ``None`` wherever the value is not a real number."""
     values = []
     for point in points:
         try:
             value = CDF(expression.subs({variable: point}).n())
-            values.append((point, float(value.real()) if abs(value.imag()) < 1e-9 * (1 + abs(value)) else float("nan")))
         except (ArithmeticError, TypeError, ValueError, RuntimeError):
-            values.append((point, float("nan")))
+            value = CDF.gen()
+        values.append((point, float(value.real()) if abs(value.imag()) < 1e-9 * (1 + abs(value)) < 1e300 else None))
     return values
+
+
+def _curve(values: list[Any], low: float, high: float, **style: Any) -> Any:
+    """Broken at gaps, and at poles, where it jumps from one side of the range ``low`` to ``high`` to the other."""
+    pieces: list[list[Any]] = [[]]
+    for point, value in values:
+        last = pieces[-1][-1][1] if pieces[-1] else value
+        if value is None or (min(last, value) < low and max(last, value) > high):
+            pieces.append([])
+        pieces[-1] += [] if value is None else [(point, value)]
+    picture = sage.Graphics()
+    for piece in filter(None, pieces):
+        picture += sage.line(piece, **style)
+        style.pop("legend_label", None)
+    return picture
 
 
 def _function(series: Any) -> tuple[Any, str]:
@@ -53,17 +69,17 @@ def plot_series(series: Any, interval: Any, orders: Any, options: dict[str, Any]
     low, high = map(float, interval[-2:])
     points = [low + (high - low) * i / SAMPLES for i in range(SAMPLES + 1)]
     function, label = _function(series)
-    curve = _curve(function, x, points)
-    picture = sage.line(curve, color="black", thickness=2.5, legend_label=label)
-    for i, order in enumerate(orders if hasattr(orders, "__iter__") else range(1, orders + 1)):
-        partial = _curve(SR(series.polynomial(order)), x, points)
-        picture += sage.line(partial, color=COLORS[i % len(COLORS)], linestyle="--", legend_label=f"order {order}")
+    values = _values(function, x, points)
     # Partial sums run away outside the disc of convergence, and a function near its poles; neither sets the scale.
-    heights = sorted(y for _, y in curve if y == y)
-    if heights:
-        bottom, top = heights[len(heights) // 20], heights[-1 - len(heights) // 20]
-        margin = (top - bottom) / 2 or 1
-        options = {"ymin": bottom - margin, "ymax": top + margin, **options}
-    picture._set_extra_kwds({**options})
-    picture.set_axes_range(low, high, options.get("ymin"), options.get("ymax"))
+    heights = sorted(y for _, y in values if y is not None) or [0.0]
+    bottom, top = heights[len(heights) // 20], heights[-1 - len(heights) // 20]
+    margin = (top - bottom) / 2 or 1
+    scale = options.pop("ymin", bottom - margin), options.pop("ymax", top + margin)
+    picture = _curve(values, *scale, color="black", thickness=2.5, legend_label=label)
+    for order, color in zip(orders if hasattr(orders, "__iter__") else range(1, orders + 1), cycle(COLORS)):
+        partial = _values(SR(series.polynomial(order)), x, points)
+        picture += _curve(partial, *scale, color=color, linestyle="--", legend_label=f"order {order}")
+    picture._set_extra_kwds(options)
+    picture.set_axes_range(low, high, *scale)
+    picture.set_legend_options(handlelength=2)
     return picture

@@ -10,7 +10,7 @@ from sage.all import QQ
 from ..closed.form import ClosedForm, Piece
 from ..closed.term import INDEX, Special, Term
 from ..constants import elementary
-from ..constants.field import CONSTANTS, ONE, Scalar, is_rational, narrow
+from ..constants.field import CONSTANTS, ONE, Scalar, is_rational, narrow, rational_gcd
 from ..constants.polynomials import (
     VARIABLE,
     T,
@@ -29,7 +29,7 @@ from ..holonomic.translation import Translation
 from ..local.analytic import Exponential, UnitPower, Wave
 from ..local.arithmetic import Derivative, Finite, IntegerPower, Product, Sum
 from ..local.node import Node, children_first
-from ..operators.operator import Monomial, Terms, add_term, rational_gcd
+from ..operators.operator import Monomial, Terms, add_term
 from ..rational.closed_form import rational_form
 from ..rational.laurent import principal_coefficients
 

@@ -8,11 +8,11 @@ from typing import Any
 from sage.all import QQ, SR, ZZ
 
 from ..closed.point import Point
-from ..constants.field import CONSTANTS, Constant, Scalar, narrow
+from ..constants.field import CONSTANTS, Constant, Scalar, narrow, rational_gcd
 from ..constants.polynomials import (
-    CONSTANT_POLYNOMIALS,
     VARIABLE,
     Polynomial,
+    constant_polynomials,
     evaluate,
     function_at,
     function_derivative,
@@ -32,7 +32,7 @@ from ..local.arithmetic import Finite, add, constant, derivative, monomial, mult
 from ..local.node import Expansion, Node
 from ..local.truncated import parts_of_terms
 from ..operators.closure import annihilator
-from ..operators.operator import Monomial, Operator, Terms, add_term, rational_gcd
+from ..operators.operator import Monomial, Operator, Terms, add_term
 from . import build
 from .composition import compose
 from .inverse import VARIABLE_NODE, inverse
@@ -63,7 +63,7 @@ class Curve:
         ]
         if any(set(element) - {UNIT} for element in elements):
             return None
-        return CONSTANT_POLYNOMIALS([element.get(UNIT, CONSTANTS.zero()) for element in elements])
+        return constant_polynomials()([element.get(UNIT, CONSTANTS.zero()) for element in elements])
 
 
 class Root(Implicit):
@@ -117,9 +117,9 @@ class Root(Implicit):
             return guess if guess is not None and self.is_solved_by(solution(guess, self)) else None
         minimal = next(p for p in _factors_in_y(whole) if not evaluate(_at_zero(p), self.value))
         check_limit("max_order", minimal.degree(), "the degree of the algebraic function")
-        across = CONSTANT_POLYNOMIALS([function_derivative(c) * VARIABLE * self.step for c in minimal.list()])
+        across = constant_polynomials()([function_derivative(c) * VARIABLE * self.step for c in minimal.list()])
         common, inverse_steepness, _ = minimal.derivative().xgcd(minimal)
-        slope, y = -across * inverse_steepness * ~common[0] % minimal, CONSTANT_POLYNOMIALS.gen()
+        slope, y = -across * inverse_steepness * ~common[0] % minimal, constant_polynomials().gen()
         derivatives = {i: (i * y ** (i - 1) * slope % minimal).dict() if i else {} for i in range(minimal.degree())}
         return annihilator((y % minimal).dict(), derivatives, self.step)
 
@@ -132,7 +132,7 @@ def _factors_in_y(p: Polynomial) -> list[Polynomial]:
     generator = tower.gens[tower.position[y.generators()[0][0]]]
     flat = [f for f, _ in whole.numerator_.factor() if f.degree(generator) > 0]
     return [
-        CONSTANT_POLYNOMIALS(
+        constant_polynomials()(
             [Constant(tower, f.coefficient({generator: i})).trimmed() for i in range(f.degree(generator) + 1)]
         )
         for f in flat

@@ -12,14 +12,14 @@ from ..closed.display import size
 from ..closed.factorials import polynomial_expression
 from ..closed.form import Piece
 from ..closed.simplify import growth
-from ..constants.field import Scalar, narrow
+from ..constants.field import Scalar, narrow, rational_gcd
 from ..constants.linear import combination, likely_support
 from ..constants.polynomials import VARIABLE, factor, numerator_and_denominator, primitive
 from ..constants.symbolic import operator_name, to_expression
 from ..errors import FPSError
 from ..holonomic.proof import leading_terms
 from ..local.arithmetic import Finite, integer_power, multiply_terms
-from ..operators.operator import Monomial, Terms, add_term, rational_gcd
+from ..operators.operator import Monomial, Terms, add_term
 from .candidates import Basis, Signature, candidates
 from .inverse import VARIABLE_NODE
 from .reader import Reader

@@ -125,11 +125,7 @@ class Reader:
             return best
         if name == "arctan2":
             return _angle((yield operands[0]), (yield operands[1]))
-        if (
-            isinstance(head, (SymbolicFunction, FDerivativeOperator))
-            and (name, len(operands)) not in TABLE
-            or name in _ANALYTIC
-        ):
+        if isinstance(head, (SymbolicFunction, FDerivativeOperator)) and (name, len(operands)) not in TABLE:
             places = [i for i, operand in enumerate(operands) if self.depends(operand)]
             if len(places) == 1:
                 return _taylor(head(*operands[: places[0]], U, *operands[places[0] + 1 :]), (yield operands[places[0]]))
@@ -326,9 +322,6 @@ _REWRITTEN: dict[str | None, Callable[..., Any]] = {
     "beta": lambda a, b: sage.gamma(a) * sage.gamma(b) / sage.gamma(a + b),
     "pochhammer": lambda a, k: sage.gamma(a + k) / sage.gamma(a),
 }
-
-# These have no branch cut, so wherever their derivatives are finite, those give the series.
-_ANALYTIC = {f"jacobi_{p}{q}" for p in "scdn" for q in "scdn"} | {"jacobi_am"}
 
 
 def is_built_in(name: str) -> bool:

@@ -23,7 +23,7 @@ from ..closed.form import ClosedForm, Piece
 from ..closed.point import Point
 from ..closed.simplify import growth
 from ..closed.term import Term
-from ..constants.field import CONSTANTS, Scalar, narrow
+from ..constants.field import CONSTANTS, Scalar, narrow, rational_gcd
 from ..constants.linear import kernel
 from ..constants.polynomials import (
     VARIABLE,
@@ -47,7 +47,7 @@ from ..holonomic.guessing import least_operator
 from ..holonomic.proof import leading_terms
 from ..local.arithmetic import integer_power, subtract
 from ..local.node import Node
-from ..operators.operator import Monomial, Terms, add_term, rational_gcd
+from ..operators.operator import Monomial, Terms, add_term
 from .matching import LOCAL, SPARE_TERMS, named_sum, rational_expression, terms_expression
 from .reader import Reader
 from .routes import closed_form, vanishes
@@ -237,7 +237,7 @@ def _exponential_of(term: Any, s: Any) -> Any:
     logarithm = next((f for f in (term, *term.operands()) if operator_name(f) == "log"), None)
     if logarithm is None or (term / logarithm).has(s):
         return sage.exp(
-            (term - term.subs({s: 0})).normalize() if term.isrational_expression() else term - term.subs({s: 0})
+            (term - term.subs({s: 0})).normalize() if term.is_rational_expression() else term - term.subs({s: 0})
         )
     (argument,) = logarithm.operands()
     return (argument / argument.subs({s: 0})) ** (term / logarithm)
