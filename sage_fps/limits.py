@@ -28,6 +28,10 @@ class Limits(NamedTuple):
                 raise ValueError(f"{name} must be a positive integer, not {value!r}")
         return self._replace(**{name: int(value) for name, value in chosen.items()})
 
+    def at_most(self, order: int) -> Limits:
+        """For a search that is worth its time only if the equation is small."""
+        return self._replace(max_order=min(self.max_order, order), max_degree=min(self.max_degree, 20 * order))
+
     def joined(self, other: Limits) -> Limits:
         """The limits of a result: those that either operand raised stay raised."""
         return self if self == other else Limits(*map(max, self, other))

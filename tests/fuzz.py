@@ -10,7 +10,8 @@ from sage.all import parallel
 
 from sage_fps import FPSError, fps
 
-SECONDS = 12
+SECONDS = 60
+TERMS = 7  # with several transcendental constants, each further coefficient doubles in length
 CONSTANTS = ["1", "2", "3", "-1", "-2", "1/2", "-1/3", "3/4", "1", "2", "a", "b", "sqrt(2)", "I", "pi", "(1+I)"]
 EXPONENTS = ["2", "3", "-1", "-1", "-2", "(1/2)", "(1/2)", "(-1/2)", "(1/3)", "(3/2)", "(-2/3)", "a"]
 POINTS = ["0"] * 10 + ["1", "1", "-1", "2", "-2", "1/2", "oo", "oo", "-oo", "I", "c", "pi/2", "sqrt(2)"]
@@ -68,7 +69,7 @@ def verdict(seed):
         return "not an expression"
     try:
         series = fps(function, numerics.X, at, dir=direction)
-        results = [series.truncate(numerics.ORDER).formula(), *([series.formula()] if series.has_closed_form() else [])]
+        results = [series.truncate(TERMS).formula(), *([series.formula()] if series.has_closed_form() else [])]
     except FPSError as error:
         return f"refused: {type(error).__name__}"
     except Exception:
@@ -76,8 +77,8 @@ def verdict(seed):
     if ("Infinity" in str(series.parent())) != at.is_infinity():  # an essential singularity, expanded in 1/x
         at = numerics.parse(f"{direction}oo")
     try:
-        for kind, result in zip(("TERMS", "FORMULA"), results):
-            if not numerics.agrees(result, function, at, direction):
+        for kind, result, order in zip(("TERMS", "FORMULA"), results, (TERMS, numerics.ORDER)):
+            if not numerics.agrees(result, function, at, direction, order):
                 return f"WRONG {kind}"
     except (ArithmeticError, ValueError, TypeError, numerics.mp.NoConvergence) as error:
         return f"no numerical value: {type(error).__name__}"

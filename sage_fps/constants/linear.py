@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sage.all import QQ, matrix
 
-from .field import Constant, Scalar, common_tower, is_rational, narrow
+from .field import Constant, Scalar, is_rational, narrow
 
 Rows = list[list[Scalar]]
 FEW_COLUMNS = 12  # up to here, building a matrix costs more than it saves
@@ -70,27 +70,3 @@ def combination(vectors: Rows, target: list[Scalar]) -> list[Scalar] | None:
     for row, pivot in zip(echelon, pivots):
         weights[pivot] = row[-1]
     return weights
-
-
-def likely_support(vectors: Rows, target: list[Scalar]) -> list[int] | None:
-    """
-    The vectors that a combination probably needs, or ``None`` if there probably is none.
-
-    It gives rational values to the generators, so it is quick and proves nothing.
-    """
-    tower = common_tower(entry for vector in [*vectors, target] for entry in vector)
-    if tower.relations:
-        return list(range(len(vectors)))
-    point = [QQ((1009 + 30 * i, 307)) for i in range(len(tower.gens))]
-    known: dict[int, Scalar] = {}
-
-    def special(value: Scalar) -> Scalar:
-        if is_rational(value):
-            return narrow(value)
-        if id(value) not in known:  # shifted columns share their entries
-            top, bottom = value.parts_in(tower)
-            known[id(value)] = QQ(top(point)) / (1 if bottom is None else QQ(bottom(point)))
-        return known[id(value)]
-
-    weights = combination([list(map(special, vector)) for vector in vectors], list(map(special, target)))
-    return None if weights is None else [i for i, weight in enumerate(weights) if weight]

@@ -11,7 +11,12 @@ from typing import Any
 
 import sage.all as sage
 from sage.all import AA, QQ, SR, ZZ, QQbar, assumptions
+from sage.rings.complex_double import ComplexDoubleElement
+from sage.rings.complex_mpfr import ComplexNumber
+from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.number_field.number_field_element import NumberFieldElement
+from sage.rings.real_double import RealDoubleElement
+from sage.rings.real_mpfr import RealNumber
 from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
@@ -22,6 +27,15 @@ from .field import CONSTANTS, Constant, Scalar, atom_power, is_rational, narrow,
 from .signs import IMAGINARY_UNIT, PI, is_real, known_sign, real_and_imaginary
 from .tower import Atom
 from .zero_test import simplified
+
+NAMED_CONSTANTS = {
+    **{
+        name: getattr(sage, name)
+        for name in "e I pi euler_gamma catalan khinchin glaisher golden_ratio log2 mertens twinprime".split()
+    },
+    **dict.fromkeys(("oo", "Infinity", "infinity", "+Infinity"), sage.oo),
+    "-Infinity": -sage.oo,
+}
 
 
 class ExpressionKey:
@@ -70,18 +84,11 @@ def from_number(number: Any) -> Scalar:
         return narrow(sum((c * generator**i for i, c in enumerate(number.list())), QQ.zero()))
     if parent is QQbar or parent is AA:
         return from_algebraic_number(QQbar(number))
-    if (
-        isinstance(number, float)
-        or sage.RDF.has_coerce_map_from(parent)
-        or parent is sage.RealField(getattr(parent, "prec", lambda: 53)())
-    ):
+    if isinstance(number, (float, RealNumber, RealDoubleElement)):
         return decimal(number)
-    if isinstance(number, complex):
-        return narrow(decimal(number.real) + IMAGINARY_UNIT * decimal(number.imag))
-    if hasattr(parent, "characteristic") and parent.characteristic() != 0:
-        raise TypeError(f"{number} lies in {parent}, whose characteristic is not zero")
-    if hasattr(number, "imag") and hasattr(parent, "prec") and not hasattr(number, "diameter"):
-        return narrow(decimal(number.real()) + IMAGINARY_UNIT * decimal(number.imag()))
+    if isinstance(number, (complex, ComplexNumber, ComplexDoubleElement)):
+        real, imaginary = (number.real, number.imag) if isinstance(number, complex) else (number.real(), number.imag())
+        return narrow(decimal(real) + IMAGINARY_UNIT * decimal(imaginary))
     raise TypeError(f"cannot read {number!r}, of {parent}, as an exact constant")
 
 
@@ -99,15 +106,18 @@ def to_constant(value: Any) -> Scalar:
     """Any number, or any expression that is free of the series variable."""
     if isinstance(value, Constant):
         return narrow(value)
-    if not isinstance(value, sage.Expression):
-        if hasattr(value, "variables") or hasattr(sage.parent(value), "ring_of_integers") and not _is_number(value):
-            return to_constant(SR(value))
+    if isinstance(value, sage.Expression):
+        return simplified(_read(value))
+    if isinstance(value, FractionFieldElement):
+        return narrow(to_constant(value.numerator()) / to_constant(value.denominator()))
+    if not hasattr(value, "variables"):
         return from_number(value)
-    return simplified(_read(value))
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, NumberFieldElement) or sage.parent(value) in (QQ, ZZ)
+    # Term by term, since the coefficients may lie in a number field that the symbolic ring cannot hold.
+    symbols, total = [parameter(SR.symbol(name)) for name in value.parent().variable_names()], QQ.zero()
+    for exponents, coefficient in value.dict().items():
+        powers = zip(symbols, exponents if hasattr(exponents, "__iter__") else [exponents])
+        total += prod((symbol**exponent for symbol, exponent in powers), start=to_constant(coefficient))
+    return narrow(total)
 
 
 def _read(expression: Any) -> Scalar:

@@ -31,6 +31,8 @@ from ..errors import LimitExceededError, UndecidedError
 from ..limits import check_limit, current_limits
 from ..operators.elimination import relation_among
 
+PAIRS_PER_TERM = 10  # a product may combine this many pairs for each term that an element may have
+
 Powers = tuple[tuple[int, Scalar], ...]  # pairs of a generator's number and a multiple, by number
 
 
@@ -171,6 +173,7 @@ class Algebra:
         return {basis: value}
 
     def multiply(self, first: Element, second: Element) -> Element:
+        self.check_size(len(first) * len(second) // PAIRS_PER_TERM)
         total: Element = {}
         for a, u in first.items():
             for b, v in second.items():
@@ -178,10 +181,13 @@ class Algebra:
                 for angle, is_sine, weight in self._wave_product(a, b):
                     basis, weighted = Basis(powers, angle, is_sine), value if weight == 1 else value * weight
                     accumulate(total, self._normalized(basis, weighted) if a.powers and b.powers else {basis: weighted})
-            if len(total) > self.most_terms:
-                limit = current_limits().max_order
-                raise LimitExceededError(f"the equation is too large for max_order={limit}; raise max_order to go on")
+            self.check_size(len(total))
         return total
+
+    def check_size(self, count: int) -> None:
+        if count > self.most_terms:
+            limit = current_limits().max_order
+            raise LimitExceededError(f"the equation is too large for max_order={limit}; raise max_order to go on")
 
     @staticmethod
     def _wave_product(a: Basis, b: Basis) -> list[tuple[Powers, bool, Any]]:

@@ -5,16 +5,16 @@ from __future__ import annotations
 import logging
 from typing import Any
 
-from sage.all import GF, QQ, matrix
+from sage.all import QQ
 
 from ..constants.field import Scalar, is_rational, narrow, rational_gcd
 from ..constants.linear import kernel
+from ..constants.modular import modular_matrix
 from ..constants.polynomials import polynomial
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ..local.analytic import Solution
 from ..local.arithmetic import Derivative, Finite, add, monomial, multiply
 from ..local.node import Node
-from ..operators.elimination import PRIME
 from ..operators.operator import Operator, transposed
 from .proof import is_zero
 from .translation import initial_values, operator_of
@@ -24,18 +24,14 @@ logger = logging.getLogger(__name__)
 SPARE_TERMS = 6
 RATIONAL_TERMS, OTHER_TERMS = 64, 14
 LARGEST_REDUCED_ORDER = 6
-# Coefficients with more terms than this are too costly to guess from.
-LARGEST_CONSTANT = 40
+# Coefficients whose number of terms grows faster than this are too costly to guess from.
+GROWTH_OF_CONSTANTS = 2
 
 
 def _has_kernel(rows: list[list[Scalar]], width: int) -> bool:
-    """False only if there is no kernel; a rank modulo a prime tells that quickly."""
-    if not all(is_rational(entry) for row in rows for entry in row):
-        return True
-    try:
-        return bool(matrix(GF(PRIME), len(rows), width, [narrow(e) for row in rows for e in row]).rank() < width)
-    except ZeroDivisionError:
-        return True
+    """By the rank modulo a prime, which misses only a kernel that rests on a hidden relation of constants."""
+    image = modular_matrix(rows, width)
+    return image is None or bool(image.rank() < width)
 
 
 def guess_operator(
@@ -76,13 +72,14 @@ def _trailing_zeros(values: list[Scalar]) -> int:
 def guess_for(node: Node, max_order: int = 8) -> Operator | None:
     if len(node.shapes) != 1 or not node.step or any(log for _, log in node.shapes):
         return None
-    first = node.terms(node.lower, node.lower + OTHER_TERMS * node.step)
-    if not first:
+    for count in (OTHER_TERMS // 2, OTHER_TERMS):
+        first = node.terms(node.lower, node.lower + count * node.step)
+        start = min(first, key=lambda m: m.exponent, default=None)
+        if any(_is_large(value / first[start], count) for value in first.values() if start is not None):
+            return None
+    if start is None:
         return None
-    start = min(first, key=lambda m: m.exponent)
     step = rational_gcd(m.exponent - start.exponent for m in first) or node.step
-    if any(_is_large(value / first[start]) for value in first.values()):
-        return None
     is_plain = not start.twist and all(is_rational(value / first[start]) for value in first.values())
     count = OTHER_TERMS if not is_plain else RATIONAL_TERMS // 2 if node.atoms else RATIONAL_TERMS
     terms = node.terms(start.exponent, start.exponent + count * step)
@@ -90,11 +87,15 @@ def guess_for(node: Node, max_order: int = 8) -> Operator | None:
         step = node.step
     grid = [start._replace(exponent=start.exponent + n * step) for n in range(count)]
     values = [narrow(terms.get(m, QQ.zero()) / first[start]) for m in grid]
-    return None if any(map(_is_large, values)) else guess_operator(values, start.total, step, max_order=max_order)
+    return (
+        None
+        if any(_is_large(value, OTHER_TERMS) for value in values)
+        else guess_operator(values, start.total, step, max_order=max_order)
+    )
 
 
-def _is_large(value: Scalar) -> bool:
-    return not is_rational(value) and len(value.numerator_.coefficients()) > LARGEST_CONSTANT
+def _is_large(value: Scalar, count: int) -> bool:
+    return not is_rational(value) and len(value.numerator_.coefficients()) > GROWTH_OF_CONSTANTS * count
 
 
 def applied(operator: Operator, node: Node) -> Node:

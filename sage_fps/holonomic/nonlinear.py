@@ -9,6 +9,7 @@ from typing import Any
 
 from sage.all import QQ
 
+from ..constants.modular import likely_support
 from ..constants.polynomials import Polynomial
 from ..errors import LimitExceededError
 from ..local.node import Node
@@ -62,9 +63,10 @@ def polynomial_equation(node: Node) -> PolynomialEquation | None:
 
 
 def _likely_support(domain: Domain, rows: list[dict[Any, Any]]) -> list[int]:
-    """The vectors in the first relation at one point modulo a prime; with algebraic constants, all."""
-    if domain.tower.relations:
+    """The vectors in the first relation at one point modulo a prime."""
+    image = domain.modular_image(rows)
+    if image is None:
         return list(range(len(rows)))
-    reduced = domain.modular_image(rows).rref()
+    reduced = image.rref()
     first = next((j for j in range(len(rows)) if j not in reduced.pivots()), None)
-    return [] if first is None else [*(j for j in range(first) if reduced[j, first]), first]
+    return [] if first is None else [*(likely_support(reduced, first) or ()), first]

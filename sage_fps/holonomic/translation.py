@@ -10,7 +10,7 @@ from sage.all import QQ
 
 from ..constants.field import CONSTANTS, ONE, Constant, Scalar, is_rational
 from ..constants.polynomials import VARIABLE_ATOM, Polynomial, has_variable
-from ..errors import LimitExceededError, NotHolonomicError
+from ..errors import NotHolonomicError
 from ..limits import current_limits
 from ..local.analytic import Coefficients, Composite, Exponential, Implicit, Solution, Termwise, UnitPower, Wave
 from ..local.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum
@@ -188,8 +188,7 @@ class Translation(Algebra):
             if basis not in derivatives:
                 derivatives[basis] = self.theta_of_basis(basis)
                 pending.extend(derivatives[basis])
-                if len(derivatives) > self.most_terms:
-                    raise LimitExceededError("the equation is too large; raise max_order to go on")
+                self.check_size(len(derivatives))
         logger.info("looking for an equation in a module of dimension %d", len(derivatives))
         derivatives = {b: {c: value.trimmed() for c, value in image.items()} for b, image in derivatives.items()}
         needed = {atom for image in derivatives.values() for value in image.values() for atom, _ in value.generators()}

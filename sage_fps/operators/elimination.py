@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
-from sage.all import GF, QQ, ZZ, matrix
+from sage.all import QQ, ZZ, matrix
 
 from ..constants.field import CONSTANTS, Constant, Scalar, common_tower, rational_gcd
+from ..constants.modular import polynomial_value, specialization
 from ..constants.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, unflattened
 from ..constants.tower import Tower
+from ..limits import check_limit
 
-PRIME = 8388593  # below 2^23, where Sage's matrices are fastest
 INTEGER_POLYNOMIALS = ZZ["t"]
 
 Row = dict[Hashable, Any]
@@ -56,22 +57,28 @@ class Domain:
     def size(self, p: Any) -> Any:
         return p.degree() if self.plain else len(p.coefficients())
 
+    def check_size(self, p: Any) -> None:
+        """With constants, a polynomial's terms count, twice over, in place of its degree."""
+        check_limit("max_degree", self.size(p) * (1 if self.plain else 2), "the size of the equation's coefficients")
+
     def polynomial(self, p: Any) -> Polynomial:
         return RATIONAL_POLYNOMIALS(p) if self.plain else unflattened(self.tower, p)
 
     def modular_image(self, rows: list[Row]) -> Any:
-        """The rows as the columns of a matrix, at one point modulo a prime; the generators must be free."""
-        field = GF(PRIME)
-        point = [field(3) ** (1000 + 77 * i) for i in range(len(self.tower.gens))]
+        """The rows as the columns of a matrix at one point modulo a prime, or ``None``."""
+        found = specialization(self.tower)
+        if found is None:
+            return None
         places = {key: i for i, key in enumerate({key: None for row in rows for key in row})}
         entries = {
-            (places[key], j): p.change_ring(field)(*point) for j, row in enumerate(rows) for key, p in row.items()
+            (places[key], j): polynomial_value(p, *found) for j, row in enumerate(rows) for key, p in row.items()
         }
-        return matrix(field, len(places), len(rows), entries, sparse=False)
+        return matrix(found[0], len(places), len(rows), entries, sparse=False)
 
     def least_rank(self, rows: list[Row]) -> int:
         """A quick lower bound on the rank."""
-        return 0 if self.tower.relations else int(self.modular_image(rows).rank())
+        image = self.modular_image(rows)
+        return 0 if image is None else int(image.rank())
 
     def primitive(self, row: Row) -> Row:
         if not row:
@@ -112,6 +119,7 @@ class Echelon:
         row = self.domain.primitive(row)
         for key, pivot_row in self.pivots:
             if key in row:
+                self.domain.check_size(row[key])
                 row = _eliminated(self.domain, row, pivot_row, key)
         return row
 

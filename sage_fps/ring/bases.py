@@ -169,9 +169,8 @@ def _holds(base: Any, values: Iterable[Scalar]) -> bool:
 
 def _generating_constants(node: Node) -> list[Scalar] | None:
     """Constants that generate the field of the coefficients, from a small operator."""
-    limits = current_limits()
     try:
-        with enforced(limits._replace(max_order=min(limits.max_order, MODEST_ORDER))):
+        with enforced(current_limits().at_most(MODEST_ORDER)):
             operator = operator_of(node, least=True)
     except (NotHolonomicError, LimitExceededError, UndecidedError):
         return None
@@ -179,9 +178,16 @@ def _generating_constants(node: Node) -> list[Scalar] | None:
     return [*initial_values(node, operator).values(), *coefficients, *node.twists()]
 
 
-def _first_constants(node: Node) -> list[Scalar]:
-    values = node.terms(node.lower, node.lower + SAMPLED_TERMS * (node.step or 1)).values()
-    return [*map(simplified, values), *node.twists()]
+def _shows_its_field(node: Node, least: Any) -> bool:
+    """Whether the first terms already need as large a field as all the atoms do."""
+    for count in (1, 2, 4, SAMPLED_TERMS):
+        first = [
+            *map(simplified, node.terms(node.lower, node.lower + count * (node.step or 1)).values()),
+            *node.twists(),
+        ]
+        if smallest_base(atoms_of(first)) is smallest_base(node.atoms) and not _holds(least, first):
+            return True
+    return False
 
 
 def base_for(node: Node, least: Any = QQ) -> Any:
@@ -193,8 +199,7 @@ def base_for(node: Node, least: Any = QQ) -> Any:
         return joined_base(least, smallest_base(pair for pair in generators if _image(*pair, least) is None))
 
     # The atoms of a node may cancel in its coefficients. The first terms tell whether that is worth a proof.
-    first = _first_constants(node)
-    if _holds(least, first) or smallest_base(atoms_of(first)) is not smallest_base(node.atoms):
+    if not _shows_its_field(node, least):
         constants = _generating_constants(node)
         if constants is not None:
             return least if _holds(least, constants) else above(atoms_of(map(simplified, constants)))

@@ -15,11 +15,10 @@ from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial_univariat
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import RingElement
-from sage.symbolic.constants import constants_table
 
 from ..closed.point import Point
 from ..compat import symbolic_function
-from ..constants.symbolic import to_constant, to_expression
+from ..constants.symbolic import NAMED_CONSTANTS, to_constant, to_expression
 from ..errors import NoSeriesError
 from ..functions.table import REGISTERED
 from ..local.arithmetic import Finite, add, scale
@@ -28,7 +27,6 @@ from ..operators.operator import Monomial
 from ..strategy import build, held, inverse  # noqa: F401  (held and inverse add their forms to the reader)
 from ..strategy.reader import Reader, Unexpandable
 
-_NAMED = {"e": sage.e, "I": sage.I, "pi": sage.pi, "oo": sage.oo, "Infinity": sage.oo, "infinity": sage.oo}
 _ALIASES = {
     "sqrt": sage.sqrt,
     "ln": sage.log,
@@ -49,9 +47,7 @@ def _parsed(text: str) -> Any:
     """By Sage's parser for symbolic expressions, which evaluates no code. Integrals and sums stay as they are."""
 
     def name(word: str) -> Any:
-        return SR(
-            _NAMED[word] if word in _NAMED else constants_table[word] if word in constants_table else SR.symbol(word)
-        )
+        return SR(NAMED_CONSTANTS[word]) if word in NAMED_CONSTANTS else SR.symbol(word)
 
     def function(word: str) -> Any:
         def call(*operands: Any) -> Any:
@@ -98,11 +94,7 @@ def as_expression(value: Any) -> Any:
         if value.prec() != sage.oo:
             raise TypeError(f"{value} is a truncated series, which does not determine a function")
         return SR(value.laurent_polynomial() if hasattr(value, "laurent_polynomial") else value.polynomial())
-    return to_expression(to_constant(value)) if not _has_variables(value) else SR(value)
-
-
-def _has_variables(value: Any) -> bool:
-    return hasattr(value.numerator() if isinstance(value, FractionFieldElement) else value, "variables")
+    return to_expression(to_constant(value))
 
 
 def as_variable(value: Any) -> Any:

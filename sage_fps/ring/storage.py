@@ -11,7 +11,6 @@ from typing import Any
 
 import sage.all as sage
 from sage.all import AA, QQ, SR, ZZ, QQbar
-from sage.symbolic.constants import constants_table
 from sage.symbolic.function import Function
 from sage.symbolic.function_factory import SymbolicFunction, function
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
@@ -19,7 +18,7 @@ from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from ..closed.term import INDEX
 from ..compat import symbolic_function
 from ..constants.field import is_rational, narrow
-from ..constants.symbolic import from_number, to_constant, to_expression
+from ..constants.symbolic import NAMED_CONSTANTS, from_number, to_constant, to_expression
 from ..errors import FPSError
 from ..functions import formula_functions
 from ..functions.rows import U
@@ -86,8 +85,7 @@ def _leaf(kind: str, *data: Any) -> Any:
         root = min(ZZ["t"](data[0]).roots(QQbar, multiplicities=False), key=lambda root: abs(root.n(200) - near))
         return SR(AA(root) if root.imag() == 0 else root)
     if kind == "constant":
-        infinities = {"+Infinity": sage.oo, "-Infinity": -sage.oo}
-        return SR(infinities[data[0]] if data[0] in infinities else constants_table[data[0]])
+        return SR(NAMED_CONSTANTS[data[0]])
     return SR.symbol(data[0]) if kind == "symbol" else _DUMMIES[data[0]]
 
 

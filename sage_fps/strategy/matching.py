@@ -13,7 +13,8 @@ from ..closed.factorials import polynomial_expression
 from ..closed.form import Piece
 from ..closed.simplify import growth
 from ..constants.field import Scalar, narrow, rational_gcd
-from ..constants.linear import combination, likely_support
+from ..constants.linear import combination
+from ..constants.modular import likely_support, modular_matrix
 from ..constants.polynomials import VARIABLE, factor, numerator_and_denominator, primitive
 from ..constants.symbolic import operator_name, to_expression
 from ..errors import FPSError
@@ -183,7 +184,8 @@ def _weights(columns: list[Terms], target: Terms, high: Any, end: Any) -> dict[i
         return None
     vectors = [[column.get(m, QQ.zero()) for m in rows] for column in columns]
     wanted = [narrow(target.get(m, QQ.zero()) / scale) for m in rows]
-    support = likely_support(vectors, wanted)
+    image = modular_matrix([*vectors, wanted], len(rows))
+    support = list(range(len(vectors))) if image is None else likely_support(image.transpose().rref(), len(vectors))
     weights = None if support is None else combination([vectors[i] for i in support], wanted)
     if support is None or weights is None or len(rows) < sum(map(bool, weights)) + SPARE_TERMS:
         return None

@@ -57,7 +57,7 @@ def closed_form(node: Node, method: str | None = None, quick: bool = False) -> R
     key = f"simplified {method}"
     if key not in node.cache:
         limits = current_limits()
-        with enforced(limits._replace(max_order=min(limits.max_order, QUICK_ORDER)) if quick else limits):
+        with enforced(limits.at_most(QUICK_ORDER) if quick else limits):
             result = _Router(method, quick).result(node)
         if result.form is None:
             return result

@@ -36,7 +36,7 @@ def _by_recurrence(node: Node, high: Any) -> Node:
     key = f"by recurrence {order}"
     if key not in node.cache:
         try:
-            with enforced(limits._replace(max_order=order, max_degree=min(limits.max_degree, 10 * order))):
+            with enforced(limits.at_most(order)):
                 operator = operator_of(node)
             node.cache[key] = solution(operator, node)
         except (NotHolonomicError, LimitExceededError, UndecidedError):

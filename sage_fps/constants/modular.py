@@ -1,0 +1,76 @@
+"""Constants modulo a prime, for quick tests of rank. Such a test guides a search, and bounds a rank from below."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+from sage.all import GF, matrix, previous_prime
+
+from .field import Scalar, common_tower, is_rational, narrow
+from .tower import Tower
+
+LARGEST_PRIME = 8388593  # below 2^23, where Sage's matrices are fastest
+MOST_PRIMES = 300
+LARGEST_RELATION = 64
+
+
+@lru_cache(maxsize=64)
+def specialization(tower: Tower) -> tuple[Any, list[Any]] | None:
+    """A prime field, and values there of the generators that satisfy their relations; or ``None``."""
+    prime = LARGEST_PRIME
+    for _ in range(
+        MOST_PRIMES if all(r.degree(tower.gens[i]) <= LARGEST_RELATION for i, r in tower.relation_at.items()) else 0
+    ):
+        field = GF(prime)
+        point = [field(3) ** (1000 + 77 * i) for i in range(len(tower.gens))]
+        for place, relation in tower.relation_at.items():
+            generator = tower.gens[place]
+            coefficients = [relation.coefficient({generator: j}) for j in range(relation.degree(generator) + 1)]
+            roots = field["t"]([polynomial_value(c, field, point) for c in coefficients]).roots(multiplicities=False)
+            if not roots:
+                break
+            point[place] = roots[0]
+        else:
+            return field, point
+        prime = previous_prime(prime)
+    return None
+
+
+def polynomial_value(p: Any, field: Any, point: list[Any]) -> Any:
+    return p.change_ring(field)(*point) if not p.is_constant() else field(p.constant_coefficient())
+
+
+def modular_matrix(rows: list[list[Scalar]], width: int) -> Any:
+    """The matrix at one point modulo a prime, or ``None`` if a denominator vanishes or no such point is found."""
+    tower = common_tower(entry for row in rows for entry in row)
+    found = specialization(tower)
+    if found is None:
+        return None
+    field, point = found
+    known: dict[int, Any] = {}  # rows often share their entries
+
+    def image(value: Scalar) -> Any:
+        if is_rational(value):
+            return field(narrow(value))
+        if id(value) not in known:
+            top, bottom = value.parts_in(tower)
+            known[id(value)] = polynomial_value(top, field, point) / (
+                1 if bottom is None else polynomial_value(bottom, field, point)
+            )
+        return known[id(value)]
+
+    try:
+        return matrix(field, len(rows), width, [image(entry) for row in rows for entry in row])
+    except ZeroDivisionError:
+        return None
+
+
+def likely_support(reduced: Any, column: int) -> list[int] | None:
+    """The earlier columns of a reduced echelon form that combine into this one, or ``None`` if none do."""
+    pivots = reduced.pivots()
+    return (
+        None
+        if column in pivots
+        else [pivot for row, pivot in enumerate(pivots) if pivot < column and reduced[row, column]]
+    )
