@@ -17,6 +17,7 @@ class Limits(NamedTuple):
     max_ramification: int = 10**9
     max_depth: int = 1000
     max_terms: int = 10**7
+    max_size: int = 10**4
 
     def replaced(self, **given: Any) -> Limits:
         """These limits with the given ones in their place; ``None`` changes nothing."""

@@ -87,6 +87,7 @@ def verdict(seed):
 
 def main(count, first=0):
     counts = Counter()
+    numerics.agrees(numerics.parse("gamma(1/3 + x)"), 0)  # fills mpmath's tables once, before the workers fork
     for ((seed,), _), result in parallel(ncpus=2, timeout=SECONDS)(verdict)(list(range(first, first + count))):
         result = "HANG OR CRASH" if result.startswith("NO DATA") else result
         counts[result.split()[0] if result[0].isupper() else result] += 1

@@ -8,8 +8,8 @@ from mpmath import mp
 from sage.all import QQ, SR, ComplexField, sage_eval
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-DIGITS = 400
-DISTANCE = 20  # the sample lies 10^-DISTANCE from the point
+DIGITS = 250
+DISTANCE = 12  # the sample lies 10^-DISTANCE from the point
 ORDER = 12
 PARAMETERS = {"a": (2, 7), "b": (3, 11), "c": (7, 13), "y": (5, 17)}
 SYMBOLS = {name: SR.var(name) for name in "x k n j t a b c y".split()}

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, SR, ZZ, latex
 
+from ..constants.field import expression_sum
 from ..constants.symbolic import to_constant, to_expression
 from ..local.arithmetic import add, constant, monomial
 from ..local.node import Node
@@ -81,7 +82,6 @@ class Point(NamedTuple):
 
     @staticmethod
     def add(summands: list[Any]) -> Any:
-        if len(summands) < 2:
-            return summands[0] if summands else SR.zero()
-        is_held = any(s.operator() is operator.pow and str(s.operands()[1]) == "1" for s in summands)
-        return summands[0].add(*summands[1:], hold=is_held)
+        if len(summands) > 1 and any(s.operator() is operator.pow and str(s.operands()[1]) == "1" for s in summands):
+            return summands[0].add(*summands[1:], hold=True)
+        return expression_sum(summands)

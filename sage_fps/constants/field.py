@@ -16,6 +16,7 @@ from sage.rings.ring import Field
 from sage.structure.element import FieldElement
 from sage.structure.richcmp import op_EQ, op_NE
 
+from ..limits import check_limit
 from .tower import RATIONAL_TOWER, Atom, Tower, join, tower_of
 
 Scalar = Any  # a Sage rational or a Constant
@@ -79,9 +80,11 @@ class Constant(FieldElement):
             return other._scaled(self.rational())
         tower = self._common_tower(other)
         (a, b), (c, d) = self.parts_in(tower), other.parts_in(tower)
+        product = tower.reduce(a * c)
+        check_limit("max_size", product.number_of_terms(), "the number of terms in one constant")
         if b is None and d is None:
-            return Constant(tower, tower.reduce(a * c))
-        return quotient(tower, tower.reduce(a * c), d if b is None else b if d is None else b * d)
+            return Constant(tower, product)
+        return quotient(tower, product, d if b is None else b if d is None else b * d)
 
     def __invert__(self) -> Constant:
         if not self:
@@ -220,14 +223,19 @@ def atom_power(atom: Atom, exponent: Any = 1) -> Constant:
 
 
 def polynomial_expression(tower: Tower, polynomial: Any) -> Any:
-    total = SR.zero()
+    terms = []
     for exponents, coefficient in polynomial.dict().items():
         term = SR(coefficient)
-        for exponent, (atom, index) in zip(exponents, tower.generators):
-            if exponent:
-                term *= _atom_expression(atom, QQ((exponent, index)))
-        total += term
-    return total
+        for place, exponent in exponents.sparse_iter():
+            atom, index = tower.generators[place]
+            term *= _atom_expression(atom, QQ((exponent, index)))
+        terms.append(term)
+    return expression_sum(terms)
+
+
+def expression_sum(terms: list[Any]) -> Any:
+    """In one step, since adding expressions one by one takes quadratic time."""
+    return terms[0].add(*terms[1:]) if len(terms) > 1 else terms[0] if terms else SR.zero()
 
 
 def _atom_expression(atom: Atom, exponent: Any) -> Any:
