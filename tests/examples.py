@@ -1,4 +1,7 @@
-"""Functions with known series, shared by the tests and the benchmark. An entry is ``function`` or ``function @ point``."""
+"""
+Functions with known series, shared by the tests and the benchmark. An entry is ``function`` or ``function @
+point``.
+"""
 
 import numerics
 

@@ -6,11 +6,12 @@ import traceback
 from collections import Counter
 
 import numerics
+from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
 from sage.all import parallel
 
 from sage_fps import FPSError, fps
 
-SECONDS = 60
+SECONDS, BATCH = 60, 50
 TERMS = 7  # with several transcendental constants, each further coefficient doubles in length
 CONSTANTS = ["1", "2", "3", "-1", "-2", "1/2", "-1/3", "3/4", "1", "2", "a", "b", "sqrt(2)", "I", "pi", "(1+I)"]
 EXPONENTS = ["2", "3", "-1", "-1", "-2", "(1/2)", "(1/2)", "(-1/2)", "(1/3)", "(3/2)", "(-2/3)", "a"]
@@ -85,14 +86,26 @@ def verdict(seed):
     return "right, with a formula" if len(results) > 1 else "right, terms only"
 
 
+def verdicts(seeds):
+    results = []
+    for seed in seeds:
+        try:
+            alarm(SECONDS)
+            results.append(verdict(seed))
+        except AlarmInterrupt:
+            results.append("HANG")
+        cancel_alarm()
+    return results
+
+
 def main(count, first=0):
-    counts = Counter()
-    numerics.agrees(numerics.parse("gamma(1/3 + x)"), 0)  # fills mpmath's tables once, before the workers fork
-    for ((seed,), _), result in parallel(ncpus=2, timeout=SECONDS)(verdict)(list(range(first, first + count))):
-        result = "HANG OR CRASH" if result.startswith("NO DATA") else result
-        counts[result.split()[0] if result[0].isupper() else result] += 1
-        if result[0].isupper():
-            print(seed, *case(seed), result, flush=True)
+    counts, seeds = Counter(), range(first, first + count)
+    batches = [(list(seeds[i : i + BATCH]),) for i in range(0, count, BATCH)]
+    for ((batch,), _), results in parallel(ncpus=2, timeout=10 * SECONDS)(verdicts)(batches):
+        for seed, result in zip(batch, ["CRASH"] * BATCH if isinstance(results, str) else results):
+            counts[result.split()[0] if result[0].isupper() else result] += 1
+            if result[0].isupper():
+                print(seed, *case(seed), result, flush=True)
     for result, number in counts.most_common():
         print(f"{number:6} {result}")
     return any(result[0].isupper() for result in counts)

@@ -35,7 +35,8 @@ s, c, E = R(sin(x)), R(cos(x)), R(exp(x))
 FUNCTIONS = [
     numerics.parse(text)
     for text in examples.entries("""
-        exp(x); sin(2*x); arctan(x); 1/(1-x-x^2); sqrt(1+x); log(1-x); x^2-3; 1/x; sqrt(x); log(x); bessel_J(0,x); exp(x^2)
+        exp(x); sin(2*x); arctan(x); 1/(1-x-x^2); sqrt(1+x); log(1-x); x^2-3; 1/x; sqrt(x); log(x)
+        bessel_J(0,x); exp(x^2)
     """)
 ]
 BASES = [QQ, sage.QuadraticField(2), sage.NumberField(x**3 - 2, "r"), QQbar, QQ["a"].fraction_field(), SR]

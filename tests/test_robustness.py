@@ -180,7 +180,8 @@ def test_progress_goes_to_logging(caplog):
 def test_the_main_job_starts_no_maxima():
     script = (
         "import sys; from sage_fps import fps\n"
-        "for f in ('arcsin(x)^2', 'exp(x)*sin(x+1)', 'bessel_Y(1,x)', 'tan(x)', '1/(x^3-x-1)', 'sqrt(2-x)'): fps(f).formula()\n"
+        "for f in ('arcsin(x)^2', 'exp(x)*sin(x+1)', 'bessel_Y(1,x)', 'tan(x)', '1/(x^3-x-1)', 'sqrt(2-x)'):\n"
+        "    fps(f).formula()\n"
         "sys.exit('sage.interfaces.maxima_lib' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -29,6 +29,7 @@ OTHERS = """
     hypergeometric([1/3,1/4],[2/5],x); hypergeometric([1/3,2/3],[1],x); hypergeometric([1/3,4/3],[11/3],x)
     hypergeometric([4/3,4/3],[2/3],x); hypergeometric([-3,1/2],[1/5],x); hypergeometric([1/2],[1/3,3],x)
     polylog(3,x); polylog(-2,x); exp(x); log(x); sin(x); cosh(x); sqrt(x); x^(1/3); lambert_w(x); gamma(x); psi(1,x)
+    harmonic_number(x); harmonic_number(x,2); binomial(x,1/3); log(x,3)
 """
 # The argument, and the point that x approaches from the right.
 APPROACHES = [
@@ -53,11 +54,6 @@ def calls():
     yield from (numerics.parse(text) for line in OTHERS.splitlines() for text in line.split(";") if text.strip())
 
 
-def value_of(call):
-    """mpmath has no derivatives of Airy's functions under Sage's two-argument name."""
-    return call if "airy" not in str(call) or len(call.operands()) == 1 else x * call.operator()(0, x)
-
-
 @pytest.mark.parametrize("call", list(calls()), ids=str)
 def test_row(call):
     expanded = 0
@@ -67,7 +63,7 @@ def test_row(call):
         except (NoSeriesError, UndecidedError):
             continue
         expanded += 1
-        assert numerics.agrees(series.truncate(ORDER), value_of(call).subs({x: argument}), at, order=ORDER), (
+        assert numerics.agrees(series.truncate(ORDER), call.subs({x: argument}), at, order=ORDER), (
             argument,
             at,
         )

@@ -34,7 +34,7 @@ from ..constants.polynomials import (
     over_rationals,
 )
 from ..constants.roots import ROOT_SYMBOL
-from ..constants.signs import IMAGINARY_UNIT, conjugate, has_parameters, is_plainly_real, known_sign, real_and_imaginary
+from ..constants.signs import IMAGINARY_UNIT, conjugate, has_parameters, is_plainly_real, known_sign
 from ..constants.symbolic import to_expression
 from ..constants.zero_test import simplified
 from ..functions.formula_functions import on_progression, root_sum
@@ -123,7 +123,7 @@ def _has_angle(real: Scalar, imaginary: Scalar, angle: Scalar) -> bool:
 def _wave(term: Term, other: Term, k: Any) -> Any:
     """Two terms with conjugate bases, in real form."""
     base = term.base
-    real, imaginary = real_and_imaginary(base) or (None, None)
+    real, imaginary = (base + other.base) / 2, (base - other.base) / (2 * IMAGINARY_UNIT)
     if looks_negative(imaginary):
         return _wave(other, term, k)
     square = simplified(real * real + imaginary * imaginary)
@@ -215,7 +215,7 @@ def _common_scale(scales: list[Constant]) -> Constant:
     bottom = reduce(lambda a, b: a.lcm(b), (q or tower.ring.one() for _, q in parts))
     common = quotient(tower, top, bottom)
     ratios = [scale / common for scale in scales]
-    content = rational_gcd((c for ratio in ratios for c in ratio.numerator_.coefficients()))
+    content = rational_gcd(c for ratio in ratios for c in ratio.numerator_.coefficients())
     return common * content * (-1 if looks_negative(ratios[0]) else 1)
 
 
@@ -242,7 +242,7 @@ def _laid_out(family: Family, common: Constant, layout: Layout, names: Names, re
     shared = QQ.one()
     if all(term.roots is None for term in family.terms) and all(is_rational(base / bases[0]) for base in bases):
         if first.products or not is_rational(bases[0]) or all(base == bases[0] for base in bases):
-            shared = bases[0] * rational_gcd((narrow(base / bases[0]) for base in bases))
+            shared = bases[0] * rational_gcd(narrow(base / bases[0]) for base in bases)
             shared = shared if is_plainly_real(shared) or all(base == bases[0] for base in bases) else QQ.one()
         elif is_negative:
             shared = -shared

@@ -96,7 +96,7 @@ class Layout:
 
     def _multiplied(self, exponents: dict[Scalar, int], multiples: bool) -> list[Rising]:
         """Gauss's multiplication formula, wherever it applies."""
-        risings = []
+        risings: list[Rising] = []
 
         def take(stride: int, least: Scalar, deciding: list[Scalar]) -> None:
             found = [exponents.get(a, 0) for a in deciding]

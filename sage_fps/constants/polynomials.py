@@ -203,7 +203,7 @@ def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
         if bottom is not None:
             multiple *= bottom // multiple.gcd(bottom)
     rows = [[c * Constant(tower, multiple / multiple.lc()) for c in row] for row in rows]
-    content = rational_gcd((r for row in rows for c in row for r in c.numerator_.coefficients()))
+    content = rational_gcd(r for row in rows for c in row for r in c.numerator_.coefficients())
     return [polynomial([c / abs(content) for c in row]) for row in rows]
 
 

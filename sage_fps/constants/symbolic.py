@@ -99,7 +99,8 @@ def parameter(symbol: Any) -> Constant:
         for fact in (assumptions(symbol) if assumptions() else ())
     )
     sign = -1 if negative else 1
-    return sign * atom_power(Atom("parameter", f"parameter({sign * symbol})", sign * symbol, positive=True))
+    positive = atom_power(Atom("parameter", f"parameter({sign * symbol})", sign * symbol, positive=True))
+    return -positive if negative else positive
 
 
 def to_constant(value: Any) -> Scalar:

@@ -141,7 +141,6 @@ ELEMENTARY_ROWS: dict[tuple[str, int], Row] = {
     ("gamma_inc_lower", 2): Definition(lambda a: gamma(a) - gamma(a, U)),
     ("dilog", 1): Primitive(lambda: -log(1 - U) / U, lambda point: _polylog_germ(2, point)),
     ("factorial", 1): Definition(lambda: gamma(U + 1)),
-    ("harmonic_number", 1): Definition(lambda: sage.psi(U + 1) + euler_gamma),
     ("heaviside", 1): Definition(lambda: (1 + sage.sgn(U)) / 2),
     ("unit_step", 1): Definition(lambda: (1 + sage.sgn(U)) / 2),
     ("ceil", 1): Definition(lambda: -sage.floor(-U)),

@@ -51,8 +51,8 @@ def _leading_terms(node: Node) -> Terms:
             return {}
         valuation = sum(next(iter(terms)).exponent for terms in factors) * getattr(node, "exponent", 1)
         return node.expand(valuation + node.step / 2).leading_terms()
-    if isinstance(node, Sum) and (found := _past_sparse_gap(node)) is not None:
-        return found
+    if isinstance(node, Sum) and (past := _past_sparse_gap(node)) is not None:
+        return past
     bound = _valuation_bound(node)
     if bound is not None:
         return _search(node, bound)
@@ -65,7 +65,7 @@ def _leading_terms(node: Node) -> Terms:
 def _past_sparse_gap(node: Sum) -> Terms | None:
     """The leading terms if the summands that start early cancel, so that the gap to the others need not be searched."""
     far = node.lower + QUICK_LOOKS[-1] * node.step
-    near, distant = [], []
+    near, distant = list[Node](), list[Node]()
     for child in node.children:
         if isinstance(child, Finite):
             near.append(Finite({m: c for m, c in child.monomials.items() if m.exponent < far}))

@@ -101,7 +101,10 @@ class Translation(Algebra):
         return total
 
     def _companion(self, identity: Any, rate: Element, last_row: list[Element]) -> Element:
-        """The first of the functions y_k with theta(y_k) = rate * y_(k+1), where ``last_row`` gives the one after the last."""
+        """
+        The first of the functions y_k with theta(y_k) = rate * y_(k+1), where ``last_row`` gives the one after
+        the last.
+        """
         number = self.find("function", (identity, 0))
         if number is None:
             number, order = len(self.generators), len(last_row)

@@ -19,7 +19,7 @@ logger = logging.getLogger(__name__)
 
 ORDER_BOUND = "a lower bound on the order of the differential equation"
 
-Vector = dict[Hashable, Scalar]
+Vector = dict[Any, Scalar]
 
 
 def annihilator(vector: Vector, derivatives: dict[Any, Vector], step: Any) -> Operator:

@@ -15,7 +15,7 @@ from ..limits import check_limit
 
 INTEGER_POLYNOMIALS = ZZ["t"]
 
-Row = dict[Hashable, Any]
+Row = dict[Any, Any]
 
 
 class Domain:

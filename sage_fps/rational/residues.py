@@ -34,7 +34,7 @@ def poles_by_order(numerator: Any, denominator: Any) -> dict[int, Poles]:
 
 def residue_ring(ring: Any) -> Any:
     """The polynomials in t, or in another variable if the field has a parameter t."""
-    taken, field = set(), ring.base_ring()
+    taken, field = set[str](), ring.base_ring()
     while field is not field.base_ring():
         taken.update(field.variable_names() if field.ngens() and field is not QQbar else ())
         field = field.base_ring()
@@ -42,7 +42,10 @@ def residue_ring(ring: Any) -> Any:
 
 
 def values_polynomial(values: Any, poles: Any) -> Any:
-    """The monic resultant of t - values and ``poles``, as the characteristic polynomial of the values, by Newton's sums."""
+    """
+    The monic resultant of t - values and ``poles``, as the characteristic polynomial of the values, by Newton's
+    sums.
+    """
     degree, ring = poles.degree(), residue_ring(poles.parent())
     if values.degree() < 1:
         return (ring.gen() - values[0]) ** degree
@@ -81,7 +84,10 @@ def shared_poles(values: Any, poles: Any) -> list[tuple[Any, Any]]:
 
 
 def _primitive(remainder: Any, part: Any) -> Any:
-    """Without the factors of its content that vanish at a root of ``part``, which would make it zero there (Mulders)."""
+    """
+    Without the factors of its content that vanish at a root of ``part``, which would make it zero there
+    (Mulders).
+    """
     while (common := remainder.leading_coefficient().gcd(part)).degree() > 0:
         remainder = remainder.map_coefficients(lambda c, common=common: c // common)
     return remainder

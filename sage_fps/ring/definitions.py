@@ -157,7 +157,7 @@ def _coefficient_list(equation: Any) -> list[Any]:
 
 def _index_of(coefficients: list[Any]) -> Any:
     """It is n, or k, or the variable of polynomials; other symbols are parameters."""
-    polynomials = {univariate_name(c) for c in coefficients if isinstance(c, SagePolynomial)}
+    polynomials = {c.variable_name() for c in coefficients if isinstance(c, SagePolynomial)}
     symbolic = [c for c in coefficients if not isinstance(c, SagePolynomial)]
     names = {str(v) for c in symbolic for v in as_expression(c).variables()} | polynomials
     index = next((name for name in ("n", *(polynomials if len(polynomials) == 1 else ()), "k") if name in names), None)

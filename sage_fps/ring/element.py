@@ -320,7 +320,7 @@ class FormalPowerSeries(TermMethods, FormulaMethods):
     def _value_at(self, value: Any) -> Any:
         if self._point.at is None or value != to_constant(self._point.at):
             raise ValueError(
-                f"a formal series has no value away from its point {self._point.describe()}; use function() or truncate()"
+                f"a formal series has no value away from its point {self._point.describe()}; use function()"
             )
         head = self._node.terms(self._node.lower, (self._node.step or 1) / QQ(2))
         if any(m.exponent < 0 or (not m.exponent and m.shape != (0, 0)) for m in head):

@@ -217,7 +217,7 @@ class HypergeometricSolution(NamedTuple):
     """a(period*k + residue) is ``term`` at ``index`` = k, for k >= ``start``; the other a(n) are zero."""
 
     term: Any
-    index: Any  # type: ignore[assignment]
+    index: Any
     period: Any
     residue: Any
     start: Any

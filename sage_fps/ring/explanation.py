@@ -23,7 +23,8 @@ ROUTES = {
     ),
     "two-term": (
         "hypergeometric, with symmetry number {symmetry}",
-        "The equation was derived from the input by exact linear algebra. The formula satisfies its recurrence, and has "
+        "The equation was derived from the input by exact linear algebra. "
+        "The formula satisfies its recurrence, and has "
         "the function's coefficients at every root of the indicial polynomial, which fix the solution.",
     ),
     "m-fold": (

@@ -84,11 +84,11 @@ def as_expression(value: Any) -> Any:
         return SR(value._sage_())
     if isinstance(value, InfinityElement) or (isinstance(value, float) and abs(value) == float("inf")):
         return SR(value if isinstance(value, InfinityElement) else sage.oo if value > 0 else -sage.oo)
-    if isinstance(value, bool) or not isinstance(value, (int, float, complex, Fraction, RingElement)):
-        if not type(value).__module__.startswith("numpy") or getattr(value, "shape", None) != ():
-            raise TypeError(f"expected an expression, not the {type(value).__name__} {value!r}")
+    if type(value).__module__ == "numpy" and value.shape == ():
         value = value.item()
-    if hasattr(sage.parent(value), "characteristic") and value.parent().characteristic() != 0:
+    if isinstance(value, bool) or not isinstance(value, (int, float, complex, Fraction, RingElement)):
+        raise TypeError(f"expected an expression, not the {type(value).__name__} {value!r}")
+    if isinstance(value, RingElement) and value.parent().characteristic() != 0:
         raise ValueError(f"{value} lies in {value.parent()}, whose characteristic is not zero")
     if isinstance(value, (PowerSeries, LaurentSeries)):
         if value.prec() != sage.oo:

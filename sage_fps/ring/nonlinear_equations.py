@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from itertools import pairwise
 from math import prod
 from typing import Any
 
@@ -16,7 +17,7 @@ from ..closed.factorials import polynomial_expression
 from ..constants.polynomials import falling, rational_roots, scaled
 from ..constants.symbolic import to_expression
 from ..errors import NotHolonomicError, UndecidedError
-from ..holonomic.nonlinear import polynomial_equation
+from ..holonomic.nonlinear import PolynomialEquation, polynomial_equation
 from ..holonomic.proof import leading_terms
 from ..local.arithmetic import add, derivative, monomial, multiply, polynomial_at
 from .printing import product_text, signed_sum
@@ -37,8 +38,8 @@ class NonlinearEquation(SageObject):
 
     def __init__(self, series: Any, terms: Any = None) -> None:
         self._series = series
-        self._terms = terms or polynomial_equation(series._node)
-        if self._terms is None:
+        self._terms: PolynomialEquation = terms or polynomial_equation(series._node) or []
+        if not self._terms:
             raise NotHolonomicError("found neither a linear nor a polynomial differential equation")
 
     def is_linear(self) -> bool:
@@ -148,7 +149,7 @@ class PolynomialDifferentialEquation(NonlinearEquation):
         x, symbols = point.variable, [SR.symbol() for _ in range(self.order() + 1)]
         by_t = [symbols[0]]
         for _ in symbols[1:]:
-            by_x = by_t[-1].derivative(x) + sum(by_t[-1].derivative(a) * b for a, b in zip(symbols, symbols[1:]))
+            by_x = by_t[-1].derivative(x) + sum(by_t[-1].derivative(a) * b for a, b in pairwise(symbols))
             by_t.append(-point.side * x**2 * by_x)
         degree = max(p.degree() for p, _ in self._terms)
         whole = sum(
@@ -156,7 +157,7 @@ class PolynomialDifferentialEquation(NonlinearEquation):
             for p, orders in self._terms
         )
         coefficients: dict[tuple[int, ...], Any] = {}
-        for term in whole.expand().operands():
+        for term in SR(whole).expand().operands():
             orders = tuple(k for k, symbol in enumerate(symbols) for _ in range(int(term.degree(symbol))))
             coefficients[orders] = coefficients.get(orders, 0) + term.subs(dict.fromkeys(symbols, 1))
         return dict(sorted(coefficients.items(), key=lambda item: (item[0][-1:], len(item[0]))))

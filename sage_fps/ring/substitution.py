@@ -71,7 +71,10 @@ def _with_all_free_terms(root: Node, records: list[Any], constant: Any) -> list[
 
 
 def _compare(generic: Node, special: Node, terms_of: Any) -> None:
-    """The first terms have the poles that the construction hides, such as that of the integral of x^(a - 1) at a = 0."""
+    """
+    The first terms have the poles that the construction hides, such as that of the integral of x^(a - 1) at a =
+    0.
+    """
     expected = terms_of(generic.terms(generic.lower, generic.lower + CHECKED_TERMS * (generic.step or 1)))
     if not any(generic.twists()) and expected != special.terms(
         min(special.lower, generic.lower), generic.lower + CHECKED_TERMS * (generic.step or 1)

@@ -131,7 +131,10 @@ def _linear_argument(node: Node) -> tuple[Any, Scalar]:
 
 
 def bernoulli_form(root: Node) -> ClosedForm | None:
-    """For a rational function of one exponential E whose poles are at roots of E^4 = 1, with powers of t as coefficients."""
+    """
+    For a rational function of one exponential E whose poles are at roots of E^4 = 1, with powers of t as
+    coefficients.
+    """
     nodes: dict[Node, None] = {}
     for node in children_first(
         root, nodes.__contains__, lambda n: () if isinstance(n, (Exponential, Wave)) else n.children
@@ -169,7 +172,7 @@ def _as_function_of_exponential(nodes: list[Node], degree: Any, rate: Scalar, st
         if isinstance(node, Finite):
             value = sum((c * power_of_t(m) for m, c in node.monomials.items()), CONSTANTS.zero())
         elif isinstance(node, (Sum, Product)):
-            value = sum(operands) if isinstance(node, Sum) else prod(operands)  # type: ignore[arg-type]
+            value = sum(operands) if isinstance(node, Sum) else prod(operands)
         elif isinstance(node, IntegerPower):
             value = values[node.children[0]] ** node.exponent
         elif isinstance(node, UnitPower) and is_rational(node.exponent) and node.exponent.denominator() == 1:
@@ -209,7 +212,6 @@ def _derivative(function: Any, degree: Any, rate: Scalar, step: Any) -> Scalar:
 
 def _powers_of_t(value: Scalar, step: Any) -> Terms:
     """A Laurent polynomial in the parameter for t^step."""
-    ((atom, _),) = _local_symbol().generators()
     terms: Terms = {}
     for coefficient, monomial in CONSTANTS(value).terms():
         exponent = narrow(_partial(monomial, _local_symbol()) * _local_symbol() / monomial)

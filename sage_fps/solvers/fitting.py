@@ -10,6 +10,7 @@ from typing import Any
 from sage.all import QQ, ZZ
 
 from ..closed.form import ClosedForm, Piece
+from ..closed.term import Term
 from ..constants.field import Scalar, narrow
 from ..constants.linear import combination
 from ..constants.polynomials import factor, gcd, over_rationals, polynomial, substituted
@@ -28,7 +29,10 @@ Values = Callable[[int], list[Scalar]]
 
 
 def fitted_form(solution: Solution, search: Search, step: Any = None, periods: Any = None) -> ClosedForm | None:
-    """For a solution without logarithms, as a sum of terms with the given multiples of the step; by default with any."""
+    """
+    For a solution without logarithms, as a sum of terms with the given multiples of the step; by default with
+    any.
+    """
     step, forms = step or solution.operator.step, []
     origins: list[Monomial] = []
     for chain in solution.unrolling.chains:
@@ -120,7 +124,8 @@ def _interlacing_periods(recurrence: Recurrence) -> list[int]:
     """
     The m for which a solution might interlace m similar hypergeometric terms without being a sum of simpler ones.
 
-    Its formal solutions at infinity have the bases w*z for all m-th roots of unity w, and no exponential of a root of n.
+    Its formal solutions at infinity have the bases w*z for all m-th roots of unity w, and no exponential of a
+    root of n.
     """
     periods = set()
     for slope, edge in edges(recurrence):
@@ -133,7 +138,10 @@ def _interlacing_periods(recurrence: Recurrence) -> list[int]:
 
 
 def _has_power_law(recurrence: Recurrence, slope: Any, powers: Any, period: int) -> bool:
-    """False if it is certain that no conjugate set of formal solutions has exponents that differ by multiples of 1/m."""
+    """
+    False if it is certain that no conjugate set of formal solutions has exponents that differ by multiples of
+    1/m.
+    """
     if period != 2 or slope.denominator() != 1:
         return True
     for irreducible, _ in factor(powers):

@@ -95,7 +95,8 @@ def hypergeometric_shapes(recurrences: list[Recurrence], search: Search) -> list
     shapes = []
     for slope, base, exponents in types:
         for growths in _combinations(classes, slope):
-            # Fuchs's relation: what the products leave of the exponent at infinity is the degree of a rational function.
+            # Fuchs's relation: what the products leave of the exponent at infinity is the degree of a
+            # rational function.
             drift = sum((g * c.standard[c.standard.degree() - 1] for g, c in zip(growths, classes) if g), QQ.zero())
             degrees = [int(narrow(exponent - drift)) for exponent in exponents if is_integer(exponent - drift)]
             if degrees:

@@ -56,7 +56,10 @@ def edges(recurrence: list[Polynomial]) -> Iterator[tuple[Any, Polynomial]]:
 
 
 def _top_of_twist(recurrence: list[Polynomial], slope: int) -> list[Polynomial]:
-    """The recurrence for a solution over gamma(n)^slope; only the order + 1 highest coefficients can matter at infinity."""
+    """
+    The recurrence for a solution over gamma(n)^slope; only the order + 1 highest coefficients can matter at
+    infinity.
+    """
     order = len(recurrence) - 1
     linear = [RATIONAL_POLYNOMIALS([j, 1]) ** abs(slope) for j in range(order)]
     twisted = [prod(linear[:i] if slope > 0 else linear[i:], start=p) for i, p in enumerate(recurrence)]
@@ -66,7 +69,8 @@ def _top_of_twist(recurrence: list[Polynomial], slope: int) -> list[Polynomial]:
 
 def exponents_at_infinity(recurrence: list[Polynomial], slope: int, minimal: Polynomial) -> Polynomial:
     """
-    The polynomial of the r for which a solution can behave like z^n * gamma(n)^slope * n^r, at each root z of ``minimal``.
+    The polynomial of the r for which a solution can behave like z^n * gamma(n)^slope * n^r, at each root z of
+    ``minimal``.
 
     It works on the coordinates in the powers of z, so it needs no extension field.
     """
@@ -112,7 +116,7 @@ def singular_classes(recurrence: list[Polynomial]) -> list[SingularClass]:
             entry = next((e for e in found if e[0].degree() == standard.degree() and e[0] == standard), None)
             if entry is None:
                 found.append(entry := (standard, {}, {}))
-            entry[side][shift] = multiplicity  # type: ignore[index]
+            entry[side][shift] = multiplicity
     return [SingularClass(p, low, high, -sum(high.values()), sum(low.values())) for p, low, high in found]
 
 

@@ -119,7 +119,7 @@ def _factors(node: Node) -> list[tuple[Node, Scalar]]:
 
 def unit_power(node: Node, exponent: Scalar) -> Node:
     """The power of the series over its leading term."""
-    powers = []
+    powers: list[Node] = []
     for base, multiple in _factors(node):
         total = narrow(multiple * exponent)
         first, coefficient = leading(base)

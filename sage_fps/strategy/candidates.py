@@ -39,7 +39,10 @@ def _same(first: list[Scalar], second: list[Scalar]) -> bool:
 
 
 class Signature:
-    """A piece as a sum of R(k) * w^k * (upper)_k / (lower)_k, with w = sign * size * t^step and ``poles`` of R at -a."""
+    """
+    A piece as a sum of R(k) * w^k * (upper)_k / (lower)_k, with w = sign * size * t^step and ``poles`` of R at
+    -a.
+    """
 
     def __init__(self, piece: Piece, t: Any) -> None:
         term, self.t, self.step = piece.term, t, piece.step

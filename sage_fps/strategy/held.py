@@ -159,13 +159,16 @@ def _definite(integrand: Any, t: Any, low: Any, high: Any) -> Scalar:
 
 
 def _from_zero(integrand: Any, t: Any, low: Any, high: Any) -> list[tuple[Any, Any, Any]]:
-    """Triples of a factor, an integrand and an upper bound 1, pi/2 or infinity, for integrals from 0 with the same sum."""
+    """
+    Triples of a factor, an integrand and an upper bound 1, pi/2 or infinity, for integrals from 0 with the same
+    sum.
+    """
     if not low.is_trivial_zero():
         negated = [(-factor, *rest) for factor, *rest in _from_zero(integrand, t, SR.zero(), low)]
-        return [*_from_zero(integrand, t, SR.zero(), high), *negated]  # type: ignore[list-item]
+        return [*_from_zero(integrand, t, SR.zero(), high), *negated]
     if high.is_trivial_zero():
         return []
-    if high.is_negative_infinity() or not high.is_infinity() and known_sign(to_constant(high)) == -1:
+    if high.is_negative_infinity() or (not high.is_infinity() and known_sign(to_constant(high)) == -1):
         return [(-factor, f, end) for factor, f, end in _from_zero(integrand.subs({t: -t}), t, low, -high)]
     if high.is_infinity() or (high - pi / 2).is_trivial_zero():
         return [(1, integrand, high)]

@@ -10,7 +10,7 @@ from sage.all import QQ, SR
 from ..closed.form import ClosedForm, Piece
 from ..closed.term import INDEX, Special, Term
 from ..constants import elementary
-from ..constants.field import ONE, Scalar, is_integer, narrow
+from ..constants.field import CONSTANTS, ONE, Scalar, is_integer, narrow
 from ..constants.polynomials import VARIABLE, T, over_rationals, polynomial
 from ..constants.signs import is_real, known_sign
 from ..constants.symbolic import to_constant, to_expression
@@ -38,7 +38,7 @@ from . import build
 from .composition import compose
 from .reader import Reader
 
-VARIABLE_NODE = monomial(QQ.one(), QQ.one())
+VARIABLE_NODE: Node = monomial(QQ.one(), QQ.one())
 
 
 class Reversion(Implicit):
@@ -89,18 +89,21 @@ class Reversion(Implicit):
         if rate:
             unit = build.power(add(constant(QQ.one()), monomial(rate, step)), slope / rate)
             special = sage.binomial(-to_expression(slope / rate) * n, INDEX, hold=True)
-            term = Term(~(1 + step * VARIABLE), rate, (), (Special(special, QQ.zero()),))
+            term = Term(~(VARIABLE * step + ONE), rate, (), (Special(special, QQ.zero()),))
         else:
             unit = build.exponential(monomial(slope, step))
             front, power = (~(VARIABLE + 1), INDEX) if step == 1 else (ONE, INDEX - 1)  # n^(n - 1)/n! if it can be
-            term = Term(front, narrow(-slope), ((T + 1, -1),), (Special(n**power, QQ.zero()),))
+            term = Term(CONSTANTS(front),, narrow(-slope), ((T + 1, -1),), (Special(n**power, QQ.zero()),))
         if not is_zero(subtract(function, multiply(VARIABLE_NODE, unit))):
             return None
         return ClosedForm({}, (Piece(Monomial(QQ.one()), step, term),))
 
 
 def inverse(small: Node, turns: int = 0) -> Node:
-    """The series u with small(u) = t, for a series that tends to zero; roots of its leading coefficient are principal."""
+    """
+    The series u with small(u) = t, for a series that tends to zero; roots of its leading coefficient are
+    principal.
+    """
     start, coefficient = build.start_of(small), build.leading(small)[1]
     normalized = multiply(VARIABLE_NODE, build.unit_power(small, 1 / start))
     root = monomial(build.constant_power(coefficient, -1 / start, turns), 1 / start)

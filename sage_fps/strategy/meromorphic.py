@@ -27,7 +27,10 @@ ONE = QQ.one()
 
 @lru_cache(maxsize=64)
 def _log_gamma_at(point: Scalar) -> Node:
-    """log(gamma(point + t)/gamma(point)). Sharing the node lets identities such as gamma(x + 1) = x*gamma(x) be proved."""
+    """
+    log(gamma(point + t)/gamma(point)). Sharing the node lets identities such as gamma(x + 1) = x*gamma(x) be
+    proved.
+    """
     if point == 1:
         tail = Coefficients((-1) ** INDEX * sage.zeta(INDEX) / INDEX, INDEX, 2)
     else:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from typing import Any
 
-from sage.all import QQ
+from sage.all import QQ, ZZ
 
 from ..closed.point import Point
 from ..constants.field import Scalar
@@ -19,7 +19,7 @@ from ..local.arithmetic import Finite, add, constant, derivative, monomial, subt
 from ..local.node import Expansion, Node
 from ..local.power_series import multiply
 from ..local.truncated import PLAIN, plain_part
-from ..operators.operator import Monomial, Operator
+from ..operators.operator import Monomial, Operator, Terms
 from . import build
 from .reader import Reader
 
@@ -27,6 +27,10 @@ logger = logging.getLogger(__name__)
 
 SINGULAR = "the initial point is a singular point of the equation: its right side is not analytic there"
 ZERO = RATIONAL_POLYNOMIALS.zero()
+
+
+def _is_analytic(terms: Terms) -> bool:
+    return all(m.shape == PLAIN and m.exponent >= 0 and m.exponent in ZZ for m in terms)
 
 
 class System:
@@ -54,10 +58,7 @@ class System:
                 for expression in [*self.slopes, *(entry for row in self.jacobian for entry in row)]:
                     node = reader.read(expression)
                     atoms = atoms.union(node.atoms, *(n.atoms for n in nodes))
-                    if any(
-                        m.shape != PLAIN or m.exponent < 0 or m.exponent.denominator() > 1
-                        for m in node.terms(node.lower, QQ(4))
-                    ):
+                    if not _is_analytic(node.terms(node.lower, QQ(4))):
                         raise NoSeriesError(SINGULAR)
             except NoSeriesError:
                 raise NoSeriesError(SINGULAR) from None
@@ -87,12 +88,9 @@ class System:
 
         def series(expression: Any, count: int) -> Polynomial:
             expansion = reader.read(expression).expand(QQ(count))
-            if expansion.step.denominator() > 1 or expansion.offset.denominator() > 1 or set(expansion.parts) - {PLAIN}:
-                if any(
-                    m.shape != PLAIN or m.exponent.denominator() > 1
-                    for m in expansion.terms(expansion.offset, QQ(count))
-                ):
-                    raise NoSeriesError(SINGULAR)
+            is_on_grid = expansion.step in ZZ and expansion.offset in ZZ and set(expansion.parts) <= {PLAIN}
+            if not is_on_grid and not _is_analytic(expansion.terms(expansion.offset, QQ(count))):
+                raise NoSeriesError(SINGULAR)
             return plain_part(expansion.on(QQ.zero(), QQ.one(), count))
 
         residuals = [series(slope, goal - 1).shift(1 - known) for slope in self.slopes]

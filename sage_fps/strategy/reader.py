@@ -277,6 +277,7 @@ def _floor(argument: Node) -> Node:
     point, small = _small_part(argument)
     if has_parameters(point):
         raise UndecidedError(f"cannot decide the floor of {point}")
+    _real(argument)
     side = 0 if small is None else build.real_side(small)
     return constant(QQ(floor_of_real_part(point) - (is_integer(point) and side < 0)))
 
@@ -318,6 +319,7 @@ _DIRECT: dict[tuple[str, int], Callable[..., Node]] = {
 
 _REWRITTEN: dict[str | None, Callable[..., Any]] = {
     "log": lambda u, base: sage.log(u) / sage.log(base),
+    "harmonic_number": lambda u, m=1: (-1) ** (m - 1) * (sage.psi(m - 1, u + 1) - sage.psi(m - 1, 1)) / sage.gamma(m),
     "binomial": lambda n, k: sage.gamma(n + 1) / (sage.gamma(k + 1) * sage.gamma(n - k + 1)),
     "beta": lambda a, b: sage.gamma(a) * sage.gamma(b) / sage.gamma(a + b),
     "pochhammer": lambda a, k: sage.gamma(a + k) / sage.gamma(a),

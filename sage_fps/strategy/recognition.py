@@ -10,6 +10,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 from math import prod
 from typing import Any
 
@@ -188,7 +189,7 @@ def _hypergeometric(piece: Piece, finite: Terms) -> Any:
             total += (
                 _hypergeometric(piece._replace(term=piece.term._replace(rational=rational)), finite) if rational else 0
             )
-            values = [b - a for a, b in zip(values, values[1:])]
+            values = [b - a for a, b in pairwise(values)]
         return total
     piece = piece.advanced(max([-1, *integer_roots(top)]) + 1, finite)
     top, bottom = numerator_and_denominator(piece.term.rational)

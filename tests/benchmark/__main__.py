@@ -1,0 +1,27 @@
+"""``make bench``: one run that measures us beside each peer. A ratio is the peer's time over ours."""
+
+import compileall
+import os
+import platform
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+
+from sage.version import version
+
+import sage_fps
+
+from . import formulas, scaling
+
+
+def import_milliseconds():
+    compileall.compile_dir(Path(sage_fps.__file__).parent, quiet=1)  # as an installation does
+    script = "import sage.all, time; start = time.perf_counter(); import sage_fps; print(time.perf_counter() - start)"
+    return 1000 * statistics.median(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(7))
+
+
+print(f"Sage {version}, Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+print(f"import sage_fps into a running Sage: {import_milliseconds():.0f} ms")
+scaling.report()
+formulas.report()
