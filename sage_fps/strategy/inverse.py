@@ -93,7 +93,7 @@ class Reversion(Implicit):
         else:
             unit = build.exponential(monomial(slope, step))
             front, power = (~(VARIABLE + 1), INDEX) if step == 1 else (ONE, INDEX - 1)  # n^(n - 1)/n! if it can be
-            term = Term(CONSTANTS(front),, narrow(-slope), ((T + 1, -1),), (Special(n**power, QQ.zero()),))
+            term = Term(CONSTANTS(front), narrow(-slope), ((T + 1, -1),), (Special(n**power, QQ.zero()),))
         if not is_zero(subtract(function, multiply(VARIABLE_NODE, unit))):
             return None
         return ClosedForm({}, (Piece(Monomial(QQ.one()), step, term),))
