@@ -79,7 +79,7 @@ def fps(
 
         sage: from sage_fps import fps
         sage: fps(arcsin(x)^2)
-        sum(2*4^k*x^(2*k + 2)*factorial(k)^2/factorial(2*k + 2), k, 0, +Infinity)
+        sum(1/2*4^k*x^(2*k)*factorial(k - 1)^2/factorial(2*k), k, 1, +Infinity)
         sage: fps(log(x), at=1)
         sum(-(-1)^k*(x - 1)^k/k, k, 1, +Infinity)
         sage: fps(exp(sin(x)))

@@ -147,7 +147,7 @@ class DifferentialEquation(LinearEquation):
             sage: holonomic_de(sin(x)^2).initial_values()
             [0, 0, 2]
             sage: holonomic_de(bessel_J(0, x)).initial_values()
-            {0: 1, (0, 1): 0}
+            {(0, 1): 0, 0: 1}
         """
         series, at = self._series, self._series._point.at
         if at is not None and evaluate(self._polynomials[-1], to_constant(at)):
