@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.all import QQ, ZZ, matrix
+from sage.all import QQ, ZZ, matrix, prod
 
 from ..constants.field import Scalar, is_rational, narrow
 from ..constants.polynomials import Polynomial, evaluate, over_rationals, primitive, substituted
@@ -38,6 +38,9 @@ class Chain:
         """Terms are only ever appended, so an interruption leaves the chain sound."""
         check_limit("max_terms", count, "the number of terms")
         terms, value = self.terms, self._value
+        if self.rational and len(self.earlier) == 1 and count > len(terms) + FAR:
+            self.extend(len(terms) + FAR)
+            self._extend_by_ratios(count)
         for n in range(len(terms), count):
             index = ZZ(n)
             leading = value(self.polynomials[0], index)
@@ -50,6 +53,16 @@ class Chain:
             else:
                 total = sum(value(p, index) * term[0] for p, term in sources)
                 terms.append([total / -leading] if total else [])
+
+    def _extend_by_ratios(self, count: int) -> None:
+        """The quick loop for two-term recurrences; it stops where a logarithm or a free term may come in."""
+        terms, bottom, (gap, top) = self.terms, -self.polynomials[0], self.earlier[0]
+        for n in map(ZZ, range(len(terms), count)):
+            source, divisor = terms[n - gap] if n >= gap else [], bottom(n)
+            if not divisor or len(source) > 1:
+                return
+            factor = source and top(n)
+            terms.append([source[0] * (factor / divisor)] if factor else [])
 
     def _taylor(self, p: Polynomial, n: Any, count: int) -> list[Scalar]:
         """The coefficients of P(e + d), in the derivation d by log(t)."""
@@ -122,15 +135,10 @@ class Chain:
 
 
 def _ratio_product(top: Polynomial, bottom: Polynomial, start: int, stop: int) -> Any:
-    """The product of top(n)/bottom(n) by binary splitting, in lowest terms throughout, which keeps the gcds small."""
-    if stop - start > 64:
-        middle = (start + stop) // 2
-        return _ratio_product(top, bottom, start, middle) * _ratio_product(top, bottom, middle, stop)
-    numerator = denominator = ZZ.one()
-    for n in map(ZZ, range(start, stop)):
-        numerator *= top(n)
-        denominator *= bottom(n)
-    return numerator / denominator
+    """The product of top(n)/bottom(n), by binary splitting. Cancelling pays only in short runs and at the end."""
+    runs = (list(map(ZZ, range(low, min(low + 64, stop)))) for low in range(start, stop, 64))
+    ratios = [prod(map(top, run)) / prod(map(bottom, run)) for run in runs]
+    return prod([ratio.numerator() for ratio in ratios]) / prod([ratio.denominator() for ratio in ratios])
 
 
 class Unrolling:
@@ -168,6 +176,21 @@ class Unrolling:
                         terms, Monomial(start + chain.step * n, twist, log), value if plain else value * chain.scale
                     )
         return terms
+
+    def coefficients(self, start: Any, step: Any, length: int) -> list[Scalar] | None:
+        """Those of t^(start + step*i) for i < length, unless the terms do not lie on that grid."""
+        values = [QQ.zero()] * length
+        for chain in self.chains:
+            offset, stride = (chain.origin.exponent - start) / step, chain.step / step
+            if chain.origin.twist or offset not in ZZ or stride not in ZZ or not self.operator.span():
+                return None
+            places, plain = range(int(offset), length, int(stride)), chain.scale == 1
+            chain.extend(len(places))
+            for place, term in zip(places, chain.terms):
+                if term and place >= 0:
+                    value = term[0] if plain else term[0] * chain.scale
+                    values[place] = values[place] + value if values[place] else value
+        return values
 
     def coefficient(self, monomial: Monomial) -> Scalar:
         if self._last_root is None:

@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 
 import sage.all as sage
-from sage.all import QQ, ZZ, oo
+from sage.all import QQ, ZZ, Rational, oo
 from sage.misc.lazy_list import lazy_list
 
 from ..closed.display import finite_expression
@@ -102,12 +102,12 @@ class TermMethods(SeriesBase):
             return lazy_list(self.coefficient(start + step * i) for i in count())
         length = max(0, ((as_rational(key.stop, "the end of a slice") - start) / step).ceil())
         check_limit("max_terms", length, "the number of terms")
-        monomials = [Monomial(start + step * i) for i in range(length)]
-        if length < 8 and start > 1000:
-            return [self.coefficient(m.exponent) for m in monomials]
-        found = routes.terms(self._node, start, start + step * length) if length else {}
-        zero = self.base_ring().zero()
-        return [self._in_base(m, found[m]) if m in found else zero for m in monomials]
+        if not length or (length < 8 and start > 1000):
+            return [self.coefficient(start + step * i) for i in range(length)]
+        values, base = routes.coefficients(self._node, start, step, length), self.base_ring()
+        if self._point.sign(Monomial(QQ.one())) > 0:
+            return [value if type(value) is Rational and base is QQ else in_base(value, base) for value in values]
+        return [self._in_base(Monomial(start + step * i), value) for i, value in enumerate(values)]
 
     def __iter__(self) -> Any:
         raise TypeError("a series has no last term, so it is not iterable; take a slice such as f[0:10]")

@@ -81,6 +81,17 @@ def terms(node: Node, low: Any, high: Any) -> Terms:
     return total
 
 
+def coefficients(node: Node, start: Any, step: Any, length: int) -> list[Scalar]:
+    """Those of t^(start + step*i) for i < length."""
+    end = start + step * length
+    if not node.is_rational_function and len(_summands(node)) == 1:
+        whole = _by_recurrence(node, end)
+        if isinstance(whole, Solution) and (values := whole.unrolling.coefficients(start, step, length)) is not None:
+            return values
+    found, zero = terms(node, start, end), QQ.zero()
+    return [found.get(Monomial(start + step * i), zero) for i in range(length)]
+
+
 def coefficient(node: Node, monomial: Monomial) -> Scalar:
     """One term; a far one of a holonomic series does not cost those before it."""
     values = [
