@@ -168,10 +168,6 @@ def monomial(value: Scalar, exponent: Scalar, log: int = 0) -> Finite:
     return Finite({Monomial.of(exponent, log): narrow(value)} if value else {})
 
 
-def is_written_zero(node: Node) -> bool:
-    return isinstance(node, Finite) and not node.monomials
-
-
 def constant_value(node: Node) -> Scalar | None:
     """The value of a node that is written as a constant."""
     if isinstance(node, Finite) and set(node.monomials) <= {CONSTANT_TERM}:

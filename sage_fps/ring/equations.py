@@ -246,7 +246,7 @@ class Recurrence(LinearEquation):
         super().__init__(series)
         node = series._node
         twists = sorted(node.twists(), key=lambda twist: (bool(twist), str(twist))) or [QQ.zero()]
-        self._twist, self._log = twists[0], log
+        self._twist = twists[0]
         self._node = node if node.is_plain() and not log else Component(node, (self._twist, log))
         self._step = QQ((1, node.step.denominator()))
         self._offset = node.lower - (node.lower / self._step).floor() * self._step
