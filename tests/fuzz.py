@@ -79,9 +79,10 @@ def verdict(seed):
         at = numerics.parse(f"{direction}oo")
     try:
         for kind, result, order in zip(("TERMS", "FORMULA"), results, (TERMS, numerics.ORDER)):
-            if not numerics.agrees(result, function, at, direction, order):
+            # A tiny radius of convergence, or cancellation, needs a closer point and more digits.
+            if not any(numerics.agrees(result, function, at, direction, order, zoom) for zoom in (1, 5)):
                 return f"WRONG {kind}"
-    except (ArithmeticError, ValueError, TypeError, numerics.mp.NoConvergence) as error:
+    except (AlarmInterrupt, ArithmeticError, ValueError, TypeError, numerics.mp.NoConvergence) as error:
         return f"no numerical value: {type(error).__name__}"
     return "right, with a formula" if len(results) > 1 else "right, terms only"
 

@@ -34,7 +34,7 @@ RENAMED = {
     "elliptic_kc": "ellipk", "elliptic_ec": "ellipe", "hypergeometric": "hyper", "hypergeometric_M": "hyp1f1",
     "hypergeometric_U": "hyperu", "legendre_P": "legendre", "chebyshev_T": "chebyt", "chebyshev_U": "chebyu",
     "pochhammer": "rf", "euler_number": "eulernum", "log_gamma": "loggamma", "sgn": "sign", "abs": "fabs",
-    "real_part": "re", "imag_part": "im", "conjugate": "conj", "gen_laguerre": "laguerre",
+    "real_part": "re", "imag_part": "im", "conjugate": "conj", "gen_laguerre": "laguerre", "jacobi_P": "jacobi",
 }  # fmt: skip
 SPECIAL = {
     "dilog": lambda z: mp.polylog(2, z),
@@ -58,6 +58,7 @@ SPECIAL = {
     "spherical_hankel2": _spherical(mp.hankel2),
     "heaviside": lambda z: (1 + mp.sign(z)) / 2,
     "unit_step": lambda z: (1 + mp.sign(z)) / 2,
+    "real_nth_root": lambda z, n: mp.sign(z) * abs(z) ** (1 / n),
     "max": max,
     "min": min,
 }
@@ -109,7 +110,7 @@ def _bound(name, operands, values):
 
 
 @lru_cache(maxsize=10000)
-def _call(name, *operands):
+def _call(_digits, name, *operands):
     return _snapped((SPECIAL.get(name) or getattr(mp, RENAMED.get(name, name)))(*operands))
 
 
@@ -128,23 +129,24 @@ def value(expression, values):
         return _snapped(
             {add_vararg: mp.fsum, mul_vararg: mp.fprod, operator.pow: lambda pair: mp.power(*pair)}[head](operands)
         )
-    return _call(name, *operands)
+    return _call(mp.dps, name, *operands)
 
 
-def sample(at, direction):
+def sample(at, direction, distance=DISTANCE):
     values = {name: mp.mpf(p) / q for name, (p, q) in PARAMETERS.items()}
-    step = mp.mpf(10) ** -DISTANCE
+    step = mp.mpf(10) ** -distance
     at = SR(at)
     if at.is_infinity():
         return {**values, "x": (1 if at.is_positive_infinity() else -1) / step}
     return {**values, "x": value(at, values) + (step if direction == "+" else -step)}
 
 
-def agrees(series, function, at=0, direction="+", order=ORDER):
+def agrees(series, function, at=0, direction="+", order=ORDER, zoom=1):
     """Whether two expressions differ by less than t^(order - 2) at the small distance t from the point."""
-    with mp.workdps(DIGITS):
-        values = sample(at, direction)
-        return abs(value(SR(series), values) - value(SR(function), values)) < mp.mpf(10) ** (-DISTANCE * (order - 2))
+    with mp.workdps(DIGITS * zoom):
+        values = sample(at, direction, DISTANCE * zoom)
+        error = abs(value(SR(series), values) - value(SR(function), values))
+        return error < mp.mpf(10) ** (-DISTANCE * zoom * (order - 2))
 
 
 def is_right(series, function, at=0, direction="+"):

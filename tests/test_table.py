@@ -21,6 +21,8 @@ PARAMETERS = {
     "hypergeometric_U": [(THIRD, QQ((1, 4))), (THIRD, 1), (THIRD, 3), (THIRD, -1), (-2, THIRD)],
     "hypergeometric_M": [(THIRD, QQ((1, 4)))],
     "gen_laguerre": [(THIRD, QQ((1, 4)))],
+    "jacobi_P": [(SR.var("a"), THIRD, QQ((1, 4)))],
+    "gegenbauer": [(SR.var("a"), THIRD)],
     "hermite": [(SR.var("a"),)],
     "airy_ai": [(2,)],
     "airy_bi": [(2,)],

@@ -10,7 +10,7 @@ from sage.all import QQ, SR, ZZ, QQbar
 
 from ..errors import UndecidedError
 from .algebraic import algebraic_atom
-from .balls import ball
+from .balls import SAMPLES, ball
 from .field import CONSTANTS, Constant, Scalar, atom_power, is_integer, is_rational, narrow, rational_part
 from .signs import (
     IMAGINARY_UNIT,
@@ -25,6 +25,8 @@ from .tower import Atom
 HALF = QQ((1, 2))
 TRIAL_DIVISION_BOUND = 2**16
 LARGEST_ATOM_EXPONENT = 2000
+# At real parameters these are real, or choose the branch on which they are.
+REAL_BY_CONVENTION = frozenset(("log", "sin", "cos", "sinh", "cosh", "gamma", "erf", "arctan", "arcsinh"))
 
 
 def constant_key(value: Scalar) -> str:
@@ -45,6 +47,7 @@ def function_atom(name: str, expression: Any, arguments: list[Scalar]) -> Scalar
     atom = Atom(name, key, expression, constants, real=all(map(is_plainly_real, constants)))
     value = atom_power(atom)
     if atom.has_parameters:
+        atom.real = atom.real and (name in REAL_BY_CONVENTION or _is_ever_real(value))
         atom.positive = name in ("cosh", "gamma", "sinh") and atom.real and known_sign(constants[0]) == 1
         return value
     enclosure = next((b for b in (ball(value, p) for p in (64, 1024)) if not b.contains_zero()), None)
@@ -53,6 +56,14 @@ def function_atom(name: str, expression: Any, arguments: list[Scalar]) -> Scalar
     atom.real = bool(enclosure.imag().is_zero())
     atom.positive = atom.real and bool(enclosure.real() > 0)
     return value
+
+
+def _is_ever_real(value: Scalar) -> bool:
+    """False on a branch cut that no choice of positive parameters leaves, as for bessel_J(a, -2)."""
+    try:
+        return any(ball(value, 64, sample).imag().contains_zero() for sample in SAMPLES)
+    except UndecidedError:
+        return True
 
 
 def _positive_factors(value: Scalar) -> tuple[list[tuple[Scalar | Atom, Any]], Scalar]:
@@ -103,7 +114,11 @@ def _radical(radicand: Scalar, exponent: Any, positive: bool) -> Scalar:
     # A relation must be monic, so the generator is the root times the radicand's denominator.
     index, bottom = exponent.denominator(), Constant(radicand.tower, radicand.denominator_)
     lower = (-radicand * bottom**index,) + (CONSTANTS.zero(),) * (index - 1)
-    expression = bottom.expression() * radicand.expression() ** (1 / index)
+    root = radicand.expression() ** (1 / index)
+    if radicand.numerator_.is_constant() and real and not positive:
+        # Sage turns (1/u)^r into u^(-r), which is another branch where u is negative.
+        root = (radicand * bottom**2).expression() ** (1 / index) / abs(bottom.expression()) ** (2 / index)
+    expression = bottom.expression() * root
     atom = Atom("algebraic", f"radical({constant_key(radicand)})/{index}", expression, lower, real=real)
     return (atom_power(atom) / bottom) ** exponent.numerator()
 

@@ -203,13 +203,23 @@ ONE = CONSTANTS(1)
 def quotient(tower: Tower, numerator: Any, denominator: Any) -> Constant:
     """The constant ``numerator / denominator``, in lowest terms."""
     if not denominator.is_constant():
-        common = numerator.gcd(denominator)
+        common = _gcd_with_term(numerator, denominator) if denominator.is_term() else numerator.gcd(denominator)
         if not common.is_constant():
             numerator, denominator = numerator // common, denominator // common
     scale = denominator.lc()
     if scale != 1:
         numerator, denominator = numerator * ~scale, denominator * ~scale
     return Constant(tower, numerator, None if denominator.is_constant() else denominator)
+
+
+def _gcd_with_term(polynomial: Any, term: Any) -> Any:
+    """Singular's general gcd is slow even here."""
+    common = term.exponents()[0]
+    for exponents in polynomial.exponents():
+        common = common.emin(exponents)
+        if common.is_constant():
+            break
+    return term.parent()({common: 1})
 
 
 def atom_power(atom: Atom, exponent: Any = 1) -> Constant:
@@ -281,6 +291,15 @@ def common_tower(values: Iterable[Scalar]) -> Tower:
         if isinstance(value, Constant) and value.tower is not tower:
             tower = join(tower, value.tower)
     return tower
+
+
+def rational_ratio(value: Scalar, unit: Scalar) -> Any:
+    """``value / unit`` if that is written as a rational number, else ``None``; inverting a radical would be slow."""
+    tower = common_tower([value, unit])
+    (a, b), (c, d) = CONSTANTS(value).parts_in(tower), CONSTANTS(unit).parts_in(tower)
+    top, bottom = tower.reduce(a * (d or 1)), tower.reduce(c * (b or 1))
+    ratio = QQ(top.lc() / bottom.lc())
+    return ratio if top == ratio * bottom else None
 
 
 def rational_gcd(values: Iterable[Any]) -> Any:

@@ -11,6 +11,7 @@ from sage.all import QQ, SR, ZZ, ComplexField, PolynomialRing
 from .balls import ball
 from .elementary import some_square_root
 from .field import CONSTANTS, Constant, Scalar, atom_power, common_tower, is_rational, narrow, quotient, rational_gcd
+from .modular import modular_matrix
 from .tower import Atom, Tower, join
 
 Polynomial = Any  # an element of the polynomials over QQ or over the constants
@@ -177,6 +178,8 @@ def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
         return monic(p or q)
     if min(p.degree(), q.degree()) == 0:
         return RATIONAL_POLYNOMIALS.one()
+    if are_plainly_coprime([p, q]):
+        return RATIONAL_POLYNOMIALS.one()
     first, second = as_function(p), as_function(q)
     tower = join(first.tower, second.tower)
     common = monic(unflattened(tower, first.parts_in(tower)[0].gcd(second.parts_in(tower)[0])))
@@ -187,6 +190,17 @@ def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
         q = monic(q)
         p, q = q, narrowed(p % q)
     return narrowed(monic(p) * common)
+
+
+def are_plainly_coprime(polynomials: list[Polynomial]) -> bool:
+    """With algebraic constants, by the images modulo a prime; Euclid's algorithm is slowest when it finds nothing."""
+    width = max(p.degree() for p in polynomials) + 1
+    rows = [p.padded_list(width) for p in polynomials]
+    image = modular_matrix(rows, width) if common_tower(c for row in rows for c in row).relations else None
+    if image is None or not any(image.column(width - 1)):
+        return False
+    ring = image.base_ring()["t"]
+    return bool(reduce(lambda p, q: p.gcd(q), (ring(list(row)) for row in image)).degree() == 0)
 
 
 def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:

@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from math import prod
+from math import gcd, prod
 from typing import Any
 
 import sage.all as sage
@@ -232,8 +232,23 @@ def _factored(tower: Any, polynomial: Any) -> Any:
     if terms == 1 or terms > 200 or (polynomial.degree() == 1 and terms == 2):
         return polynomial_expression(tower, polynomial)
     result, unit = SR.one(), polynomial.lc()
-    for factor, multiplicity in polynomial.factor():
+    for factor, multiplicity in _factors_in_whole_powers(tower, polynomial):
         factor = factor / factor.content()
         unit /= factor.lc() ** multiplicity
         result *= polynomial_expression(tower, factor) ** multiplicity
     return unit * result
+
+
+def _factors_in_whole_powers(tower: Any, polynomial: Any) -> list[tuple[Any, int]]:
+    """Factors that bring in no needless roots: where the generator is c^(1/3), c - 1 stays whole."""
+    ring, terms = polynomial.parent(), polynomial.dict()
+    lowest = [min(column) for column in zip(*terms)]
+    strides = [
+        gcd(index, *(e - min(column) for e in column)) for column, (_, index) in zip(zip(*terms), tower.generators)
+    ]
+    deflated = ring({tuple((e - low) // s for e, low, s in zip(key, lowest, strides)): c for key, c in terms.items()})
+    inflation = [g**s for g, s in zip(ring.gens(), strides)]
+    return [
+        *((g, low) for g, low in zip(ring.gens(), lowest) if low),
+        *((f(*inflation), m) for f, m in deflated.factor()),
+    ]

@@ -8,6 +8,7 @@ prove that it is. If neither works, the test refuses.
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import combinations
 from math import lcm
 from typing import Any
 
@@ -18,7 +19,7 @@ from . import elementary
 from .algebraic import to_algebraic_number
 from .balls import SAMPLES, ball
 from .elementary import HALF, log_atom, power
-from .field import CONSTANTS, Constant, Scalar, atom_power, is_rational, narrow, quotient
+from .field import CONSTANTS, Constant, Scalar, atom_power, is_integer, is_rational, narrow, quotient
 from .signs import IMAGINARY_UNIT, PI, has_parameters
 from .tower import Atom
 
@@ -142,9 +143,12 @@ def simplified(value: Scalar) -> Scalar:
     if "variable" in kinds or "conjugates" in kinds:
         return value
     candidates = [value, *_by_pythagoras(value)]
-    if kinds.count("gamma") > 1:
+    arguments = [atom.arguments[0] for atom, _ in value.generators() if atom.kind == "gamma"]
+    if any(is_integer(u + v) for u, v in combinations(arguments, 2)):
         candidates.insert(0, CONSTANTS(in_normal_atoms(value)))
-    best = min(candidates, key=lambda c: len(c.generators()) + len(c.terms()) + (c.denominator_ is not None))
+    best = min(
+        candidates, key=lambda c: len(c.generators()) + c.numerator_.number_of_terms() + (c.denominator_ is not None)
+    )
     return narrow(best if best.is_rational() or best.tower.independent else _recognized(best))
 
 

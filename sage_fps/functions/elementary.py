@@ -58,7 +58,8 @@ def _upper_gamma_germ(a: Any, point: Scalar) -> Any:
     if point and has_logarithm:
         return gamma(a, at) - weight * (log(U) - log(at))
     if point:
-        return gamma(a) - U**a / at**a * (gamma(a) - gamma(a, at))
+        # Not at**a, since Sage turns (-1)^(-b) into (-1)^b.
+        return gamma(a) - exp(a * (log(U) - log(at))) * (gamma(a) - gamma(a, at))
     count = max(0, int((-order).ceil())) if is_rational(order) else 0
     poles = sum((-1) ** k * U ** (a + k) / (factorial(k) * (a + k)) for k in range(count))
     return (weight * (sage.psi(1 - a) - log(U)) if has_logarithm else gamma(a)) - poles

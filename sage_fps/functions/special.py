@@ -237,6 +237,16 @@ def _legendre_q_local(nu: Scalar, point: Scalar) -> Any:
     return pi * (sage.cos(pi * n) * _legendre_p(n, U) - _legendre_p(n, -U)) / (2 * sage.sin(pi * n))
 
 
+def _jacobi(n: Any, a: Any, b: Any) -> Any:
+    front = sage.gamma(n + a + 1) / (sage.gamma(n + 1) * sage.gamma(a + 1))
+    return front * _hypergeometric([-n, n + a + b + 1], [a + 1], (1 - U) / 2)
+
+
+def _gegenbauer(n: Any, a: Any) -> Any:
+    front = sage.gamma(n + 2 * a) / (sage.gamma(n + 1) * sage.gamma(2 * a))
+    return front * _hypergeometric([-n, n + 2 * a], [a + HALF], (1 - U) / 2)
+
+
 def _hermite(n: Any) -> Any:
     even = _hypergeometric([-n / 2], [HALF], U**2) / sage.gamma((1 - n) / 2)
     odd = U * _hypergeometric([(1 - n) / 2], [3 * HALF], U**2) / sage.gamma(-n / 2)
@@ -282,5 +292,7 @@ SPECIAL_ROWS: dict[tuple[str, int], Row] = {
     ("gen_laguerre", 3): Definition(
         lambda n, a: sage.gamma(n + a + 1) / (sage.gamma(n + 1) * sage.gamma(a + 1)) * _hypergeometric([-n], [a + 1])
     ),
+    ("jacobi_P", 4): Definition(_jacobi),
+    ("gegenbauer", 3): Definition(_gegenbauer),
     ("hermite", 2): Definition(_hermite),
 }

@@ -7,7 +7,7 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..constants.field import Scalar, is_rational, narrow, rational_gcd
+from ..constants.field import Scalar, is_rational, narrow, rational_gcd, rational_ratio
 from ..constants.linear import kernel
 from ..constants.modular import modular_matrix
 from ..constants.polynomials import polynomial
@@ -80,7 +80,7 @@ def guess_for(node: Node, max_order: int = 8) -> Operator | None:
     if start is None:
         return None
     step = rational_gcd(m.exponent - start.exponent for m in first) or node.step
-    is_plain = not start.twist and all(is_rational(value / first[start]) for value in first.values())
+    is_plain = not start.twist and all(rational_ratio(value, first[start]) is not None for value in first.values())
     count = OTHER_TERMS if not is_plain else RATIONAL_TERMS // 2 if node.atoms else RATIONAL_TERMS
     terms = node.terms(start.exponent, start.exponent + count * step)
     if any(((m.exponent - start.exponent) / step).denominator() > 1 for m in terms):

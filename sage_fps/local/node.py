@@ -9,6 +9,7 @@ from ..constants.field import Scalar, atoms_of
 from ..constants.signs import is_real_generator
 from ..limits import check_limit
 from ..operators.operator import Terms
+from ..progress import Progress
 from .truncated import PLAIN, Parts, Shape, Truncated, term_count
 
 # A node yields another node and a precision, and is sent that node's expansion.
@@ -63,6 +64,7 @@ class Node:
         stack: list[tuple[Node, Any, Expansion]] = []
         request: tuple[Node, Any] | None = (self, precision)
         answer: Any = None
+        progress = Progress("expanding to the exponent %s, with %d parts open")
         while True:
             if request is not None:
                 node, wanted = request
@@ -82,6 +84,7 @@ class Node:
                 node._known = answer = Truncated(node.lower, node.step, finished.value, reached)
                 request = None
                 stack.pop()
+                progress(precision, len(stack))
 
     def terms(self, low: Any, high: Any) -> Terms:
         """Those with an exponent from ``low`` up to, and not including, ``high``."""

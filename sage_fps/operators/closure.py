@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Hashable, Iterator
 from itertools import count
 from typing import Any
@@ -12,10 +11,9 @@ from sage.all import QQ, binomial
 from ..constants.field import CONSTANTS, ONE, Scalar
 from ..constants.polynomials import VARIABLE, Polynomial, as_function, integer_roots, narrowed, polynomial, substituted
 from ..limits import check_limit, current_limits
+from ..progress import Progress
 from .elimination import Domain, Echelon, Row, Weight, first_relation
 from .operator import Operator, add_term, coprime, transposed
-
-logger = logging.getLogger(__name__)
 
 ORDER_BOUND = "a lower bound on the order of the differential equation"
 
@@ -39,12 +37,13 @@ def annihilator(vector: Vector, derivatives: dict[Any, Vector], step: Any) -> Op
         check_limit("max_order", domain.least_rank(rows), ORDER_BOUND)
     # Differentiating the reduced row, not the vector, leaves little to eliminate at each order.
     echelon, row = Echelon(domain), {**row, Weight(0): denominator}
+    progress = Progress("no equation of order %d")
     for order in count():
         row = echelon.reduced(row)
         if echelon.is_relation(row):
             break
         check_limit("max_order", order + 1, ORDER_BOUND)
-        logger.debug("no equation of order %d", order)
+        progress(order)
         echelon.add(row, derivation.rank)
         row = derivation(row)
     relation = coprime(echelon.weights(row, order + 1))

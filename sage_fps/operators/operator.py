@@ -13,6 +13,7 @@ from ..constants.field import Scalar, atoms_of, narrow, rational_gcd, rational_p
 from ..constants.polynomials import (
     RATIONAL_POLYNOMIALS,
     Polynomial,
+    are_plainly_coprime,
     evaluate,
     exact_quotient,
     falling,
@@ -70,6 +71,8 @@ def transposed(polynomials: list[Polynomial]) -> list[Polynomial]:
 
 def coprime(polynomials: list[Polynomial]) -> list[Polynomial]:
     """Divided by their greatest common divisor, and primitive."""
+    if not all(map(over_rationals, polynomials)) and are_plainly_coprime(polynomials):
+        return primitive(polynomials)
     common = ZERO_POLYNOMIAL
     for p in sorted(filter(None, polynomials), key=lambda p: p.degree()):
         common = gcd(common, p)

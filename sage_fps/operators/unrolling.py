@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import logging
 from typing import Any
 
 from sage.all import QQ, ZZ, matrix, prod
 
-from ..constants.field import Scalar, is_rational, narrow
+from ..constants.field import Scalar, is_rational, narrow, rational_ratio
 from ..constants.polynomials import Polynomial, evaluate, over_rationals, primitive, substituted
 from ..limits import check_limit
+from ..progress import Progress
 from .operator import Monomial, Operator, Terms, add_term
+
+logger = logging.getLogger(__name__)
 
 # Below this distance from the known terms, stepping is quicker than a product of matrices.
 FAR = 400
@@ -41,7 +45,9 @@ class Chain:
         if self.rational and len(self.earlier) == 1 and count > len(terms) + FAR:
             self.extend(len(terms) + FAR)
             self._extend_by_ratios(count)
+        progress = Progress("computed %d of %d terms from a recurrence")
         for n in range(len(terms), count):
+            progress(n, count)
             index = ZZ(n)
             leading = value(self.polynomials[0], index)
             sources = [(p, terms[n - i]) for i, p in self.earlier if i <= n and terms[n - i]]
@@ -57,7 +63,9 @@ class Chain:
     def _extend_by_ratios(self, count: int) -> None:
         """The quick loop for two-term recurrences; it stops where a logarithm or a free term may come in."""
         terms, bottom, (gap, top) = self.terms, -self.polynomials[0], self.earlier[0]
+        progress = Progress("computed %d of %d terms from a two-term recurrence")
         for n in map(ZZ, range(len(terms), count)):
+            progress(n, count)
             source, divisor = terms[n - gap] if n >= gap else [], bottom(n)
             if not divisor or len(source) > 1:
                 return
@@ -108,6 +116,7 @@ class Chain:
     def _far_term(self, n: int, window: list[Any]) -> Any:
         if not any(window):
             return QQ.zero()
+        logger.info("multiplying out %d steps of a recurrence by binary splitting", n + 1 - len(self.terms))
         if len(window) == 1:
             return window[0] * _ratio_product(-self.polynomials[1], self.polynomials[0], len(self.terms), n + 1)
         product, denominator = self._matrix_product(len(self.terms), n + 1)
@@ -152,12 +161,14 @@ class Unrolling:
             separate = operator.over_rationals() and not monomial.twist
             for origin, scale, free in groups:
                 n = (monomial.exponent - origin.exponent) / operator.step
-                if n in ZZ and origin.twist == monomial.twist and (not separate or is_rational(value / scale)):
-                    free.setdefault(int(n), {})[monomial.log] = narrow(value / scale)
-                    break
+                if n in ZZ and origin.twist == monomial.twist:
+                    ratio = rational_ratio(value, scale) if separate else narrow(value)
+                    if ratio is not None:
+                        free.setdefault(int(n), {})[monomial.log] = ratio
+                        break
             else:
-                scale = value if separate else QQ.one()
-                groups.append((monomial._replace(log=0), scale, {0: {monomial.log: narrow(value / scale)}}))
+                scale, first = (value, QQ.one()) if separate else (QQ.one(), narrow(value))
+                groups.append((monomial._replace(log=0), scale, {0: {monomial.log: first}}))
         self.chains = [Chain(operator, *group) for group in groups]
         self._last_root: Any = None
 

@@ -17,6 +17,7 @@ from ..constants.polynomials import (
     Polynomial,
     T,
     as_function,
+    exact_quotient,
     factor,
     function_at,
     gcd,
@@ -183,7 +184,7 @@ def _solutions_of_type(
     top = prod((p**e for p, e in products if e > 0), start=denominator)
     bottom = prod((p**-e for p, e in products if e < 0), start=substituted(denominator, 1, 1))
     common = gcd(narrowed(top), narrowed(bottom))
-    top, bottom = narrowed(top // common), narrowed(bottom // common)
+    top, bottom = exact_quotient(narrowed(top), common), exact_quotient(narrowed(bottom), common)
     twisted = [_twisted(recurrence, base, top, bottom) for recurrence in recurrences]
     rows = [row for recurrence in twisted for row in _polynomial_system(recurrence, degree)]
     basis = kernel(rows, degree + 1)

@@ -7,14 +7,14 @@ from collections.abc import Callable, Generator
 from typing import Any
 
 import sage.all as sage
-from sage.all import QQ, SR
+from sage.all import QQ, SR, ZZ
 from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..constants.balls import ball
 from ..constants.field import Scalar, is_integer, narrow
 from ..constants.polynomials import evaluate, substituted
-from ..constants.signs import conjugate, floor_of_real_part, has_parameters, is_plainly_real, is_real
+from ..constants.signs import IMAGINARY_UNIT, conjugate, floor_of_real_part, has_parameters, is_plainly_real, is_real
 from ..constants.symbolic import ExpressionKey, operator_name, to_constant, to_expression
 from ..errors import NoSeriesError, UndecidedError
 from ..functions.elementary import polylog_row
@@ -165,7 +165,7 @@ class Reader:
         else:
             if name == "polylog" and (row := polylog_row(to_constant(parameters[0]))) is None:
                 return _polylog(parameters[0], argument)
-            function = expression if isinstance(row, Definition) else head(*parameters, U)
+            function = expression if row is None or isinstance(row, Definition) else head(*parameters, U)
         if row is None:
             raise UndecidedError(f"cannot expand {expression}: {name} is not in the table; register_function adds it")
         if isinstance(row, Definition):
@@ -238,9 +238,10 @@ def _ordinary(row: Equation, function: Any, parameters: list[Any], point: Scalar
     values = [_value(d, point) / sage.factorial(k) for k, d in enumerate(derivatives[:order])]
     if side:
         # Sage's values on a cut are the limits from one side; the other side has their conjugates.
-        nearby = ball(to_constant(function.subs({U: to_expression(point) + side * sage.I / 10**12})))
-        own = ball(values[0])
-        if (nearby - own).mid().abs() > (nearby - own.conjugate()).mid().abs():
+        ours, other = (ball(_value(function, point + s * IMAGINARY_UNIT / 10**12) - values[0]) for s in (side, -side))
+        if ours.mid().abs() > other.mid().abs():
+            if operator_name(function) == "hypergeometric":
+                parameters = [entry for part in function.operands()[:2] for entry in part.operands()]
             if not all(is_plainly_real(to_constant(operand)) for operand in parameters):
                 raise UndecidedError("cannot continue a function with complex parameters across its branch cut")
             values = [conjugate(v) or to_constant(sage.conjugate(to_expression(v), hold=True)) for v in values]
@@ -322,6 +323,7 @@ _REWRITTEN: dict[str | None, Callable[..., Any]] = {
     "harmonic_number": lambda u, m=1: (-1) ** (m - 1) * (sage.psi(m - 1, u + 1) - sage.psi(m - 1, 1)) / sage.gamma(m),
     "binomial": lambda n, k: sage.gamma(n + 1) / (sage.gamma(k + 1) * sage.gamma(n - k + 1)),
     "beta": lambda a, b: sage.gamma(a) * sage.gamma(b) / sage.gamma(a + b),
+    "real_nth_root": lambda u, n: sage.sgn(u) * abs(u) ** (1 / n) if ZZ(n) % 2 else u ** (1 / n),
     "pochhammer": lambda a, k: sage.gamma(a + k) / sage.gamma(a),
 }
 
