@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cache, lru_cache, reduce
+from math import prod
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, ComplexField, PolynomialRing
@@ -18,6 +19,7 @@ Polynomial = Any  # an element of the polynomials over QQ or over the constants
 
 RATIONAL_POLYNOMIALS = PolynomialRing(QQ, "t")
 T = RATIONAL_POLYNOMIALS.gen()
+LARGEST_NORM_DEGREE = 8
 
 # A rational function is a Constant in which this atom occurs; it is the last generator of its tower.
 VARIABLE_ATOM = Atom("variable", "variable", SR.symbol("t"), positive=True)
@@ -186,10 +188,25 @@ def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
     if not any(atom.is_algebraic for atom, _ in first.generators() + second.generators()):
         return common
     p, q = exact_quotient(p, common), exact_quotient(q, common)
+    return narrowed(reduce(_euclid, (p, q), _gcd_of_norms(p, q)) * common)
+
+
+def _euclid(p: Polynomial, q: Polynomial) -> Polynomial:
+    p, q = sorted((p, q), key=lambda r: -r.degree())
     while q:
         q = monic(q)
         p, q = q, narrowed(p % q)
-    return narrowed(monic(p) * common)
+    return monic(p)
+
+
+def _gcd_of_norms(p: Polynomial, q: Polynomial) -> Polynomial:
+    """A multiple of the gcd, of low degree, which spares Euclid's algorithm its long run; zero if it is too costly."""
+    functions = [as_function(r).trimmed() for r in (p, q)]
+    tower = common_tower(functions)
+    if prod(relation.degree(tower.gens[i]) for i, relation in tower.relation_at.items()) > LARGEST_NORM_DEGREE:
+        return RATIONAL_POLYNOMIALS.zero()
+    first, second = (tower.reduce(tower.rationalizer(r) * r) for r in (f.parts_in(tower)[0] for f in functions))
+    return unflattened(tower, first.gcd(second))
 
 
 def are_plainly_coprime(polynomials: list[Polynomial]) -> bool:
