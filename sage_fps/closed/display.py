@@ -36,7 +36,7 @@ from ..constants.polynomials import (
 from ..constants.roots import ROOT_SYMBOL
 from ..constants.signs import IMAGINARY_UNIT, conjugate, has_parameters, is_plainly_real, known_sign
 from ..constants.symbolic import to_expression
-from ..constants.zero_test import simplified
+from ..constants.vanishing import simplified
 from ..functions.formula_functions import on_progression, root_sum
 from ..operators.operator import Terms
 from .factorials import Layout, looks_negative, polynomial_expression

@@ -18,7 +18,7 @@ from ..constants.polynomials import (
     substituted,
 )
 from ..constants.symbolic import to_expression
-from ..constants.zero_test import simplified
+from ..constants.vanishing import simplified
 from ..functions.formula_functions import finite_product, pochhammer
 from .term import FARTHEST_SHIFT, Products
 

@@ -12,7 +12,7 @@ from sage.all import QQ, ZZ
 from ..constants.balls import ball
 from ..constants.field import Scalar, is_rational, narrow
 from ..constants.signs import is_plainly_real
-from ..constants.zero_test import simplified
+from ..constants.vanishing import simplified
 from ..operators.operator import Monomial, Terms, add_term
 from .form import ClosedForm, Piece
 from .term import FARTHEST_SHIFT, Term, same_products

@@ -105,7 +105,7 @@ class Constant(FieldElement):
             numerator = self.numerator_
             if not numerator or self.tower.independent or numerator.is_term():
                 return bool(numerator)
-            from .zero_test import is_nonzero  # which computes with constants in turn
+            from .vanishing import is_nonzero  # which computes with constants in turn
 
             self._nonzero = is_nonzero(Constant(self.tower, numerator))
         return self._nonzero

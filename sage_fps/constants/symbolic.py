@@ -26,7 +26,7 @@ from .algebraic import field_generator, from_algebraic_number
 from .field import CONSTANTS, Constant, Scalar, atom_power, is_rational, narrow, polynomial_expression
 from .signs import IMAGINARY_UNIT, PI, is_real, known_sign, real_and_imaginary
 from .tower import Atom
-from .zero_test import simplified
+from .vanishing import simplified
 
 NAMED_CONSTANTS = {
     **{

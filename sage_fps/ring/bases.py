@@ -19,7 +19,7 @@ from ..constants.field import Constant, Scalar, atom_power, atoms_of, is_rationa
 from ..constants.signs import IMAGINARY_ATOM
 from ..constants.symbolic import from_number, to_expression
 from ..constants.tower import Atom
-from ..constants.zero_test import simplified
+from ..constants.vanishing import simplified
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ..holonomic.translation import initial_values, operator_of
 from ..limits import current_limits, enforced

@@ -12,7 +12,7 @@ from sage.structure.richcmp import op_EQ, op_NE
 
 from ..constants.field import is_integer
 from ..constants.symbolic import to_constant
-from ..constants.zero_test import simplified
+from ..constants.vanishing import simplified
 from ..errors import NoSeriesError
 from ..functions.rows import U
 from ..functions.table import BUILT_IN

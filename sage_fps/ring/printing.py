@@ -9,7 +9,7 @@ from sage.all import QQ, SR, latex
 
 from ..closed.display import finite_expression
 from ..constants.symbolic import to_expression
-from ..constants.zero_test import simplified
+from ..constants.vanishing import simplified
 from ..strategy.terms import terms
 
 SHOWN_STEPS = 7
