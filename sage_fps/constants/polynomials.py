@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cache, lru_cache, reduce
-from math import prod
+from math import inf, prod
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, ComplexField, PolynomialRing
@@ -172,8 +172,8 @@ def exact_quotient(p: Polynomial, divisor: Polynomial) -> Polynomial:
     return narrowed(p.quo_rem(divisor)[0])
 
 
-def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
-    """The monic greatest common divisor."""
+def gcd(p: Polynomial, q: Polynomial, most_bits: float = inf) -> Polynomial:
+    """The monic greatest common divisor; or a lesser one, if a remainder on the way outgrows ``most_bits``."""
     if over_rationals(p) and over_rationals(q):
         return p.gcd(q)
     if not p or not q:
@@ -188,15 +188,21 @@ def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
     if not any(atom.is_algebraic for atom, _ in first.generators() + second.generators()):
         return common
     p, q = exact_quotient(p, common), exact_quotient(q, common)
-    return narrowed(reduce(_euclid, (p, q), _gcd_of_norms(p, q)) * common)
+    return narrowed(_euclid(_euclid(_gcd_of_norms(p, q), p, most_bits), q, most_bits) * common)
 
 
-def _euclid(p: Polynomial, q: Polynomial) -> Polynomial:
+def _euclid(p: Polynomial, q: Polynomial, most_bits: float) -> Polynomial:
     p, q = sorted((p, q), key=lambda r: -r.degree())
     while q:
+        if most_bits < inf and _bits(q) > most_bits:
+            return RATIONAL_POLYNOMIALS.one()
         q = monic(q)
         p, q = q, narrowed(p % q)
     return monic(p)
+
+
+def _bits(p: Polynomial) -> int:
+    return sum(int(r.height().nbits()) for c in p.list() for r in CONSTANTS(c).numerator_.coefficients())
 
 
 def _gcd_of_norms(p: Polynomial, q: Polynomial) -> Polynomial:

@@ -47,7 +47,7 @@ def is_nonzero(value: Constant) -> bool:
         return not to_algebraic_number(value).is_zero()
     if _vanishes_by_identities(value):
         return False
-    if _ball_excludes_zero(value, 16384):
+    if _ball_excludes_zero(value, 1024 if has_parameters(value) else 16384):
         return True
     raise UndecidedError(f"cannot decide whether the constant {value} is zero")
 

@@ -28,6 +28,7 @@ from ..constants.polynomials import (
 )
 from ..limits import check_limit
 
+COSTLY_BITS = 20000
 ZERO_POLYNOMIAL = RATIONAL_POLYNOMIALS.zero()
 
 
@@ -70,12 +71,12 @@ def transposed(polynomials: list[Polynomial]) -> list[Polynomial]:
 
 
 def coprime(polynomials: list[Polynomial]) -> list[Polynomial]:
-    """Divided by their greatest common divisor, and primitive."""
+    """Primitive, and divided by their gcd. One that is costly to find stays in: the equation holds either way."""
     if not all(map(over_rationals, polynomials)) and are_plainly_coprime(polynomials):
         return primitive(polynomials)
     common = ZERO_POLYNOMIAL
     for p in sorted(filter(None, polynomials), key=lambda p: p.degree()):
-        common = gcd(common, p)
+        common = gcd(common, p, COSTLY_BITS)
         if common.degree() == 0:
             return primitive(polynomials)
     return primitive([exact_quotient(p, common) for p in polynomials])
