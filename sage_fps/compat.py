@@ -5,8 +5,10 @@ from __future__ import annotations
 from importlib import import_module
 from typing import Any
 
+from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial import polynomial_ring
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.version import version
 
 # Renamed in Sage 10.6.
 _UNIVARIATE = getattr(polynomial_ring, "PolynomialRing_generic", None) or polynomial_ring.PolynomialRing_general
@@ -29,3 +31,12 @@ def symbolic_function(name: str, operand_count: int) -> Any:
         if key in table:
             return table[key]
     raise KeyError(f"this Sage has no function {name}")
+
+
+def in_this_version(ring: Any) -> Any:
+    """A number field saved by another version of Sage opens as a twin of the one that this version would make."""
+    if not isinstance(ring, NumberField) or not hasattr(ring, "_factory_data"):
+        return ring
+    factory, _, key, options = ring._factory_data
+    current = tuple(int(part) if part.isdigit() else part for part in version.split("."))
+    return factory.get_object(factory.get_version(current), key, options)

@@ -3,6 +3,9 @@
 import operator
 from functools import lru_cache
 
+import sage.all  # noqa: F401  Sage 9.5 cannot use an mpmath that was imported before it.
+
+# isort: split
 import mpmath
 from mpmath import mp
 from sage.all import QQ, SR, ComplexField, sage_eval

@@ -120,7 +120,7 @@ def test_sparse_series_simply_work():
         (lambda: holonomic_de(exp(x ** (10**9))), "max_degree"),
         (lambda: fps(x ** QQ((1, 10**12))), "max_ramification"),
         (lambda: fps(sin(sin(sin(x))), max_depth=2), "max_depth"),
-        (lambda: fps(exp(sin(a * x + k * x**2 + n * x**3)), x, max_size=20)[12], "max_size"),
+        (lambda: fps(exp(sin(a * x + k * x**2 + n * x**3)), x, max_size=20)[15], "max_size"),
     ],
 )
 def test_limits_name_the_argument_to_raise(call, name):

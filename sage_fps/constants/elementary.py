@@ -63,7 +63,7 @@ def _is_ever_real(value: Scalar) -> bool:
     try:
         return any(ball(value, 64, sample).imag().contains_zero() for sample in SAMPLES)
     except UndecidedError:
-        return True
+        return False
 
 
 def _positive_factors(value: Scalar) -> tuple[list[tuple[Scalar | Atom, Any]], Scalar]:

@@ -16,7 +16,7 @@ from sage.symbolic.function_factory import SymbolicFunction, function
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..closed.term import INDEX
-from ..compat import symbolic_function
+from ..compat import in_this_version, symbolic_function
 from ..constants.field import is_rational, narrow
 from ..constants.symbolic import NAMED_CONSTANTS, from_number, to_constant, to_expression
 from ..errors import FPSError
@@ -142,5 +142,5 @@ def restored(data: dict[str, Any]) -> Any:
     options = Options(Limits(**data["limits"]), data["method"], data["real"], data["guessed"])
     # The roots of a negative parameter must be read on the branch on which they were written.
     with enforced(options.limits), sage.assuming(*(SR.symbol(name) < 0 for name in data["negative"])):
-        ring = FormalPowerSeriesRing(data["base"], Place(read_point(data["point"], codec)))
+        ring = FormalPowerSeriesRing(in_this_version(data["base"]), Place(read_point(data["point"], codec)))
         return ring.element_class(ring, from_records(data["records"], codec), options)

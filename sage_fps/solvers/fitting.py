@@ -11,9 +11,9 @@ from sage.all import QQ, ZZ
 
 from ..closed.form import ClosedForm, Piece
 from ..closed.term import Term
-from ..constants.field import Scalar, narrow
+from ..constants.field import Scalar, atoms_of, narrow
 from ..constants.linear import combination
-from ..constants.polynomials import factor, gcd, over_rationals, polynomial, substituted
+from ..constants.polynomials import factor, gcd, polynomial, substituted
 from ..constants.roots import roots
 from ..local.analytic import Solution
 from ..operators.closure import first_regular_index, section_recurrence
@@ -21,7 +21,7 @@ from ..operators.operator import Monomial
 from .hypergeometric import Recurrence, Search, Shape, folded_shapes, hypergeometric_shapes
 from .local_types import edges, exponents_at_infinity
 
-# The recurrence of a section is computed if this estimate of its size is not passed; a tenth of it with constants.
+# The recurrence of a section is computed if this estimate of its size is not passed; far less of it with constants.
 LARGEST_SECTION = 4000
 
 Folded = tuple[int, int, Shape]  # a period, a residue, and the term on that residue class
@@ -168,7 +168,8 @@ def _by_sections(
     folded = [m for m in range(2, len(recurrence)) if folded_shapes(recurrence, m, Search())]
     full = lcm(*needed, *folded)
     order, degree = len(recurrence) - 1, max(p.degree() for p in recurrence)
-    budget = LARGEST_SECTION // (1 if all(map(over_rationals, recurrence)) else 10)
+    atoms = atoms_of(c for p in recurrence for c in p.list())
+    budget = LARGEST_SECTION // (10 * len(atoms) ** 3 or 1)
     for period in sorted({*needed, full}):
         if order**2 * (degree + 1) * (period - 1) > budget:
             search.gaps.append(f"the recurrence is too large to search its sections modulo {period}")
