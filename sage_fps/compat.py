@@ -35,7 +35,7 @@ def symbolic_function(name: str, operand_count: int) -> Any:
 
 def in_this_version(ring: Any) -> Any:
     """A number field saved by another version of Sage opens as a twin of the one that this version would make."""
-    if not isinstance(ring, NumberField) or not hasattr(ring, "_factory_data"):
+    if not isinstance(ring, NumberField) or getattr(ring, "_factory_data", None) is None:
         return ring
     factory, _, key, options = ring._factory_data
     current = tuple(int(part) if part.isdigit() else part for part in version.split("."))
