@@ -18,6 +18,7 @@ class Limits(NamedTuple):
     max_depth: int = 1000
     max_terms: int = 10**7
     max_size: int = 10**4
+    max_work: int = 3 * 10**5
 
     def replaced(self, **given: Any) -> Limits:
         """These limits with the given ones in their place; ``None`` changes nothing."""
@@ -64,3 +65,23 @@ def check_limit(name: str, needed: Any, what: str) -> None:
     limit = getattr(_in_force.get(), name)
     if needed > limit:
         raise LimitExceededError(f"{what} would be {needed}, above the limit of {limit}; raise {name} to go on")
+
+
+_spent: ContextVar[list[int] | None] = ContextVar("spent", default=None)
+
+
+@contextmanager
+def metered() -> Iterator[None]:
+    """For a search, whose steps may each be small. Work is counted, not timed, so that results are repeatable."""
+    token = _spent.set([0])
+    try:
+        yield
+    finally:
+        _spent.reset(token)
+
+
+def spend(terms: int) -> None:
+    """Count one result with this many terms in the constants; a long one costs more than its length."""
+    if (spent := _spent.get()) is not None:
+        spent[0] += terms + terms * terms // 1000
+        check_limit("max_work", spent[0], "the work of the search")

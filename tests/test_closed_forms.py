@@ -207,3 +207,11 @@ def test_both_sides_of_a_cut_with_parameters(text, way):
 def test_a_root_of_a_reciprocal_holds_for_both_signs(at):
     function, point = numerics.parse("csch(log(x))^(-2/3)"), numerics.parse(at)
     assert numerics.agrees(fps(function, x, point).truncate(5), function, point, order=5)
+
+
+def test_a_search_with_too_much_work_stops_and_can_be_allowed_more():
+    function = numerics.parse("cos(a*arccos(x))*sqrt(1 - x^2)")
+    with pytest.raises(NoClosedFormError, match="raise max_work"):
+        fps(function, x, max_work=5).formula()
+    assert numerics.is_right(fps(function, x, max_work=5).with_limits(max_work=10**6), function)
+    assert fps(function, x).has_closed_form()

@@ -20,6 +20,7 @@ Polynomial = Any  # an element of the polynomials over QQ or over the constants
 RATIONAL_POLYNOMIALS = PolynomialRing(QQ, "t")
 T = RATIONAL_POLYNOMIALS.gen()
 LARGEST_NORM_DEGREE = 8
+LONGEST_PLAIN_EUCLID = 4
 
 # A rational function is a Constant in which this atom occurs; it is the last generator of its tower.
 VARIABLE_ATOM = Atom("variable", "variable", SR.symbol("t"), positive=True)
@@ -218,6 +219,8 @@ def _gcd_of_norms(p: Polynomial, q: Polynomial) -> Polynomial:
 def are_plainly_coprime(polynomials: list[Polynomial]) -> bool:
     """With algebraic constants, by the images modulo a prime; Euclid's algorithm is slowest when it finds nothing."""
     width = max(p.degree() for p in polynomials) + 1
+    if width <= LONGEST_PLAIN_EUCLID:
+        return False
     rows = [p.padded_list(width) for p in polynomials]
     image = modular_matrix(rows, width) if common_tower(c for row in rows for c in row).relations else None
     if image is None or not any(image.column(width - 1)):

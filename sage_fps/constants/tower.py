@@ -8,6 +8,8 @@ from typing import Any
 
 from sage.all import QQ, PolynomialRing
 
+from ..limits import spend
+
 VARIABLE_DEPTH = 10**9
 # "undefined" is a value of a function that the user declared but did not define.
 FREE_KINDS = ("parameter", "undefined", "variable")
@@ -113,6 +115,7 @@ class Tower:
         return self.ring(terms)
 
     def reduce(self, polynomial: Any) -> Any:
+        spend(polynomial.number_of_terms())
         return polynomial.reduce(self.relations) if self.relations else polynomial
 
     def rationalizer(self, polynomial: Any) -> Any:

@@ -72,7 +72,8 @@ def fps(
     - ``method`` -- forces a route, and raises an error if it fails: ``'rational'``, ``'exp-like'``,
       ``'hypergeometric'``, or ``'holonomic'``, which stops at the recurrence
     - ``real`` -- whether formulas write conjugate exponentials as sines and cosines
-    - ``max_order``, ``max_degree``, ``max_ramification``, ``max_depth``, ``max_terms``, ``max_size`` --
+    - ``max_order``, ``max_degree``, ``max_ramification``, ``max_depth``, ``max_terms``, ``max_size``,
+      ``max_work`` --
       limits on the work
 
     EXAMPLES::

@@ -16,7 +16,7 @@ from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ..holonomic.guessing import any_operator, proved_guess, solution
 from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation, operator_of
-from ..limits import current_limits, enforced
+from ..limits import current_limits, enforced, metered
 from ..local.analytic import Coefficients, Component, Composite, Implicit, Section, Solution, UnitPower
 from ..local.arithmetic import CONSTANT_TERM, Derivative, Finite, Integral, Sum, add, finite_factor, subtract
 from ..local.node import Node, children_first
@@ -143,7 +143,8 @@ class _Router:
 
     def _whole(self, node: Node) -> Result:
         try:
-            return self._solved(node)
+            with metered():
+                return self._solved(node)
         except (LimitExceededError, UndecidedError) as error:
             return Result(None, gaps=(str(error),))
 
