@@ -86,20 +86,26 @@ def _atom_ball(atom: Atom, precision: int, sample: int) -> Any:
 
 def _estimated_ball(atom: Atom, precision: int, sample: int) -> Any:
     """For functions that Arb lacks: Sage's value at two precisions, widened by their difference."""
-    values = {}
+    values, is_nested = {}, False
     pending = [atom]
     while pending:
         inner = pending.pop()
         if inner.kind == "parameter":
             (symbol,) = inner.expression.variables()
             values[symbol] = inner.expression.subs({symbol: sample_value(inner.key, sample)})
+        is_nested |= inner is not atom and inner.has_parameters and inner.kind in ("exp", "sin", "cos")
         pending.extend(a for argument in inner.arguments for a, _ in argument.generators())
     field = ComplexBallField(precision)
     try:
         if atom.expression.operator() is definite_integral:
             return _integral_ball(field, *(operand.subs(values) for operand in atom.expression.operands()))
-        point = atom.expression.subs(values)
-        rough, fine = (field(ComplexField(p)(point.n(prec=p))) for p in (precision + 20, 2 * precision + 20))
+
+        def value(bits: int) -> Any:
+            # Sage would try to write 2^a or cos(pi*a) in radicals at an exact sample.
+            point = {symbol: v.n(prec=bits) for symbol, v in values.items()} if is_nested else values
+            return field(ComplexField(bits)(atom.expression.subs(point).n(prec=bits)))
+
+        rough, fine = value(precision + 20), value(2 * precision + 20)
     except (TypeError, ValueError, ArithmeticError, RuntimeError, AttributeError) as error:
         raise UndecidedError(f"cannot evaluate the constant {atom.expression} numerically") from error
     radius = (rough - fine).above_abs() + fine.above_abs() * 2 ** QQ(-precision) + 2 ** QQ(-2 * precision)

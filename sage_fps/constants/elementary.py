@@ -163,7 +163,7 @@ def power(base: Scalar, exponent: Scalar) -> Scalar:
         else:
             result *= atom_power(factor, multiplicity * exponent)
     turn = _turn_of(rest)
-    return narrow(result * (_radical(rest, exponent, False) if turn is None else root_of_unity(turn * exponent)))
+    return narrow(result * (_radical(rest, exponent, False) if turn is None else _whole_root_of_unity(turn * exponent)))
 
 
 def _turn_of(value: Scalar) -> Any:
@@ -208,6 +208,14 @@ def _cosine_of_turn(turn: Any) -> Scalar:
 def root_of_unity(turn: Any) -> Scalar:
     """exp(2*pi*I*turn) for a rational ``turn``."""
     return narrow(_cosine_of_turn(turn) + IMAGINARY_UNIT * _cosine_of_turn(turn - QQ((1, 4))))
+
+
+def _whole_root_of_unity(turn: Any) -> Scalar:
+    """One of high order is a single generator; with its cosine and sine as two, the degree would be squared."""
+    if not 24 < turn.denominator() <= 200:
+        return root_of_unity(turn)
+    expression = sage.exp(2 * turn * SR.pi() * sage.I, hold=True)
+    return algebraic_atom(QQbar.zeta(turn.denominator()) ** turn.numerator(), expression)
 
 
 def _single_atom(monomial: Constant) -> Atom | None:

@@ -144,6 +144,8 @@ def simplified(value: Scalar) -> Scalar:
         return value
     candidates = [value, *_by_pythagoras(value)]
     arguments = [atom.arguments[0] for atom, _ in value.generators() if atom.kind == "gamma"]
+    # Reflecting at a fraction with a large denominator would bring in an algebraic number of high degree.
+    arguments = [u for u in arguments if not is_rational(u) or u.rational().denominator() <= 24]
     if any(is_integer(u + v) for u, v in combinations(arguments, 2)):
         candidates.insert(0, CONSTANTS(in_normal_atoms(value)))
     best = min(
