@@ -207,6 +207,6 @@ def test_command_line(capsys):
     assert "has no series" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("seed", [494, 896, 1703, 2011, 2146, 2456, 2592, 3182, 3956, 4385, 4483, 4738])
+@pytest.mark.parametrize("seed", [494, 896, 1703, 2011, 2146, 2456, 2592, 3182, 3956, 4385, 4483, 4738, 5350])
 def test_random_expressions_with_heavy_constants(seed):
     assert fuzz.verdict(seed).startswith(("right", "refused: UndecidedError"))

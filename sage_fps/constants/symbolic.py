@@ -70,6 +70,8 @@ def field_generator_constant(field: Any) -> Scalar:
 
 
 def from_number(number: Any) -> Scalar:
+    if isinstance(number, sage.Expression):  # Sage wraps one as a number in abs((1 + I)*x)
+        return to_constant(number)
     parent = sage.parent(number)
     if parent is QQ or parent is ZZ or isinstance(number, int):
         return QQ(number)
