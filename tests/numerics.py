@@ -15,12 +15,17 @@ DIGITS = 250
 DISTANCE = 12  # the sample lies 10^-DISTANCE from the point
 ORDER = 12
 PARAMETERS = {"a": (2, 7), "b": (3, 11), "c": (7, 13), "y": (5, 17)}
+LARGE_PARAMETERS = {"a": (9, 7), "b": (15, 11), "c": (29, 13), "y": (19, 17)}
 SYMBOLS = {name: SR.var(name) for name in "x k n j t a b c y".split()}
 X = SYMBOLS["x"]
 
 
 def parse(text):
     return SR(sage_eval(text, locals=dict(SYMBOLS)))
+
+
+def has_parameters(*expressions):
+    return any(str(symbol) in PARAMETERS for expression in expressions for symbol in expression.variables())
 
 
 def _spherical(function):
@@ -117,14 +122,25 @@ def _call(_digits, name, *operands):
     return _snapped((SPECIAL.get(name) or getattr(mp, RENAMED.get(name, name)))(*operands))
 
 
-def value(expression, values):
+def value(expression, values, known=None):
+    """``known`` holds the parts that have been evaluated, since a long coefficient repeats its few constants."""
+    known = {} if known is None else known
+    for other, result in known.setdefault(hash(expression), []):
+        if other.is_trivially_equal(expression):
+            return result
+    result = _new_value(expression, values, known)
+    known[hash(expression)].append((expression, result))
+    return result
+
+
+def _new_value(expression, values, known):
     head = expression.operator()
     if head is None:
         return values[str(expression)] if expression.is_symbol() else _snapped(_number(expression))
     name = head.name() if hasattr(head, "name") else None
     if name in ("sum", "finite_product", "root_sum"):
         return _snapped(_bound(name, expression.operands(), values))
-    operands = [value(operand, values) for operand in expression.operands()]
+    operands = [value(operand, values, known) for operand in expression.operands()]
     if head is tuple:
         return tuple(operands)
 
@@ -135,8 +151,8 @@ def value(expression, values):
     return _call(mp.dps, name, *operands)
 
 
-def sample(at, direction, distance=DISTANCE):
-    values = {name: mp.mpf(p) / q for name, (p, q) in PARAMETERS.items()}
+def sample(at, direction, distance=DISTANCE, parameters=PARAMETERS):
+    values = {name: mp.mpf(p) / q for name, (p, q) in parameters.items()}
     step = mp.mpf(10) ** -distance
     at = SR(at)
     if at.is_infinity():
@@ -144,10 +160,10 @@ def sample(at, direction, distance=DISTANCE):
     return {**values, "x": value(at, values) + (step if direction == "+" else -step)}
 
 
-def agrees(series, function, at=0, direction="+", order=ORDER, zoom=1):
+def agrees(series, function, at=0, direction="+", order=ORDER, zoom=1, parameters=PARAMETERS):
     """Whether two expressions differ by less than t^(order - 2) at the small distance t from the point."""
     with mp.workdps(DIGITS * zoom):
-        values = sample(at, direction, DISTANCE * zoom)
+        values = sample(at, direction, DISTANCE * zoom, parameters)
         error = abs(value(SR(series), values) - value(SR(function), values))
         return error < mp.mpf(10) ** (-DISTANCE * zoom * (order - 2))
 

@@ -5,7 +5,6 @@ import subprocess
 import sys
 from fractions import Fraction
 
-import fuzz
 import pytest
 import sage.all as sage
 import sympy
@@ -15,12 +14,6 @@ from sage_fps import LimitExceededError, fps, holonomic_de, ode_series
 from sage_fps.__main__ import main
 
 x, a, k, n, j = var("x a k n j")
-
-
-@pytest.mark.parametrize("seed", range(120))
-def test_random_expressions(seed):
-    verdict = fuzz.verdict(seed)
-    assert verdict[0].islower(), (fuzz.case(seed), verdict)
 
 
 def test_kinds_of_function():
@@ -205,8 +198,3 @@ def test_command_line(capsys):
     assert r"\frac{x^{k}}{k!}" in capsys.readouterr().out
     assert main(["1/log(x)"]) == 1
     assert "has no series" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize("seed", [494, 896, 1703, 2011, 2146, 2456, 2592, 3182, 3956, 4385, 4483, 4738, 5350])
-def test_random_expressions_with_heavy_constants(seed):
-    assert fuzz.verdict(seed).startswith(("right", "refused: UndecidedError"))

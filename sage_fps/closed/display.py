@@ -23,6 +23,7 @@ from ..constants.field import (
     narrow,
     quotient,
     rational_gcd,
+    rational_ratio,
 )
 from ..constants.polynomials import (
     as_function,
@@ -239,10 +240,10 @@ def _laid_out(family: Family, common: Constant, layout: Layout, names: Names, re
     bases = [narrow(term.base * layout.growth) for term in family.terms]
     if len(family.terms) == 1 and first.roots is None:
         return _scaled_geometric(layout.constant, bases[0], k) * factorials * _specials(first, k)
-    shared = QQ.one()
-    if all(term.roots is None for term in family.terms) and all(is_rational(base / bases[0]) for base in bases):
+    shared, ratios = QQ.one(), [rational_ratio(base, bases[0]) for base in bases]
+    if all(term.roots is None for term in family.terms) and None not in ratios:
         if first.products or not is_rational(bases[0]) or all(base == bases[0] for base in bases):
-            shared = bases[0] * rational_gcd(narrow(base / bases[0]) for base in bases)
+            shared = bases[0] * rational_gcd(ratios)
             shared = shared if is_plainly_real(shared) or all(base == bases[0] for base in bases) else QQ.one()
         elif is_negative:
             shared = -shared

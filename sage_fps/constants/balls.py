@@ -103,7 +103,7 @@ def _estimated_ball(atom: Atom, precision: int, sample: int) -> Any:
         def value(bits: int) -> Any:
             # Sage would try to write 2^a or cos(pi*a) in radicals at an exact sample.
             point = {symbol: v.n(prec=bits) for symbol, v in values.items()} if is_nested else values
-            return field(ComplexField(bits)(atom.expression.subs(point).n(prec=bits)))
+            return field(_complex_value(atom.expression.subs(point), bits))
 
         rough, fine = value(precision + 20), value(2 * precision + 20)
     except (TypeError, ValueError, ArithmeticError, RuntimeError, AttributeError) as error:
@@ -113,6 +113,15 @@ def _estimated_ball(atom: Atom, precision: int, sample: int) -> Any:
     if fine.imag().is_zero():
         return field(fine.real().add_error(radius))
     return fine.add_error(radius)
+
+
+def _complex_value(call: Any, bits: int) -> Any:
+    field = ComplexField(bits)
+    value = field(call.n(prec=bits))
+    if value.real().is_NaN():  # as Sage's Bessel functions are at a real number on their cut
+        *parameters, argument = call.operands()
+        return field(call.operator()(*parameters, field(argument.n(prec=bits))))
+    return value
 
 
 def _integral_ball(field: Any, integrand: Any, t: Any, low: Any, high: Any) -> Any:

@@ -64,7 +64,7 @@ class Constant(FieldElement):
         return Constant(self.tower, -self.numerator_, self.denominator_)
 
     def _sub_(self, other: Constant) -> Constant:
-        return self._add_(other._neg_())
+        return self._add_(other._neg_()) if other.numerator_ else self
 
     def _scaled(self, rational: Any) -> Constant:
         if not rational:
@@ -74,6 +74,8 @@ class Constant(FieldElement):
         return result
 
     def _mul_(self, other: Constant) -> Constant:
+        if not self.numerator_ or not other.numerator_:
+            return ZERO
         if other.is_rational():
             return self._scaled(other.rational())
         if self.is_rational():

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from math import prod
 from typing import Any
 
-from sage.all import GF, matrix, previous_prime
+from sage.all import GF, ZZ, matrix, previous_prime
 
 from .field import Scalar, common_tower, is_rational, narrow
 from .tower import Tower
@@ -38,7 +39,10 @@ def specialization(tower: Tower) -> tuple[Any, list[Any]] | None:
 
 
 def polynomial_value(p: Any, field: Any, point: list[Any]) -> Any:
-    return p.change_ring(field)(*point) if not p.is_constant() else field(p.constant_coefficient())
+    if p.parent().base_ring() is ZZ:
+        return p.change_ring(field)(*point)
+    terms = p.dict().items()
+    return sum((prod((point[i] ** e for i, e in key.sparse_iter()), start=field(c)) for key, c in terms), field.zero())
 
 
 def modular_matrix(rows: list[list[Scalar]], width: int) -> Any:
@@ -64,6 +68,13 @@ def modular_matrix(rows: list[list[Scalar]], width: int) -> Any:
         return matrix(field, len(rows), width, [image(entry) for row in rows for entry in row])
     except ZeroDivisionError:
         return None
+
+
+def modular_polynomials(polynomials: list[Any]) -> list[Any] | None:
+    """As :func:`modular_matrix`."""
+    width = max(p.degree() for p in polynomials) + 1
+    image = modular_matrix([p.padded_list(width) for p in polynomials], width)
+    return None if image is None else [image.base_ring()["t"](list(row)) for row in image]
 
 
 def likely_support(reduced: Any, column: int) -> list[int] | None:

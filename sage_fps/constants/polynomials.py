@@ -10,17 +10,18 @@ from typing import Any
 from sage.all import QQ, SR, ZZ, ComplexField, PolynomialRing
 
 from .balls import ball
+from .components import RATIONAL_POLYNOMIALS, mapped, multiplied
 from .elementary import some_square_root
 from .field import CONSTANTS, Constant, Scalar, atom_power, common_tower, is_rational, narrow, quotient, rational_gcd
-from .modular import modular_matrix
+from .modular import modular_polynomials
 from .tower import Atom, Tower, join
 
 Polynomial = Any  # an element of the polynomials over QQ or over the constants
 
-RATIONAL_POLYNOMIALS = PolynomialRing(QQ, "t")
 T = RATIONAL_POLYNOMIALS.gen()
 LARGEST_NORM_DEGREE = 8
 LONGEST_PLAIN_EUCLID = 4
+LOWEST_SPLIT_DEGREE = 3  # below it, splitting into components costs more than it saves
 
 # A rational function is a Constant in which this atom occurs; it is the last generator of its tower.
 VARIABLE_ATOM = Atom("variable", "variable", SR.symbol("t"), positive=True)
@@ -58,6 +59,25 @@ def scaled(p: Polynomial, factor: Scalar) -> Polynomial:
     return polynomial([c * factor for c in p.list()])
 
 
+def product(*factors: Polynomial) -> Polynomial:
+    result, *others = factors
+    for p in others:
+        is_plain = over_rationals(result) and over_rationals(p)
+        is_short = min(result.degree(), p.degree()) < LOWEST_SPLIT_DEGREE
+        coefficients = None if is_plain or is_short else multiplied(result.list(), p.list())
+        result = narrowed(result * p) if coefficients is None else polynomial(coefficients)
+    return result
+
+
+def remainder(p: Polynomial, modulus: Polynomial) -> Polynomial:
+    if p.degree() < modulus.degree():
+        return narrowed(p)
+    is_worth_splitting = over_rationals(modulus) and not over_rationals(p) and p.degree() >= LOWEST_SPLIT_DEGREE
+    if is_worth_splitting and (coefficients := mapped(p.list(), lambda component: component % modulus)) is not None:
+        return polynomial(coefficients)
+    return narrowed(p % modulus)
+
+
 def monic(p: Polynomial) -> Polynomial:
     return p.monic() if over_rationals(p) else scaled(p, ~p.leading_coefficient())
 
@@ -78,6 +98,9 @@ def substituted(p: Polynomial, slope: Scalar, shift: Scalar) -> Polynomial:
         return p(inner)
     if p.degree() < 1:
         return p
+    is_worth_splitting = over_rationals(inner) and p.degree() >= LOWEST_SPLIT_DEGREE
+    if is_worth_splitting and (coefficients := mapped(p.list(), lambda component: component(inner))) is not None:
+        return polynomial(coefficients)
     total = RATIONAL_POLYNOMIALS.zero()
     for coefficient in reversed(p.list()):
         total = total * inner + coefficient
@@ -98,10 +121,14 @@ def as_function(p: Polynomial) -> Constant:
     tower = join(common_tower(p.list()), VARIABLE.tower)
     if over_rationals(p):
         return Constant(tower, tower.ring({(e,): c for e, c in p.dict().items()}))
-    variable, total = Constant(tower, tower.gens[-1]), CONSTANTS.zero()
-    for coefficient in reversed(p.list()):
-        total = total * variable + coefficient
-    return total
+    whole, fractions = tower.ring.zero(), CONSTANTS.zero()
+    for degree, coefficient in enumerate(p.list()):
+        top, bottom = coefficient.parts_in(tower)
+        if bottom is None:
+            whole += top * tower.gens[-1] ** degree
+        else:
+            fractions += Constant(tower, top * tower.gens[-1] ** degree, bottom)
+    return Constant(tower, whole) + fractions
 
 
 def variable_degree(function: Scalar) -> int:
@@ -218,15 +245,13 @@ def _gcd_of_norms(p: Polynomial, q: Polynomial) -> Polynomial:
 
 def are_plainly_coprime(polynomials: list[Polynomial]) -> bool:
     """With algebraic constants, by the images modulo a prime; Euclid's algorithm is slowest when it finds nothing."""
-    width = max(p.degree() for p in polynomials) + 1
-    if width <= LONGEST_PLAIN_EUCLID:
+    degree = max(p.degree() for p in polynomials)
+    if degree < LONGEST_PLAIN_EUCLID or not common_tower(c for p in polynomials for c in p.list()).relations:
         return False
-    rows = [p.padded_list(width) for p in polynomials]
-    image = modular_matrix(rows, width) if common_tower(c for row in rows for c in row).relations else None
-    if image is None or not any(image.column(width - 1)):
+    images = modular_polynomials(polynomials)
+    if images is None or all(image.degree() < degree for image in images):
         return False
-    ring = image.base_ring()["t"]
-    return bool(reduce(lambda p, q: p.gcd(q), (ring(list(row)) for row in image)).degree() == 0)
+    return bool(reduce(lambda p, q: p.gcd(q), images).degree() == 0)
 
 
 def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:

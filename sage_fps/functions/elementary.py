@@ -6,51 +6,37 @@ from collections.abc import Callable
 from typing import Any
 
 import sage.all as sage
-from sage.all import QQ, SR, ZZ, I, cos, cosh, euler_gamma, exp, factorial, gamma, log, pi, sin, sinh, sqrt
+from sage.all import QQ, ZZ, I, cos, cosh, euler_gamma, exp, factorial, gamma, log, pi, sin, sinh, sqrt
 
 from ..constants.field import Scalar, is_integer, is_rational, narrow
-from ..constants.signs import IMAGINARY_UNIT, is_real, known_sign
+from ..constants.signs import IMAGINARY_UNIT
 from ..constants.symbolic import to_constant, to_expression
-from .rows import INFINITY, Definition, Primitive, Row, U
+from .rows import ABOVE_ONE, BELOW_MINUS_ONE, INFINITY, NEGATIVE_AXIS, Cut, Definition, Primitive, Row, U
 
-
-def at_least(value: Scalar, bound: int) -> bool:
-    """Whether the value is known to be real and at least the bound."""
-    return is_real(value) and known_sign(value - bound) in (0, 1)
-
-
-def _outside_unit_interval(value: Scalar) -> bool:
-    return at_least(value, 1) or at_least(-value, 1)
-
-
-def _on_cuts(is_cut: Callable[[Scalar], bool], logarithmic_form: Callable[[], Any]) -> Callable[[Scalar], Any]:
-    return lambda point: logarithmic_form() if point is INFINITY or is_cut(point) else None
+REAL_CUTS = (ABOVE_ONE, BELOW_MINUS_ONE)
+IMAGINARY_CUTS = (Cut(IMAGINARY_UNIT, 1), Cut(-IMAGINARY_UNIT, 1))
 
 
 def _arcsine() -> Any:
     return -I * log(I * U + sqrt(1 - U**2))
 
 
-def _imaginary_cut(point: Scalar) -> bool:
-    return _outside_unit_interval(point * IMAGINARY_UNIT)
-
-
-def _logarithmic(function: Any, at_zero: Any, logarithm: Any) -> Callable[[Scalar], Any]:
-    """The germ of a function that is ``logarithm`` plus an entire function with the value ``at_zero`` at 0."""
+def _logarithmic(function: Any, slope: Callable[[], Any], at_zero: Any, logarithm: Any) -> Primitive:
+    """The row of a function that is ``logarithm`` plus an entire function with the value ``at_zero`` at 0."""
 
     def germ(point: Scalar) -> Any:
-        if point is INFINITY or not at_least(-point, 0):
+        if point is INFINITY:
             return None
         if not point:
             return at_zero + logarithm
         at = to_expression(point)
         return function(at) + logarithm - logarithm.subs({U: at})
 
-    return germ
+    return Primitive(slope, germ, (NEGATIVE_AXIS,))
 
 
 def _upper_gamma_germ(a: Any, point: Scalar) -> Any:
-    if point is INFINITY or not at_least(-point, 0):
+    if point is INFINITY:
         return None
     order, at = to_constant(a), to_expression(point)
     has_logarithm = is_integer(order) and order <= 0
@@ -70,10 +56,8 @@ def _polylog_germ(n: Any, point: Scalar) -> Any:
     if point is INFINITY:
         bernoulli = sage.bernoulli_polynomial(QQ((1, 2)) + log(-U) / (2 * pi * I), n)
         return -((2 * pi * I) ** n) / factorial(n) * bernoulli
-    if not point or point == 1:
-        return sage.zeta(n) if point else SR.zero()
-    if not at_least(point, 1):
-        return None
+    if point == 1:
+        return sage.zeta(n)
     at = to_expression(point)
     return sage.polylog(n, at) - log(at) ** (n - 1) / factorial(n - 1) * (log(1 - U) - log(1 - at))
 
@@ -83,7 +67,7 @@ def polylog_row(order: Scalar) -> Row | None:
     if not is_integer(order):
         return None
     if narrow(order) > 1:
-        return Primitive(lambda n: sage.polylog(n - 1, U) / U, _polylog_germ)
+        return Primitive(lambda n: sage.polylog(n - 1, U) / U, _polylog_germ, (ABOVE_ONE,))
     expression = -log(1 - U)
     for _ in range(1 - int(narrow(order))):
         expression = (U * expression.derivative(U)).normalize()
@@ -104,21 +88,16 @@ ELEMENTARY_ROWS: dict[tuple[str, int], Row] = {
     ("coth", 1): Definition(lambda: cosh(U) / sinh(U)),
     ("sech", 1): Definition(lambda: 1 / cosh(U)),
     ("csch", 1): Definition(lambda: 1 / sinh(U)),
-    ("arcsin", 1): Primitive(lambda: 1 / sqrt(1 - U**2), _on_cuts(_outside_unit_interval, _arcsine)),
-    ("arccos", 1): Primitive(
-        lambda: -1 / sqrt(1 - U**2), _on_cuts(_outside_unit_interval, lambda: pi / 2 - _arcsine())
-    ),
+    ("arcsin", 1): Primitive(lambda: 1 / sqrt(1 - U**2), lambda _: _arcsine(), REAL_CUTS),
+    ("arccos", 1): Primitive(lambda: -1 / sqrt(1 - U**2), lambda _: pi / 2 - _arcsine(), REAL_CUTS),
     ("arctan", 1): Primitive(
-        lambda: 1 / (1 + U**2), _on_cuts(_imaginary_cut, lambda: I * (log(1 - I * U) - log(1 + I * U)) / 2)
+        lambda: 1 / (1 + U**2), lambda _: I * (log(1 - I * U) - log(1 + I * U)) / 2, IMAGINARY_CUTS
     ),
-    ("arcsinh", 1): Primitive(lambda: 1 / sqrt(1 + U**2), _on_cuts(_imaginary_cut, lambda: log(U + sqrt(1 + U**2)))),
+    ("arcsinh", 1): Primitive(lambda: 1 / sqrt(1 + U**2), lambda _: log(U + sqrt(1 + U**2)), IMAGINARY_CUTS),
     ("arccosh", 1): Primitive(
-        lambda: 1 / (sqrt(U + 1) * sqrt(U - 1)),
-        _on_cuts(lambda point: at_least(-point, -1), lambda: log(U + sqrt(U + 1) * sqrt(U - 1))),
+        lambda: 1 / (sqrt(U + 1) * sqrt(U - 1)), lambda _: log(U + sqrt(U + 1) * sqrt(U - 1)), (Cut(-1, -1),)
     ),
-    ("arctanh", 1): Primitive(
-        lambda: 1 / (1 - U**2), _on_cuts(_outside_unit_interval, lambda: (log(1 + U) - log(1 - U)) / 2)
-    ),
+    ("arctanh", 1): Primitive(lambda: 1 / (1 - U**2), lambda _: (log(1 + U) - log(1 - U)) / 2, REAL_CUTS),
     ("arccot", 1): Definition(lambda: sage.arctan(1 / U)),
     ("arcsec", 1): Definition(lambda: sage.arccos(1 / U)),
     ("arccsc", 1): Definition(lambda: sage.arcsin(1 / U)),
@@ -132,15 +111,15 @@ ELEMENTARY_ROWS: dict[tuple[str, int], Row] = {
     ("fresnel_cos", 1): Primitive(lambda: cos(pi * U**2 / 2)),
     ("sin_integral", 1): Primitive(lambda: sin(U) / U),
     ("sinh_integral", 1): Primitive(lambda: sinh(U) / U),
-    ("cos_integral", 1): Primitive(lambda: cos(U) / U, _logarithmic(sage.cos_integral, euler_gamma, log(U))),
-    ("cosh_integral", 1): Primitive(lambda: cosh(U) / U, _logarithmic(sage.cosh_integral, euler_gamma, log(U))),
-    ("Ei", 1): Primitive(lambda: exp(U) / U, _logarithmic(sage.Ei, euler_gamma, _real_logarithm())),
-    ("exp_integral_e1", 1): Primitive(lambda: -exp(-U) / U, _logarithmic(sage.exp_integral_e1, -euler_gamma, -log(U))),
-    ("exp_integral_e", 2): Definition(lambda n: U ** (n - 1) * gamma(1 - n, U)),
+    ("cos_integral", 1): _logarithmic(sage.cos_integral, lambda: cos(U) / U, euler_gamma, log(U)),
+    ("cosh_integral", 1): _logarithmic(sage.cosh_integral, lambda: cosh(U) / U, euler_gamma, log(U)),
+    ("Ei", 1): _logarithmic(sage.Ei, lambda: exp(U) / U, euler_gamma, _real_logarithm()),
+    ("exp_integral_e1", 1): _logarithmic(sage.exp_integral_e1, lambda: -exp(-U) / U, -euler_gamma, -log(U)),
+    ("exp_integral_e", 2): Definition(lambda n: U ** (n - 1) * gamma(1 - n, U, hold=n.is_trivially_equal(1))),
     ("log_integral", 1): Definition(lambda: sage.Ei(log(U))),
-    ("gamma", 2): Primitive(lambda a: -(U ** (a - 1)) * exp(-U), _upper_gamma_germ),
+    ("gamma", 2): Primitive(lambda a: -(U ** (a - 1)) * exp(-U), _upper_gamma_germ, (NEGATIVE_AXIS,)),
     ("gamma_inc_lower", 2): Definition(lambda a: gamma(a) - gamma(a, U)),
-    ("dilog", 1): Primitive(lambda: -log(1 - U) / U, lambda point: _polylog_germ(2, point)),
+    ("dilog", 1): Primitive(lambda: -log(1 - U) / U, lambda point: _polylog_germ(2, point), (ABOVE_ONE,)),
     ("factorial", 1): Definition(lambda: gamma(U + 1)),
     ("heaviside", 1): Definition(lambda: (1 + sage.sgn(U)) / 2),
     ("unit_step", 1): Definition(lambda: (1 + sage.sgn(U)) / 2),

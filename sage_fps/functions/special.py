@@ -16,8 +16,18 @@ from ..constants.signs import PI
 from ..constants.symbolic import to_constant, to_expression
 from ..errors import NoSeriesError, UndecidedError
 from ..operators.operator import Operator
-from .elementary import at_least
-from .rows import INFINITY, Definition, Equation, Local, Row, U
+from .rows import (
+    ABOVE_ONE,
+    BELOW_MINUS_ONE,
+    INFINITY,
+    NEGATIVE_AXIS,
+    Definition,
+    Equation,
+    Local,
+    Row,
+    U,
+    on_principal_branch,
+)
 
 ONE, TWO, THREE = QQ(1), QQ(2), QQ(3)
 
@@ -34,10 +44,6 @@ def _psi_over_gamma(value: Scalar) -> Scalar:
     if _is_pole(value):
         return -((-1) ** ZZ(narrow(value))) * ZZ(-narrow(value)).factorial()
     return _psi(value) / gamma(value)
-
-
-def _negative(point: Scalar) -> bool:
-    return at_least(-point, 0)
 
 
 def _at_zero(free: Any) -> Any:
@@ -81,7 +87,7 @@ def _bessel(function: Any, sign: int, free: Any, step: int = -1) -> Equation:
     return Equation(
         _bessel_equation(sign),
         _at_zero(free),
-        _negative,
+        (NEGATIVE_AXIS,),
         lambda nu: [nu * function(nu, U) / U + step * function(nu + 1, U)],
     )
 
@@ -102,7 +108,7 @@ def _struve(function: Any, sign: int) -> Equation:
         source = (U / 2) ** (nu - 1) / (sqrt(pi) * sage.gamma(nu + HALF))
         return [first, source - first / U + (nu**2 / U**2 - sign) * function(nu, U)]
 
-    return Equation(coefficients, _at_zero(free), _negative, derivatives)
+    return Equation(coefficients, _at_zero(free), (NEGATIVE_AXIS,), derivatives)
 
 
 def _airy(is_first: bool, is_derivative: bool) -> Equation:
@@ -174,7 +180,7 @@ def hypergeometric_row(upper: Sequence[Scalar], lower: Sequence[Scalar]) -> Row:
             return Local(_gauss_at_one(*upper, *lower), -1) if lower else (1 - U) ** to_expression(-upper[0])
         return None if point else Local({(0, 0): ONE})
 
-    return Equation(coefficients, local, lambda point: is_balanced and at_least(point, 1))
+    return Equation(coefficients, local, (ABOVE_ONE,) if is_balanced else ())
 
 
 def _hypergeometric(upper: list[Any], lower: list[Any], argument: Any = U) -> Any:
@@ -204,7 +210,7 @@ def _elliptic(first: Any, coefficients: list[Any]) -> Equation:
     def local(point: Scalar) -> Any:
         return pi / 2 * _hypergeometric([first, HALF], [1]) if point is INFINITY or point in (0, 1) else None
 
-    return Equation(lambda: coefficients, local, lambda point: at_least(point, 1))
+    return Equation(lambda: coefficients, local, (ABOVE_ONE,))
 
 
 def _legendre_equation(nu: Scalar) -> list[Any]:
@@ -254,11 +260,11 @@ def _hermite(n: Any) -> Any:
 
 
 def _spherical(function: Any) -> Definition:
-    return Definition(lambda n: sqrt(pi / 2) * function(n + HALF, U) / sqrt(U))
+    return Definition(lambda n: sqrt(pi / 2) * on_principal_branch(function(n + HALF, U)) / sqrt(U))
 
 
 def _hankel(sign: int) -> Any:
-    return lambda nu, u=U: sage.bessel_J(nu, u) + sign * I * sage.bessel_Y(nu, u)
+    return lambda nu, u=U: on_principal_branch(sage.bessel_J(nu, u) + sign * I * sage.bessel_Y(nu, u))
 
 
 SPECIAL_ROWS: dict[tuple[str, int], Row] = {
@@ -284,10 +290,10 @@ SPECIAL_ROWS: dict[tuple[str, int], Row] = {
     ("elliptic_ec", 1): _elliptic(-HALF, [T**0, 4 - 4 * T, 4 * T * (1 - T)]),
     ("hypergeometric_M", 3): Definition(lambda a, b: _hypergeometric([a], [b])),
     ("hypergeometric_U", 3): Equation(
-        lambda a, b: [polynomial([-a]), polynomial([b, -1]), T], _tricomi_local, _negative
+        lambda a, b: [polynomial([-a]), polynomial([b, -1]), T], _tricomi_local, (NEGATIVE_AXIS,)
     ),
-    ("legendre_P", 2): Equation(_legendre_equation, _legendre_p_local, lambda point: at_least(-point, 1)),
-    ("legendre_Q", 2): Equation(_legendre_equation, _legendre_q_local, lambda p: at_least(p, 1) or at_least(-p, 1)),
+    ("legendre_P", 2): Equation(_legendre_equation, _legendre_p_local, (BELOW_MINUS_ONE,)),
+    ("legendre_Q", 2): Equation(_legendre_equation, _legendre_q_local, (ABOVE_ONE, BELOW_MINUS_ONE)),
     ("laguerre", 2): Definition(lambda n: _hypergeometric([-n], [1])),
     ("gen_laguerre", 3): Definition(
         lambda n, a: sage.gamma(n + a + 1) / (sage.gamma(n + 1) * sage.gamma(a + 1)) * _hypergeometric([-n], [a + 1])

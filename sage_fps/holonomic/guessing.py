@@ -108,15 +108,22 @@ def applied(operator: Operator, node: Node) -> Node:
     return add(*summands)
 
 
+def _annihilates(operator: Operator, node: Node) -> bool:
+    logger.info("proving a guessed equation of order %d", operator.order())
+    rest = applied(operator, node)
+    # A sparse beginning can fit a false equation, which a few more terms refute far sooner than the proof fails.
+    if node.atoms and rest.terms(rest.lower, node.lower + 2 * OTHER_TERMS * node.step):
+        return False
+    return is_zero(rest)
+
+
 def proved_guess(node: Node, max_order: int = 8) -> Operator | None:
     """An operator guessed from the terms and proved by clearing denominators; quotients can have one."""
     key = f"proved guess {max_order}"
     if key not in node.cache:
         try:
             operator = guess_for(node, max_order)
-            if operator is not None:
-                logger.info("proving a guessed equation of order %d", operator.order())
-            node.cache[key] = operator if operator is not None and is_zero(applied(operator, node)) else None
+            node.cache[key] = operator if operator is not None and _annihilates(operator, node) else None
         except (UndecidedError, LimitExceededError):
             return None
     return node.cache[key]

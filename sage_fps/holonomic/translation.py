@@ -8,7 +8,7 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..constants.field import CONSTANTS, ONE, Constant, Scalar, is_rational
+from ..constants.field import CONSTANTS, ONE, Constant, Scalar, rational_ratio
 from ..constants.polynomials import VARIABLE_ATOM, Polynomial, has_variable
 from ..errors import NotHolonomicError
 from ..limits import current_limits
@@ -224,10 +224,12 @@ def _split_by_constants(element: Element, needed: set[Any]) -> dict[int, Element
                 tuple(e if is_outer == side else 0 for e, is_outer in zip(exponents, outer)) for side in (True, False)
             ]
             weight = Constant(tower, tower.ring({parts[0] or (0,): 1})) / constant_below
-            number = next((i for i, w in enumerate(weights) if is_rational(weight / w)), len(weights))
+            number = next((i for i, w in enumerate(weights) if rational_ratio(weight, w) is not None), len(weights))
             weights[number:] = weights[number:] or [weight]
             inner = Constant(tower, tower.ring({parts[1] or (0,): coefficient}))
-            accumulate(copies.setdefault(number, {}), {basis: inner * inverse * (weight / weights[number]).rational()})
+            accumulate(
+                copies.setdefault(number, {}), {basis: inner * inverse * rational_ratio(weight, weights[number])}
+            )
     return copies
 
 

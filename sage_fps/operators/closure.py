@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from functools import reduce
 from itertools import count
 from typing import Any
 
 from sage.all import QQ, binomial
 
-from ..constants.field import CONSTANTS, ONE, Scalar
+from ..constants.field import ONE, Scalar
 from ..constants.polynomials import VARIABLE, Polynomial, as_function, integer_roots, narrowed, polynomial, substituted
 from ..limits import check_limit, current_limits
 from ..progress import Progress
@@ -87,8 +88,8 @@ class _Derivation:
                 {Weight(source + 1): self.denominator} if isinstance(source, Weight) else self.images.get(source, {})
             )
             for target, entry in image.items():
-                result[target] = result.get(target, 0) + entry * p
-        return {key: p for key, p in ((key, self.domain.reduce(p)) for key, p in result.items()) if p}
+                result[target] = result.get(target, 0) + self.domain.product(entry, p)
+        return self.domain.reduced_row(result)
 
 
 def logarithm_component(operator: Operator, log: int, highest: int) -> Operator:
@@ -113,39 +114,51 @@ def logarithm_component(operator: Operator, log: int, highest: int) -> Operator:
     return annihilator({(log, 0): ONE}, derivatives, operator.step)
 
 
-def _shift_remainders(recurrence: list[Polynomial], stride: int) -> Iterator[list[Scalar]]:
-    """b(n + stride*i), for i = 0, 1, ..., in the basis b(n), ..., b(n + order - 1)."""
+def _shift_remainders(domain: Domain, recurrence: list[Polynomial], stride: int) -> Iterator[tuple[Row, Any]]:
+    """b(n + stride*i), for i = 0, 1, ..., in the basis b(n), ..., b(n + order - 1): rows and their denominators."""
     order = len(recurrence) - 1
-    window = [[CONSTANTS(i == j) for j in range(order)] for i in range(order)]
-    offset = 0
-    while True:
+    window = [({j: domain.one}, domain.one) for j in range(order)]
+    for offset in count():
         if offset % stride == 0:
             yield window[0]
-        weights = [as_function(substituted(p, 1, offset)) for p in recurrence]
-        inverse = -~weights[-1]
-        following = [sum(w * row[j] for w, row in zip(weights, window) if w) * inverse for j in range(order)]
-        window, offset = window[1:] + [following], offset + 1
+        weights, _ = domain.cleared({i: as_function(substituted(p, 1, offset)) for i, p in enumerate(recurrence)})
+        common = reduce(lambda a, b: a * (b // a.gcd(b)), (denominator for _, denominator in window))
+        following: Row = {}
+        for i, (row, denominator) in enumerate(window):
+            factor = weights[i] * (common // denominator)
+            for j, entry in row.items():
+                following[j] = following.get(j, 0) - domain.product(factor, entry)
+        following[None] = weights[order] * common
+        following = domain.primitive(domain.reduced_row(following))
+        denominator = following.pop(None)
+        window = [*window[1:], (following, denominator)]
 
 
-def _relation(vectors: Iterator[dict[Any, Scalar]], recurrences: list[list[Polynomial]]) -> list[Polynomial]:
-    domain = Domain(c for recurrence in recurrences for p in recurrence for c in p.list())
-    relation = first_relation(domain, map(domain.cleared, vectors))
+def _domain_of(*recurrences: list[Polynomial]) -> Domain:
+    return Domain(c for recurrence in recurrences for p in recurrence for c in p.list())
+
+
+def _relation(domain: Domain, vectors: Iterator[tuple[Row, Any]]) -> list[Polynomial]:
+    relation = first_relation(domain, vectors)
     assert relation is not None  # the vectors never end
     return coprime(relation)
 
 
 def section_recurrence(recurrence: list[Polynomial], stride: int) -> list[Polynomial]:
     """The q_i for which the sum of q_i(n)*b(n + stride*i) is zero, past the roots of the leading coefficient."""
-    remainders = _shift_remainders(recurrence, stride)
-    return _relation(({j: c for j, c in enumerate(row) if c} for row in remainders), [recurrence])
+    domain = _domain_of(recurrence)
+    return _relation(domain, _shift_remainders(domain, recurrence, stride))
 
 
 def product_recurrence(first: list[Polynomial], second: list[Polynomial]) -> list[Polynomial]:
     """One for the termwise product of two solutions, past the roots of both leading coefficients."""
     check_limit("max_order", (len(first) - 1) * (len(second) - 1), "the order of the recurrence")
-    pairs = zip(_shift_remainders(first, 1), _shift_remainders(second, 1))
-    vectors = ({(i, j): a * b for i, a in enumerate(u) if a for j, b in enumerate(v) if b} for u, v in pairs)
-    return _relation(vectors, [first, second])
+    domain = _domain_of(first, second)
+    vectors = (
+        (domain.reduced_row({(i, j): a * b for i, a in u.items() for j, b in v.items()}), domain.reduce(c * d))
+        for (u, c), (v, d) in zip(_shift_remainders(domain, first, 1), _shift_remainders(domain, second, 1))
+    )
+    return _relation(domain, vectors)
 
 
 def first_regular_index(recurrence: list[Polynomial], start: int = 0) -> int:

@@ -11,11 +11,17 @@ from ..constants.field import CONSTANTS, Constant, Scalar, common_tower, rationa
 from ..constants.modular import polynomial_value, specialization
 from ..constants.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, unflattened
 from ..constants.tower import Tower
-from ..limits import check_limit
+from ..limits import check_limit, spend
 
 INTEGER_POLYNOMIALS = ZZ["t"]
+WORD_PRODUCTS_PER_UNIT = 1000
 
 Row = dict[Any, Any]
+
+
+def _words(p: Any) -> int:
+    """Short numbers cost as much as those of four machine words."""
+    return 4 + int(p.lc().height().nbits()) // 64
 
 
 class Domain:
@@ -50,6 +56,16 @@ class Domain:
             return p
         p = self.tower.reduce(p)
         return p if self.tower.independent or Constant(self.tower, p) else 0 * p
+
+    def reduced_row(self, row: Row) -> Row:
+        reduced = ((key, self.reduce(entry)) for key, entry in row.items())
+        return {key: entry for key, entry in reduced if entry}
+
+    def product(self, p: Any, q: Any) -> Any:
+        """Not reduced. With constants it counts as work, by its pairs of terms and the length of their numbers."""
+        if not self.plain and p and q:
+            spend(p.number_of_terms() * q.number_of_terms() * _words(p) * _words(q) // WORD_PRODUCTS_PER_UNIT)
+        return p * q
 
     def derivative(self, p: Any) -> Any:
         return p.derivative() if self.plain else p.derivative(self.variable)
@@ -153,11 +169,10 @@ def first_relation(domain: Domain, vectors: Iterable[tuple[Row, Any]]) -> list[P
 def _eliminated(domain: Domain, row: Row, pivot_row: Row, key: Hashable) -> Row:
     common = row[key].gcd(pivot_row[key])
     own, other = pivot_row[key] // common, row[key] // common
-    result = {k: own * entry for k, entry in row.items()}
+    result = {k: domain.product(own, entry) for k, entry in row.items()}
     for k, entry in pivot_row.items():
-        result[k] = result[k] - other * entry if k in result else -other * entry
-    reduced = ((k, domain.reduce(entry)) for k, entry in result.items())
-    return domain.primitive({k: entry for k, entry in reduced if entry})
+        result[k] = result.get(k, 0) - domain.product(other, entry)
+    return domain.primitive(domain.reduced_row(result))
 
 
 def relation_among(vectors: list[dict[Any, Scalar]]) -> list[Polynomial] | None:

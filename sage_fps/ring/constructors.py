@@ -7,6 +7,7 @@ from typing import Any
 
 import sage.all as sage
 from sage.all import QQ, SR, ZZ
+from sage.symbolic.operators import mul_vararg
 
 from ..closed.display import finite_expression
 from ..closed.point import Point
@@ -137,6 +138,14 @@ def _expanded(f: Any, x: Any, at: Any, direction: str, options: Options) -> Form
     return series_from(node, point, options, field or QQ)
 
 
+def _is_monomial(expression: Any, x: Any) -> bool:
+    head, operands = expression.operator(), expression.operands()
+    if head is None or not expression.has(x):
+        return True
+    is_product = head is mul_vararg or (head is operator.pow and not operands[1].has(x))
+    return is_product and all(_is_monomial(operand, x) for operand in operands)
+
+
 def _in_reciprocal(f: Any, point: Point) -> tuple[Node, Point] | None:
     """The series at infinity, if it converges to the function all the way down to 0, as that of exp(1/x) does."""
     expression, x = as_expression(f), point.variable
@@ -149,7 +158,7 @@ def _in_reciprocal(f: Any, point: Point) -> tuple[Node, Point] | None:
             if name is not None
             else part.operator() is operator.pow and not part.operands()[1].is_integer()
         )
-        if operands and has_cut and (name in PIECEWISE or any((x * u.derivative(x) / u).has(x) for u in operands)):
+        if operands and has_cut and (name in PIECEWISE or not all(_is_monomial(u, x) for u in operands)):
             return None
     far = Point(x, None, point.side)
     try:

@@ -8,12 +8,15 @@ from typing import Any
 from sage.all import QQ, SR, latex
 
 from ..closed.display import finite_expression
+from ..constants.field import CONSTANTS
 from ..constants.symbolic import to_expression
 from ..constants.vanishing import simplified
+from ..local.node import Node
 from ..strategy.terms import terms
 
 SHOWN_STEPS = 7
 SPARSE_STEPS = 14
+READABLE_TERMS = 100  # in all coefficients together; no step is begun past it
 
 
 def shown(series: Any, write: Callable[[Any], str]) -> str:
@@ -21,12 +24,23 @@ def shown(series: Any, write: Callable[[Any], str]) -> str:
         return str(write(series.formula()))
     node = series._node
     step = node.step or QQ.one()
+    if node.atoms and (steps := _readable_steps(node, step)) < SHOWN_STEPS:
+        return first_terms(series, node.lower + steps * step, write)
     seen = terms(node, node.lower, node.lower + (SHOWN_STEPS if node.atoms else SPARSE_STEPS) * step)
     exponents = sorted({m.exponent for m in seen})
     end = max(
         node.lower + SHOWN_STEPS * step, exponents[:4][-1] + step if exponents else node.lower + SHOWN_STEPS * step
     )
     return first_terms(series, end, write)
+
+
+def _readable_steps(node: Node, step: Any) -> int:
+    """With several irrational constants each coefficient can be twice as long as the last."""
+    for steps in range(2, SHOWN_STEPS):
+        values = node.expand(node.lower + steps * step).terms(node.lower, node.lower + steps * step).values()
+        if sum(CONSTANTS(value).numerator_.number_of_terms() for value in values) > READABLE_TERMS:
+            return steps
+    return SHOWN_STEPS
 
 
 def first_terms(series: Any, end: Any, write: Callable[[Any], str]) -> str:

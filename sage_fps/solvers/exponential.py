@@ -10,7 +10,7 @@ from sage.all import QQ
 from ..closed.form import ClosedForm, Piece
 from ..closed.term import INDEX, Special, Term
 from ..constants import elementary
-from ..constants.field import CONSTANTS, ONE, Scalar, is_rational, narrow, rational_gcd
+from ..constants.field import CONSTANTS, ONE, Scalar, is_rational, narrow, rational_gcd, rational_ratio
 from ..constants.polynomials import (
     VARIABLE,
     T,
@@ -142,12 +142,11 @@ def bernoulli_form(root: Node) -> ClosedForm | None:
         nodes[node] = None
     try:
         arguments = [_linear_argument(node) for node in nodes if isinstance(node, (Exponential, Wave))]
-        if len({degree for degree, _ in arguments}) != 1 or not all(
-            is_rational(r / arguments[0][1]) for _, r in arguments
-        ):
+        ratios = [rational_ratio(r, arguments[0][1]) for _, r in arguments]
+        if len({degree for degree, _ in arguments}) != 1 or None in ratios:
             return None
         degree, rate = arguments[0]
-        rate = rate * rational_gcd(narrow(r / rate) for _, r in arguments)
+        rate = rate * rational_gcd(ratios)
         step = rational_gcd([degree, *(m.exponent for n in nodes if isinstance(n, Finite) for m in n.monomials), 1])
         return _from_poles(_as_function_of_exponential(list(nodes), degree, rate, step), degree, rate, step)
     except _NotOfThisKind:

@@ -8,11 +8,12 @@ from functools import reduce
 from math import prod
 from typing import Any, NamedTuple
 
-from sage.all import QQ
+from sage.all import QQ, matrix
 
 from ..closed.term import Products, Term, collected, standard_shift
-from ..constants.field import CONSTANTS, Scalar, is_integer, narrow, rational_part
+from ..constants.field import CONSTANTS, Scalar, common_tower, is_integer, narrow, rational_part
 from ..constants.linear import kernel
+from ..constants.modular import modular_polynomials
 from ..constants.polynomials import (
     Polynomial,
     T,
@@ -26,6 +27,7 @@ from ..constants.polynomials import (
     numerator_and_denominator,
     over_rationals,
     polynomial,
+    product,
     scaled,
     substituted,
 )
@@ -183,12 +185,34 @@ def _solutions_of_type(
     # The solution is a polynomial times a term with the ratio base * top/bottom.
     top = prod((p**e for p, e in products if e > 0), start=denominator)
     bottom = prod((p**-e for p, e in products if e < 0), start=substituted(denominator, 1, 1))
+    if _has_no_solution_modulo_prime(recurrences[0], base, top, bottom, degree):
+        return []
     common = gcd(narrowed(top), narrowed(bottom))
     top, bottom = exact_quotient(narrowed(top), common), exact_quotient(narrowed(bottom), common)
     twisted = [_twisted(recurrence, base, top, bottom) for recurrence in recurrences]
     rows = [row for recurrence in twisted for row in _polynomial_system(recurrence, degree)]
     basis = kernel(rows, degree + 1)
     return [Shape(as_function(polynomial(vector)) / as_function(denominator), base, products) for vector in basis]
+
+
+def _has_no_solution_modulo_prime(
+    recurrence: Recurrence, base: Scalar, top: Polynomial, bottom: Polynomial, degree: int
+) -> bool:
+    """Full rank at one point proves it, unless the constants have a relation that the point does not know."""
+    polynomials = [*recurrence, polynomial([base]), top, bottom]
+    tower = common_tower(c for p in polynomials for c in p.list())
+    images = modular_polynomials(polynomials) if tower.generators and tower.independent else None
+    if images is None:
+        return False
+    *coefficients, base, top, bottom = images
+    n, order = top.parent().gen(), len(recurrence) - 1
+    twisted = [
+        prod([top(n + j) if j < i else bottom(n + j) for j in range(order)], start=p * base**i)
+        for i, p in enumerate(coefficients)
+    ]
+    applied = [sum(p * (n + i) ** d for i, p in enumerate(twisted)) for d in range(degree + 1)]
+    width = max(1, *(p.degree() + 1 for p in applied))
+    return bool(matrix([p.padded_list(width) for p in applied]).rank() > degree)
 
 
 def _recombined(products: list[tuple[Polynomial, int]]) -> Products:
@@ -208,9 +232,9 @@ def _twisted(recurrence: Recurrence, base: Scalar, top: Polynomial, bottom: Poly
     order = len(recurrence) - 1
     tops, bottoms = [T**0], [T**0]
     for i in range(order):
-        tops.append(tops[-1] * substituted(top, 1, i))
-        bottoms.append(bottoms[-1] * substituted(bottom, 1, order - 1 - i))
-    twisted = [narrowed(p * tops[i] * bottoms[order - i]) for i, p in enumerate(recurrence)]
+        tops.append(product(tops[-1], substituted(top, 1, i)))
+        bottoms.append(product(bottoms[-1], substituted(bottom, 1, order - 1 - i)))
+    twisted = [product(tops[i], bottoms[order - i], p) for i, p in enumerate(recurrence)]
     if all(map(over_rationals, twisted)):
         twisted = coprime(twisted)
     return [scaled(p, base**i) for i, p in enumerate(twisted)]

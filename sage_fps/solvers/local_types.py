@@ -15,11 +15,14 @@ from ..constants.field import narrow
 from ..constants.polynomials import (
     RATIONAL_POLYNOMIALS,
     Polynomial,
+    T,
     factor,
     falling,
     gcd,
     narrowed,
     polynomial,
+    product,
+    remainder,
     scaled,
     substituted,
 )
@@ -62,7 +65,7 @@ def _top_of_twist(recurrence: list[Polynomial], slope: int) -> list[Polynomial]:
     """
     order = len(recurrence) - 1
     linear = [RATIONAL_POLYNOMIALS([j, 1]) ** abs(slope) for j in range(order)]
-    twisted = [prod(linear[:i] if slope > 0 else linear[i:], start=p) for i, p in enumerate(recurrence)]
+    twisted = [product(prod(linear[:i] if slope > 0 else linear[i:], start=T**0), p) for i, p in enumerate(recurrence)]
     top = max(p.degree() for p in twisted)
     return [p.shift(min(0, order - top)) for p in twisted]
 
@@ -148,13 +151,13 @@ def _least_valuation(steps: list[list[Polynomial]], prime: Polynomial, precision
     modulus, numbers = prime ** (precision + 1), Random(0)
     window = [modulus.parent()(numbers.getrandbits(64)) for _ in steps[0][1:]]
     for step in steps:
-        *weights, leading = (p % modulus for p in step)
-        last = -sum(w * entry for w, entry in zip(weights, window)) % modulus
-        window = [leading * entry % modulus for entry in window[1:]] + [last]
+        *weights, leading = (remainder(p, modulus) for p in step)
+        last = remainder(-sum(map(product, weights, window)), modulus)
+        window = [remainder(product(leading, entry), modulus) for entry in window[1:]] + [last]
     entries, valuation = [entry for entry in window if entry], 0
     while valuation < precision:
         divided = [entry.quo_rem(prime) for entry in entries]
-        if any(remainder for _, remainder in divided):
+        if any(rest for _, rest in divided):
             break
         entries, valuation = [quotient for quotient, _ in divided], valuation + 1
     return valuation

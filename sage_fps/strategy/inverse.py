@@ -120,8 +120,9 @@ def _lambert_w(reader: Reader, expression: Any) -> Node:
     value: Scalar = QQ(-1) if at_branch_point else to_constant(SR(sage.lambert_w(branch, to_expression(point))))
     if parts.small is None:
         return constant(value)
-    on_cut = is_real(point) and known_sign(point + (elementary.exp(QQ(-1)) if branch.is_trivial_zero() else 0)) == -1
-    if (on_cut or at_branch_point) and (build.imaginary_side(parts.small) or not is_integer(to_constant(branch))):
+    on_cut = is_real(point) and known_sign(point + (elementary.exp(QQ(-1)) if branch.is_trivial_zero() else 0)) != 1
+    side = build.imaginary_side(parts.small) if on_cut or at_branch_point else 0
+    if side < 0 or (at_branch_point and side) or (on_cut and not is_integer(to_constant(branch))):
         raise UndecidedError("lambert_w is not expanded across its branch cut")
     if not at_branch_point:
         # (w + u)*exp(w + u) - w*exp(w), where exp(w) is point/w

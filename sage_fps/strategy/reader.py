@@ -11,18 +11,16 @@ from sage.all import QQ, SR, ZZ
 from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
-from ..constants.balls import ball
-from ..constants.field import Scalar, is_integer, narrow
-from ..constants.polynomials import evaluate, substituted
-from ..constants.signs import IMAGINARY_UNIT, conjugate, floor_of_real_part, has_parameters, is_plainly_real, is_real
-from ..constants.symbolic import ExpressionKey, operator_name, to_constant, to_expression
+from ..constants.field import Scalar, is_integer
+from ..constants.signs import floor_of_real_part, has_parameters
+from ..constants.symbolic import ExpressionKey, operator_name, to_constant
 from ..errors import NoSeriesError, UndecidedError
 from ..functions.elementary import polylog_row
-from ..functions.rows import INFINITY, Definition, Equation, Local, Primitive, Row, U
+from ..functions.rows import ABOVE_ONE, INFINITY, Definition, Primitive, Row, U, on_principal_branch
 from ..functions.special import hypergeometric_row
 from ..functions.table import TABLE
 from ..limits import check_limit
-from ..local.analytic import Coefficients, Solution, Taylor
+from ..local.analytic import Coefficients, Taylor
 from ..local.arithmetic import (
     Finite,
     add,
@@ -35,9 +33,9 @@ from ..local.arithmetic import (
     subtract,
 )
 from ..local.node import Node
-from ..operators.operator import Monomial, Operator
 from . import build, meromorphic
 from .composition import compose
+from .table_rows import primitive_at, solution_at, value_at
 
 Reading = Generator[Any, Node, Node]  # yields an operand, and is sent its node
 ZERO = QQ.zero()
@@ -153,6 +151,8 @@ class Reader:
             return self._exponential(argument)
         if (name, len(parameters)) in _DIRECT:
             return _DIRECT[name, len(parameters)](*map(to_constant, parameters), argument)
+        if name == "gamma" and parameters[0].is_trivial_zero():  # Sage's -Ei(-u) for it holds only for u > 0
+            return self.at(sage.exp_integral_e1(U), argument)
         head = expression.operator()
         row: Row | None = TABLE.get((name, len(parameters) + 1))
         if name == "hypergeometric":
@@ -171,81 +171,8 @@ class Reader:
         if isinstance(row, Definition):
             return self.at(row.expression(*parameters), argument)
         if isinstance(row, Primitive):
-            return self._primitive(row, function, parameters, argument)
-        return self._equation(row, function, parameters, argument)
-
-    def _primitive(self, row: Primitive, function: Any, parameters: list[Any], argument: Node) -> Node:
-        parts = build.approach(argument)
-        limit = parts.limit()
-        germ = row.germ(*parameters, limit)
-        if limit is not None and parts.small is None:
-            return constant(_value(function, limit)) if germ is None else self.at(germ, constant(limit))
-        slope = multiply(self.at(row.derivative(*parameters), argument), derivative(argument))
-        if germ is None and limit is INFINITY:
-            raise build.EssentialSingularity(False)
-        return integral(slope, _value(function, limit) if germ is None else constant_term(self.at(germ, argument)))
-
-    def _equation(self, row: Equation, function: Any, parameters: list[Any], argument: Node) -> Node:
-        parts, values = build.approach(argument), [to_constant(parameter) for parameter in parameters]
-        limit = parts.limit()
-        local = row.local(*values, limit)
-        if local is not None and not isinstance(local, Local):
-            return self.at(local, argument)
-        coefficients = row.coefficients(*values)
-        if limit is INFINITY:
-            if local is None:
-                raise build.EssentialSingularity(False)
-            outer = Operator.from_derivatives(
-                [substituted(c, local.scale, 0) * local.scale**k for k, c in enumerate(coefficients)]
-            )
-            large = scale(argument, QQ(local.scale))
-            coefficient = build.leading(large)[1]
-            on_cut = is_real(coefficient) and build.real_sign(coefficient) < 0
-            inner, turns = build.power(large, QQ(-1)), -1 - build.winding(large) if on_cut else 0
-            return compose(_solution(outer.inverted(), local), inner, turns)
-        if local is None:
-            if not evaluate(coefficients[-1], limit):
-                raise UndecidedError(
-                    f"the expansion of {function.subs({U: SR.var('z')})} at its singular point {limit} is not known"
-                )
-            if parts.small is None:
-                return constant(_value(function, limit))
-            side = build.imaginary_side(parts.small) if row.is_cut(limit) else 0
-            local = _ordinary(row, function, parameters, limit, len(coefficients) - 1, side)
-        moved = [substituted(c, local.scale, limit) * local.scale**k for k, c in enumerate(coefficients)]
-        outer_node = _solution(Operator.from_derivatives(moved), local)
-        if parts.small is None:
-            return meromorphic.value_at_zero(outer_node)
-        return compose(outer_node, scale(parts.small, QQ(local.scale)))
-
-
-def _value(function: Any, point: Scalar) -> Scalar:
-    return to_constant(function.subs({U: to_expression(point)}))
-
-
-def _solution(outer: Operator, local: Local) -> Node:
-    initial = {Monomial.of(exponent, log): narrow(value) for (exponent, log), value in local.free.items() if value}
-    return Solution(outer, initial) if initial else Finite({})
-
-
-def _ordinary(row: Equation, function: Any, parameters: list[Any], point: Scalar, order: int, side: int) -> Local:
-    """The Taylor coefficients at an ordinary point; on a cut, those of the limit from the given side."""
-    derivatives = [function]
-    if row.derivatives is not None:
-        derivatives += row.derivatives(*parameters)
-    while len(derivatives) < order:
-        derivatives.append(derivatives[-1].derivative(U))
-    values = [_value(d, point) / sage.factorial(k) for k, d in enumerate(derivatives[:order])]
-    if side:
-        # Sage's values on a cut are the limits from one side; the other side has their conjugates.
-        ours, other = (ball(_value(function, point + s * IMAGINARY_UNIT / 10**12) - values[0]) for s in (side, -side))
-        if ours.mid().abs() > other.mid().abs():
-            if operator_name(function) == "hypergeometric":
-                parameters = [entry for part in function.operands()[:2] for entry in part.operands()]
-            if not all(is_plainly_real(to_constant(operand)) for operand in parameters):
-                raise UndecidedError("cannot continue a function with complex parameters across its branch cut")
-            values = [conjugate(v) or to_constant(sage.conjugate(to_expression(v), hold=True)) for v in values]
-    return Local({(k, 0): value for k, value in enumerate(values)})
+            return primitive_at(row, function, parameters, argument, self.at)
+        return solution_at(row, on_principal_branch(function), parameters, argument, self.at)
 
 
 def _small_part(argument: Node) -> tuple[Scalar, Node | None]:
@@ -258,7 +185,7 @@ def _small_part(argument: Node) -> tuple[Scalar, Node | None]:
 def _taylor(function: Any, argument: Node) -> Node:
     point, small = _small_part(argument)
     try:
-        return constant(_value(function, point)) if small is None else compose(Taylor(function, U, point), small)
+        return constant(value_at(function, point)) if small is None else compose(Taylor(function, U, point), small)
     except (ValueError, RuntimeError, ZeroDivisionError) as error:
         raise UndecidedError(f"a function that is expanded by differentiation is singular at {point}") from error
 
@@ -266,7 +193,7 @@ def _taylor(function: Any, argument: Node) -> Node:
 def _polylog(order: Any, argument: Node) -> Node:
     point, small = _small_part(argument)
     if point:
-        if has_parameters(point) or ball(point).abs() < 1 or not is_real(point) or build.real_sign(point) < 0:
+        if not ABOVE_ONE.may_hold(point) or (has_parameters(point) and argument.is_plainly_real()):
             return _taylor(sage.polylog(order, U), argument)
         raise UndecidedError("a polylogarithm whose order is no integer is not expanded on its branch cut")
     return (

@@ -59,9 +59,9 @@ def closed_form(node: Node, method: str | None = None, quick: bool = False) -> R
         limits = current_limits()
         with enforced(limits.at_most(QUICK_ORDER) if quick else limits):
             result = _Router(method, quick).result(node)
-        if result.form is None:
+        if result.form is None and result.gaps:  # higher limits may close them
             return result
-        node.cache[key] = result._replace(form=simplify(result.form))
+        node.cache[key] = result if result.form is None else result._replace(form=simplify(result.form))
     return node.cache[key]
 
 

@@ -1,0 +1,80 @@
+"""A slice of the random expressions, and the kinds of fault that the long run has found."""
+
+import fuzz
+import pytest
+from random_expressions import ELEMENTARY, SPECIAL, case
+
+from sage_fps.functions.table import BUILT_IN
+
+
+def cases(text):
+    return [tuple(line.strip().split(" ; ")) for line in text.strip().splitlines()]
+
+
+HEAVY_CONSTANTS = cases("""
+    (((x)^(-2/3)+arccsc((1+3*x+x^2))))^-1 ; 0 ; +
+    (hypergeometric([1/3,1/4],[2/5],(x*x))+arctan(x)) ; 1 ; +
+    (arccsc(x)*bessel_J(a,(a+1/2*x))) ; I ; +
+    cos((arccsc((1+x))-arctanh((1+2*x+x^2)))) ; -1 ; +
+    (csch(log(x)))^(-2/3) ; c ; +
+    fresnel_cos((x*sqrt(x))) ; sqrt(2) ; +
+    elliptic_kc(arcsin(chebyshev_T(a,x))) ; 0 ; -
+    ((arccsch(x)/(x)^(1/2))*(log(I*x^2)-arcsin(2*x^2))) ; c ; +
+    (((1+1/2*x+x^2)--2*x)*hypergeometric_M(a,3/2,(1+sqrt(2)*x+x^2))) ; 1 ; -
+    sqrt((bessel_J(a,a*x))^2) ; 1/2 ; -
+    (cos(sqrt((1+sqrt(2)*x+x^2)))+(arcsin((1+-1*x+x^2)))^3) ; 0 ; +
+    sin((1+I)*x^2) ; pi/2 ; -
+    airy_bi(((x)^a)^(1/3)) ; sqrt(2) ; +
+    (arcsin(x^2)+abs((1+I)*x)) ; 0 ; +
+""")
+# Sage rewrites these calls, or the ones in their derivatives, in a form that holds only for positive arguments.
+REWRITTEN_BY_SAGE = cases("""
+    spherical_bessel_Y(-1,x) ; 0 ; -
+    spherical_bessel_J(0,x) ; -2 ; +
+    hankel1(1/2,x) ; -2 ; +
+    bessel_J(-3/2,x) ; -2 ; +
+    bessel_I(-3/2,x) ; -2 ; +
+    struve_H(3/2,x) ; -2 ; +
+    struve_L(3/2,x) ; -2 ; +
+    bessel_J(1/2,x,hold=True) ; -2 ; +
+    exp_integral_e(1,x) ; 0 ; -
+    exp_integral_e(1,x) ; I ; +
+    gamma(0,x,hold=True) ; -2 ; +
+""")
+OTHERS = cases("""
+    bessel_Y(0,x) ; -2 ; +
+    lambert_w(-2+I*x) ; 0 ; +
+""")
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_random_expressions(seed):
+    verdict = fuzz.verdict(*case(seed))
+    assert verdict[0].islower(), (case(seed), verdict)
+
+
+def test_every_row_of_the_table_can_be_drawn():
+    assert {name for name, _ in BUILT_IN} <= {text.split("(")[0] for text in ELEMENTARY + SPECIAL}
+
+
+@pytest.mark.parametrize("known", HEAVY_CONSTANTS, ids=" ".join)
+def test_heavy_constants(known):
+    assert fuzz.verdict(*known).startswith(("right", "refused: UndecidedError"))
+
+
+@pytest.mark.parametrize("known", REWRITTEN_BY_SAGE + OTHERS, ids=" ".join)
+def test_mended_faults(known):
+    assert fuzz.verdict(*known).startswith("right")
+
+
+@pytest.mark.parametrize("name", ["arctanh", "arcsin", "arccosh", "dilog", "elliptic_kc", "Ei", "lambert_w"])
+@pytest.mark.parametrize("point", ["a", "-a", "1-a"])
+def test_a_parameter_that_may_lie_on_a_cut(name, point):
+    """The verdict samples the parameter on the cut and off it."""
+    verdicts = [fuzz.verdict(f"{name}({point}+{way})", "0", "+") for way in ("x", "I*x", "-I*x")]
+    assert verdicts[0].startswith("right")
+    assert all(verdict.startswith(("right", "refused: UndecidedError")) for verdict in verdicts)
+
+
+def test_a_refusal_needs_no_derivative_from_sage():
+    assert fuzz.verdict("arccos(exp_integral_e(sqrt(2),-1/x))", "0", "+") == "refused: NoSeriesError"
