@@ -80,8 +80,12 @@ def metered() -> Iterator[None]:
         _spent.reset(token)
 
 
-def spend(terms: int) -> None:
-    """Count one result with this many terms in the constants; a long one costs more than its length."""
+def is_metered() -> bool:
+    return _spent.get() is not None
+
+
+def spend(work: int) -> None:
+    """The unit is one term with a short coefficient, in one product of constants."""
     if (spent := _spent.get()) is not None:
-        spent[0] += terms + terms * terms // 1000
+        spent[0] += work
         check_limit("max_work", spent[0], "the work of the search")

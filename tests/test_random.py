@@ -43,7 +43,11 @@ REWRITTEN_BY_SAGE = cases("""
 """)
 OTHERS = cases("""
     bessel_Y(0,x) ; -2 ; +
+    hypergeometric([a+1,a+1],[a],x) ; oo ; +
+    struve_H(5/3,x) ; -8 ; +
     lambert_w(-2+I*x) ; 0 ; +
+    polylog(3,arctan(x)) ; -2 ; -
+    arccos(arccoth(-1+pi*x)) ; pi/2 ; +
 """)
 
 

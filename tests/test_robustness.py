@@ -198,3 +198,18 @@ def test_command_line(capsys):
     assert r"\frac{x^{k}}{k!}" in capsys.readouterr().out
     assert main(["1/log(x)"]) == 1
     assert "has no series" in capsys.readouterr().err
+
+
+def test_a_laurent_polynomial_stays_exact():
+    z = sage.LaurentPolynomialRing(QQ, "x").gen()
+    assert fps(z**-3 / 3 + z, dir="-")[-3:2] == [QQ((1, 3)), 0, 0, 0, 1]
+    assert fps(z**-1 / 3 + z) * 3 == fps(1 / x + 3 * x)
+
+
+def test_a_value_for_a_parameter_keeps_the_principal_branch():
+    assert fps((1 - a + x) ** QQ((2, 3)), x).subs(a=9)[0] == QQbar(-8) ** QQ((2, 3))
+
+
+def test_printing_stops_before_the_coefficients_are_unreadable():
+    text = str(fps(sage.csc(sage.hankel1(a, 1 - sage.I * x)), x))
+    assert "O(x^" in text and len(text) < 30000

@@ -15,10 +15,7 @@ from .tower import FREE_KINDS, Atom, Tower
 # One sample below 1, one above, one with the parameters in the opposite order.
 SAMPLES = (0, 1, 2)
 
-_BALL_METHODS = {
-    name: name
-    for name in "log sin cos sinh cosh arcsin arccos arctan arcsinh arccosh arctanh gamma erf zeta psi".split()
-}
+_BALL_METHODS = "log sin cos sinh cosh arcsin arccos arctan arcsinh arccosh arctanh gamma erf zeta psi".split()
 
 
 def sample_value(name: str, sample: int) -> Any:
@@ -75,13 +72,25 @@ def _atom_ball(atom: Atom, precision: int, sample: int) -> Any:
         return field.pi()
     if atom.kind in ("radical", "exp") or (atom.kind in _BALL_METHODS and len(atom.arguments) == 1):
         argument = ball(atom.arguments[0], precision, sample)
-        return argument if atom.kind in ("radical", "exp") else getattr(argument, _BALL_METHODS[atom.kind])()
+        return argument if atom.kind in ("radical", "exp") else _function_ball(atom.kind, argument)
+    if atom.kind == "polylog":
+        order, argument = (ball(operand, precision, sample) for operand in atom.arguments)
+        value = argument.polylog(order)
+        is_real = order.imag().is_zero() and argument.imag().is_zero() and argument.real() < 1
+        return field(value.real()) if is_real else value
     if atom.kind == "conjugates":
         coefficients = [ball(c, 2 * precision, sample) for c in atom.arguments]
         return field(coefficients[0].parent()["t"]([*coefficients, 1]).roots(multiplicities=False)[0])
     if atom.expression.is_numeric():
         return field(atom.expression.pyobject())
     return _estimated_ball(atom, precision, sample)
+
+
+def _function_ball(name: str, argument: Any) -> Any:
+    """Arb's complex functions can leave a real value with an imaginary part that is only near zero."""
+    if argument.imag().is_zero() and name.startswith("arc") and (value := getattr(argument.real(), name)()).is_finite():
+        return argument.parent()(value)
+    return getattr(argument, name)()
 
 
 def _estimated_ball(atom: Atom, precision: int, sample: int) -> Any:

@@ -9,6 +9,7 @@ and Sage's coercion mixes them. Comparing two elements runs the full zero test.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import reduce
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, Fields
@@ -205,13 +206,34 @@ ONE = CONSTANTS(1)
 def quotient(tower: Tower, numerator: Any, denominator: Any) -> Constant:
     """The constant ``numerator / denominator``, in lowest terms."""
     if not denominator.is_constant():
-        common = _gcd_with_term(numerator, denominator) if denominator.is_term() else numerator.gcd(denominator)
+        common = _gcd(numerator, denominator)
         if not common.is_constant():
             numerator, denominator = numerator // common, denominator // common
     scale = denominator.lc()
     if scale != 1:
         numerator, denominator = numerator * ~scale, denominator * ~scale
     return Constant(tower, numerator, None if denominator.is_constant() else denominator)
+
+
+def sum_of_products(pairs: list[tuple[Scalar, Scalar]]) -> Scalar:
+    """It is brought to lowest terms once, not after each product and each sum."""
+    tower = common_tower(value for pair in pairs for value in pair)
+    if not tower.generators or len(pairs) < 2:
+        return sum((a * b for a, b in pairs), QQ.zero())
+    one, sums = tower.ring.one(), dict[Any, Any]()
+    for pair in pairs:
+        (a, b), (c, d) = (value.parts_in(tower) if isinstance(value, Constant) else (value, None) for value in pair)
+        bottom = (b or one) * (d or one)
+        product = tower.reduce(one * a * c)
+        check_limit("max_size", product.number_of_terms(), "the number of terms in one constant")
+        sums[bottom] = sums.get(bottom, 0) + product
+    common = reduce(lambda a, b: a * (b // _gcd(a, b)), sums)
+    top = tower.reduce(sum(top * (common // bottom) for bottom, top in sums.items()))
+    return quotient(tower, top, common) if top else QQ.zero()
+
+
+def _gcd(polynomial: Any, other: Any) -> Any:
+    return _gcd_with_term(polynomial, other) if other.is_term() else polynomial.gcd(other)
 
 
 def _gcd_with_term(polynomial: Any, term: Any) -> Any:

@@ -14,6 +14,7 @@ from .components import RATIONAL_POLYNOMIALS, mapped, multiplied
 from .elementary import some_square_root
 from .field import CONSTANTS, Constant, Scalar, atom_power, common_tower, is_rational, narrow, quotient, rational_gcd
 from .modular import modular_polynomials
+from .number_fields import SimpleField
 from .tower import Atom, Tower, join
 
 Polynomial = Any  # an element of the polynomials over QQ or over the constants
@@ -210,6 +211,8 @@ def gcd(p: Polynomial, q: Polynomial, most_bits: float = inf) -> Polynomial:
         return RATIONAL_POLYNOMIALS.one()
     if are_plainly_coprime([p, q]):
         return RATIONAL_POLYNOMIALS.one()
+    if (field := SimpleField.holding(p, q)) is not None:
+        return polynomial(field.gcd(p, q))
     first, second = as_function(p), as_function(q)
     tower = join(first.tower, second.tower)
     common = monic(unflattened(tower, first.parts_in(tower)[0].gcd(second.parts_in(tower)[0])))
@@ -281,6 +284,8 @@ def factor(p: Polynomial) -> list[tuple[Polynomial, int]]:
         return [(p, 1)]
     if over_rationals(p):
         return list(_rational_factors(p))
+    if (field := SimpleField.holding(p)) is not None:
+        return [(polynomial(f), m) for f, m in field.factors(p)]
     function = as_function(p)
     if any(atom.is_algebraic for atom, _ in function.generators()):
         return [(f, m) for part, m in squarefree_parts(p) for f in _factor_by_norms(part)]

@@ -78,11 +78,20 @@ def _numerical_sign(value: Constant, part: str) -> int:
     raise UndecidedError(f"cannot decide the sign of the {part} part of {value}")
 
 
+def _has_positive_monomials(value: Constant) -> bool:
+    generators = value.tower.generators
+    return all(
+        generators[place][0].positive or (exponent % 2 == 0 and generators[place][1] == 1 and generators[place][0].real)
+        for exponents in value.numerator_.exponents()
+        for place, exponent in exponents.sparse_iter()
+    )
+
+
 def _polynomial_sign(value: Constant) -> int | None:
     if not has_parameters(value):
         return known_sign(value)
     signs = {c.sign() for c in value.numerator_.coefficients()}
-    if len(signs) == 1 and all(atom.positive for atom, _ in value.generators()):
+    if len(signs) == 1 and _has_positive_monomials(value):
         return int(signs.pop())
     factors = value.numerator_.factor()
     if sum(multiplicity for _, multiplicity in factors) == 1:

@@ -123,6 +123,15 @@ def to_constant(value: Any) -> Scalar:
     return narrow(total)
 
 
+def constant_at(expression: Any, values: dict[Any, Any]) -> Scalar:
+    """With expressions in place of symbols. Sage's ``subs`` would leave the principal branch: its (-8)^(2/3) is 4."""
+    head, operands = expression.operator(), expression.operands()
+    if head not in (add_vararg, mul_vararg, operator.pow) or not any(map(expression.has, values)):
+        return to_constant(expression.subs(values))
+    parts = [constant_at(operand, values) for operand in operands]
+    return simplified(elementary.power(*parts) if head is operator.pow else head(*parts))
+
+
 def _read(expression: Any) -> Scalar:
     head = expression.operator()
     if head is None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from sage.all import QQ, PolynomialRing
 
-from ..limits import spend
+from ..limits import is_metered, spend
 
 VARIABLE_DEPTH = 10**9
 # "undefined" is a value of a function that the user declared but did not define.
@@ -74,6 +74,11 @@ def generator_ring(count: int) -> Any:
     return PolynomialRing(QQ, count, [f"g{i}" for i in range(count)], order="invlex")
 
 
+def words(polynomial: Any) -> int:
+    """About how many machine words a coefficient has."""
+    return int(polynomial.lc().height().nbits()) // 64
+
+
 class Tower:
     """Polynomials in a list of generators, modulo the relations of the algebraic ones."""
 
@@ -115,7 +120,9 @@ class Tower:
         return self.ring(terms)
 
     def reduce(self, polynomial: Any) -> Any:
-        spend(polynomial.number_of_terms())
+        if is_metered():
+            terms = polynomial.number_of_terms()
+            spend(terms + terms * terms // 1000 + int(terms * words(polynomial) ** 1.5) // 100)
         return polynomial.reduce(self.relations) if self.relations else polynomial
 
     def rationalizer(self, polynomial: Any) -> Any:

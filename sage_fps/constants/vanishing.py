@@ -24,6 +24,7 @@ from .signs import IMAGINARY_UNIT, PI, has_parameters
 from .tower import Atom
 
 MOST_RECOGNIZED_TERMS = 30
+MOST_REFLECTED_TERMS = 100
 
 
 def _ball_excludes_zero(value: Constant, precision: int, samples: tuple[int, ...] = SAMPLES) -> bool:
@@ -146,7 +147,8 @@ def simplified(value: Scalar) -> Scalar:
     arguments = [atom.arguments[0] for atom, _ in value.generators() if atom.kind == "gamma"]
     # Reflecting at a fraction with a large denominator would bring in an algebraic number of high degree.
     arguments = [u for u in arguments if not is_rational(u) or u.rational().denominator() <= 24]
-    if any(is_integer(u + v) for u, v in combinations(arguments, 2)):
+    is_short = value.numerator_.number_of_terms() <= MOST_REFLECTED_TERMS
+    if is_short and any(is_integer(u + v) for u, v in combinations(arguments, 2)):
         candidates.insert(0, CONSTANTS(in_normal_atoms(value)))
     best = min(
         candidates, key=lambda c: len(c.generators()) + c.numerator_.number_of_terms() + (c.denominator_ is not None)

@@ -83,7 +83,8 @@ class Equation(NamedTuple):
     ``local`` takes the parameters and a point. It returns a ``Local``, or an expression that equals the
     function there, or ``None``: then the point must be ordinary, and the function's own values are used.
     The branch ``cuts`` are real. ``derivatives`` lists the first ones where
-    Sage's bring in functions that are not independent (Bessel), or are wrong (Struve's L).
+    Sage's bring in functions that are not independent (Bessel), are wrong (Struve's L), or can
+    fail inside PARI when a parameter is complex (the hypergeometric functions).
     """
 
     coefficients: Callable[..., list[Any]]

@@ -42,7 +42,7 @@ def _is_pole(value: Scalar) -> bool:
 
 def _psi_over_gamma(value: Scalar) -> Scalar:
     if _is_pole(value):
-        return -((-1) ** ZZ(narrow(value))) * ZZ(-narrow(value)).factorial()
+        return -((-ONE) ** ZZ(narrow(value))) * ZZ(-narrow(value)).factorial()
     return _psi(value) / gamma(value)
 
 
@@ -180,7 +180,16 @@ def hypergeometric_row(upper: Sequence[Scalar], lower: Sequence[Scalar]) -> Row:
             return Local(_gauss_at_one(*upper, *lower), -1) if lower else (1 - U) ** to_expression(-upper[0])
         return None if point else Local({(0, 0): ONE})
 
-    return Equation(coefficients, local, (ABOVE_ONE,) if is_balanced else ())
+    def derivative(k: int) -> Any:
+        weight = prod((rising(a, k) for a in upper), start=ONE) / prod(rising(b, k) for b in lower)
+        return to_expression(weight) * _hypergeometric(
+            *([to_expression(c + k) for c in side] for side in (upper, lower))
+        )
+
+    def derivatives() -> list[Any]:
+        return [derivative(k) for k in range(1, max(len(upper), len(lower) + 1))]
+
+    return Equation(coefficients, local, (ABOVE_ONE,) if is_balanced else (), derivatives)
 
 
 def _hypergeometric(upper: list[Any], lower: list[Any], argument: Any = U) -> Any:
@@ -290,7 +299,10 @@ SPECIAL_ROWS: dict[tuple[str, int], Row] = {
     ("elliptic_ec", 1): _elliptic(-HALF, [T**0, 4 - 4 * T, 4 * T * (1 - T)]),
     ("hypergeometric_M", 3): Definition(lambda a, b: _hypergeometric([a], [b])),
     ("hypergeometric_U", 3): Equation(
-        lambda a, b: [polynomial([-a]), polynomial([b, -1]), T], _tricomi_local, (NEGATIVE_AXIS,)
+        lambda a, b: [polynomial([-a]), polynomial([b, -1]), T],
+        _tricomi_local,
+        (NEGATIVE_AXIS,),
+        lambda a, b: [-a * sage.hypergeometric_U(a + 1, b + 1, U)],
     ),
     ("legendre_P", 2): Equation(_legendre_equation, _legendre_p_local, (BELOW_MINUS_ONE,)),
     ("legendre_Q", 2): Equation(_legendre_equation, _legendre_q_local, (ABOVE_ONE, BELOW_MINUS_ONE)),

@@ -9,7 +9,7 @@ from sage.all import QQ, SR, ZZ
 from ..constants import elementary
 from ..constants.field import Scalar, is_integer, narrow, rational_gcd
 from ..constants.polynomials import Polynomial, polynomial, scaled
-from ..constants.symbolic import ExpressionKey, to_constant, to_expression
+from ..constants.symbolic import ExpressionKey, constant_at, to_constant, to_expression
 from ..errors import NoSeriesError
 from ..operators.operator import Monomial, Operator, Terms
 from ..operators.unrolling import Unrolling
@@ -202,7 +202,7 @@ class Taylor(Node):
     def _first(self, count: int) -> list[Scalar]:
         for n in range(len(self._state[1]), count):
             derivative, values = self._state
-            value = to_constant(derivative.subs({self.variable: to_expression(self.point)})) / ZZ(n).factorial()
+            value = constant_at(derivative, {self.variable: to_expression(self.point)}) / ZZ(n).factorial()
             self._state = derivative.derivative(self.variable).expand(), [*values, value]
         return self._state[1][:count]
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from sage.all import QQ
 
-from ..constants.field import Constant, Scalar, common_tower, is_integer, is_rational, narrow
+from ..constants.field import Constant, Scalar, common_tower, is_integer, is_rational, narrow, sum_of_products
 from ..constants.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, over_rationals, polynomial, scaled
 from ..constants.tower import Tower
+from ..progress import Progress
 
 
 def _nonzero(p: Polynomial, count: int, tower: Tower | None = None) -> list[tuple[int, Scalar]]:
@@ -25,15 +26,15 @@ def multiply(p: Polynomial, q: Polynomial, count: int) -> Polynomial:
         return RATIONAL_POLYNOMIALS.zero()
     if over_rationals(p) and over_rationals(q):
         return p._mul_trunc_(q, count)
-    result = [QQ.zero()] * max(0, min(count, p.degree() + q.degree() + 1))
     tower = common_tower([*p.list()[:count], *q.list()[:count]])
+    pairs: list[list[tuple[Scalar, Scalar]]] = [[] for _ in range(min(count, p.degree() + q.degree() + 1))]
     second = _nonzero(q, count, tower)
     for i, a in _nonzero(p, count, tower):
         for j, b in second:
             if i + j >= count:
                 break
-            result[i + j] += a * b
-    return polynomial(result)
+            pairs[i + j].append((a, b))
+    return polynomial(map(sum_of_products, pairs))
 
 
 def unit_power(unit: Polynomial, exponent: Scalar, count: int) -> Polynomial:
@@ -47,8 +48,12 @@ def unit_power(unit: Polynomial, exponent: Scalar, count: int) -> Polynomial:
     result, terms = [QQ.one()], _nonzero(unit, count)[1:]
     weights = [(i, c * (exponent + 1) * i, c) for i, c in terms]
     for n in range(1, count):
-        result.append(sum(((w - n * c) * result[n - i] for i, w, c in weights if i <= n), QQ.zero()) / n)
+        result.append(sum_of_products([(w - n * c, result[n - i]) for i, w, c in weights if i <= n]) / n)
     return polynomial(result)
+
+
+def _convolved(terms: list[tuple[int, Scalar]], earlier: list[Scalar], n: int) -> Scalar:
+    return sum_of_products([(c, earlier[n - i]) for i, c in terms if i <= n])
 
 
 def exponential(small: Polynomial, count: int) -> Polynomial:
@@ -57,7 +62,7 @@ def exponential(small: Polynomial, count: int) -> Polynomial:
         return small._exp_series(count)
     result, slopes = [QQ.one()], [(i, i * c) for i, c in _nonzero(small, count)]
     for n in range(1, count):
-        result.append(sum((c * result[n - i] for i, c in slopes if i <= n), QQ.zero()) / n)
+        result.append(_convolved(slopes, result, n) / n)
     return polynomial(result)
 
 
@@ -66,8 +71,8 @@ def cosine_and_sine(small: Polynomial, count: int) -> tuple[Polynomial, Polynomi
         return small._cos_series(count), small._sin_series(count)
     cosine, sine, slopes = [QQ.one()], [QQ.zero()], [(i, i * c) for i, c in _nonzero(small, count)]
     for n in range(1, count):
-        cosine.append(-sum((c * sine[n - i] for i, c in slopes if i <= n), QQ.zero()) / n)
-        sine.append(sum((c * cosine[n - i] for i, c in slopes if i <= n), QQ.zero()) / n)
+        cosine.append(-_convolved(slopes, sine, n) / n)
+        sine.append(_convolved(slopes, cosine, n) / n)
     return polynomial(cosine), polynomial(sine)
 
 
@@ -78,6 +83,8 @@ def compose(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
             return outer.compose_trunc(small, count)
         except NotImplementedError:  # Sage 9.5 has the method, and no implementation over QQ.
             pass
+    if not over_rationals(outer):
+        return _composed_by_powers(outer, small, count)
     coefficients = outer.list()
     block = int(len(coefficients) ** 0.5) + 1
     powers = [RATIONAL_POLYNOMIALS.one()]
@@ -90,3 +97,15 @@ def compose(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
             if coefficient:
                 total += scaled(power, coefficient)
     return narrowed(total)
+
+
+def _composed_by_powers(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
+    """This takes more products of series, but keeps the constants of ``outer`` out of them."""
+    pairs: list[list[tuple[Scalar, Scalar]]] = [[] for _ in range(count)]
+    power, progress = RATIONAL_POLYNOMIALS.one(), Progress("composing: %d of %d powers")
+    for degree, coefficient in enumerate(outer.list()):
+        progress(degree, outer.degree())
+        power = multiply(power, small, count) if degree else power
+        for i, value in _nonzero(power, count) if coefficient else ():
+            pairs[i].append((coefficient, value))
+    return polynomial(map(sum_of_products, pairs))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from functools import reduce
 from itertools import count
 from typing import Any
 
@@ -117,21 +116,20 @@ def logarithm_component(operator: Operator, log: int, highest: int) -> Operator:
 def _shift_remainders(domain: Domain, recurrence: list[Polynomial], stride: int) -> Iterator[tuple[Row, Any]]:
     """b(n + stride*i), for i = 0, 1, ..., in the basis b(n), ..., b(n + order - 1): rows and their denominators."""
     order = len(recurrence) - 1
-    window = [({j: domain.one}, domain.one) for j in range(order)]
+    # Each row comes with the factor that its denominator has over that of the row before it.
+    window, denominator = [({j: domain.one}, domain.one) for j in range(order)], domain.one
     for offset in count():
+        denominator = domain.reduce(domain.product(denominator, window[0][1]))
         if offset % stride == 0:
-            yield window[0]
+            yield window[0][0], denominator
         weights, _ = domain.cleared({i: as_function(substituted(p, 1, offset)) for i, p in enumerate(recurrence)})
-        common = reduce(lambda a, b: a * (b // a.gcd(b)), (denominator for _, denominator in window))
         following: Row = {}
-        for i, (row, denominator) in enumerate(window):
-            factor = weights[i] * (common // denominator)
+        for i, (row, factor) in enumerate(window):
+            following = {j: domain.product(factor, entry) for j, entry in following.items()}
             for j, entry in row.items():
-                following[j] = following.get(j, 0) - domain.product(factor, entry)
-        following[None] = weights[order] * common
-        following = domain.primitive(domain.reduced_row(following))
-        denominator = following.pop(None)
-        window = [*window[1:], (following, denominator)]
+                following[j] = following.get(j, 0) - domain.product(weights[i], entry)
+            following = domain.reduced_row(following)
+        window = [*window[1:], (following, weights[order])]
 
 
 def _domain_of(*recurrences: list[Polynomial]) -> Domain:

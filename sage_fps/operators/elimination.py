@@ -10,18 +10,13 @@ from sage.all import QQ, ZZ, matrix
 from ..constants.field import CONSTANTS, Constant, Scalar, common_tower, rational_gcd
 from ..constants.modular import polynomial_value, specialization
 from ..constants.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, unflattened
-from ..constants.tower import Tower
+from ..constants.tower import Tower, words
 from ..limits import check_limit, spend
 
 INTEGER_POLYNOMIALS = ZZ["t"]
-WORD_PRODUCTS_PER_UNIT = 1000
+WORDS_PER_UNIT_OF_WORK = 100
 
 Row = dict[Any, Any]
-
-
-def _words(p: Any) -> int:
-    """Short numbers cost as much as those of four machine words."""
-    return 4 + int(p.lc().height().nbits()) // 64
 
 
 class Domain:
@@ -64,7 +59,8 @@ class Domain:
     def product(self, p: Any, q: Any) -> Any:
         """Not reduced. With constants it counts as work, by its pairs of terms and the length of their numbers."""
         if not self.plain and p and q:
-            spend(p.number_of_terms() * q.number_of_terms() * _words(p) * _words(q) // WORD_PRODUCTS_PER_UNIT)
+            pairs = p.number_of_terms() * q.number_of_terms()
+            spend(pairs * (4 + words(p) + words(q)) // WORDS_PER_UNIT_OF_WORK)
         return p * q
 
     def derivative(self, p: Any) -> Any:

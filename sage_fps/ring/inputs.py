@@ -168,7 +168,7 @@ def _polynomial_node(p: Any, point: Point) -> Node:
         raise ValueError(f"the coefficients of {p} hold its variable")
     coefficients = {e: to_constant(c) for e, c in p.dict().items()}
     if point.at is not None and point.at.is_trivial_zero():
-        return Finite({Monomial(QQ(e)): c * point.side**e for e, c in coefficients.items()})
+        return Finite({Monomial(QQ(e)): c * QQ(point.side) ** e for e, c in coefficients.items()})
     return add(*(scale(build.power(point.variable_node(), QQ(e)), c) for e, c in coefficients.items()))
 
 

@@ -8,7 +8,7 @@ import sage.all as sage
 
 from ..constants.field import Scalar
 from ..constants.polynomials import polynomial
-from ..constants.symbolic import operator_name, to_constant, to_expression
+from ..constants.symbolic import constant_at, operator_name, to_constant, to_expression
 from ..functions.rows import INFINITY, Equation, Local
 from ..functions.table import BUILT_IN, REGISTERED, TABLE
 from ..local.analytic import Solution
@@ -53,7 +53,7 @@ def register_function(call: Any, equation: Any, initial_values: Any, at: Any = 0
     free = solution.initial if isinstance(solution, Solution) else {}
 
     def special(value: Scalar, values: tuple[Scalar, ...]) -> Scalar:
-        return to_constant(to_expression(value).subs(dict(zip(parameters, map(to_expression, values)))))
+        return constant_at(to_expression(value), dict(zip(parameters, map(to_expression, values))))
 
     def local(*arguments: Scalar) -> Local | None:
         *values, limit = arguments

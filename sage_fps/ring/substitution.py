@@ -8,7 +8,7 @@ from sage.all import QQ, SR
 
 from ..constants.field import is_rational
 from ..constants.polynomials import polynomial
-from ..constants.symbolic import to_constant, to_expression
+from ..constants.symbolic import constant_at, to_expression
 from ..errors import NoSeriesError, UndecidedError
 from ..local.analytic import Solution
 from ..local.node import Node, children_first
@@ -26,7 +26,7 @@ def substituted(series: Any, values: dict[Any, Any]) -> Any:
         raise ValueError(f"the value of a parameter must not hold the variable {series._point.variable}")
 
     def constant(value: Any) -> Any:
-        return value if is_rational(value) else to_constant(to_expression(value).subs(values))
+        return value if is_rational(value) else constant_at(to_expression(value), values)
 
     def terms_of(terms: Terms) -> Terms:
         result: Terms = {}

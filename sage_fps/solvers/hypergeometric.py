@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from sage.all import QQ, matrix
 
 from ..closed.term import Products, Term, collected, standard_shift
-from ..constants.field import CONSTANTS, Scalar, common_tower, is_integer, narrow, rational_part
+from ..constants.field import CONSTANTS, Scalar, atoms_of, is_integer, narrow, rational_part
 from ..constants.linear import kernel
 from ..constants.modular import modular_polynomials
 from ..constants.polynomials import (
@@ -32,6 +32,7 @@ from ..constants.polynomials import (
     substituted,
 )
 from ..constants.roots import conjugates_in, roots
+from ..constants.tower import tower_of
 from ..limits import check_limit
 from ..operators.operator import coprime
 from .local_types import (
@@ -200,7 +201,7 @@ def _has_no_solution_modulo_prime(
 ) -> bool:
     """Full rank at one point proves it, unless the constants have a relation that the point does not know."""
     polynomials = [*recurrence, polynomial([base]), top, bottom]
-    tower = common_tower(c for p in polynomials for c in p.list())
+    tower = tower_of(atoms_of(c for p in polynomials for c in p.list()))
     images = modular_polynomials(polynomials) if tower.generators and tower.independent else None
     if images is None:
         return False

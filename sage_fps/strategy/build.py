@@ -47,13 +47,14 @@ class EssentialSingularity(Obstacle):
 
 def _require_one_shape(node: Node, first: Monomial) -> None:
     """If a different shape comes later than we look, the expansion raises the error when it gets there."""
-    if len(node.shapes) > 1 or first.log:
-        seen = node.terms(first.exponent, first.exponent + SEARCHED_TERMS * (node.step or 1))
-        written = [m for child in (node, *node.children) if isinstance(child, Finite) for m in child.monomials]
-        last = max((m.exponent for m in written), default=first.exponent)
-        if node.step and SEARCHED_TERMS <= (last - first.exponent) / node.step < 1000:
-            seen = node.terms(first.exponent, last + node.step)
-        if first.log or any(m.log for m in seen):
+    if len(node.shapes) == 1 and not first.log:
+        return
+    step = node.step or 1
+    written = [m for child in (node, *node.children) if isinstance(child, Finite) for m in child.monomials]
+    last = (max((m.exponent for m in written), default=first.exponent) - first.exponent) / step
+    for count in (1, 2, 4, 8, SEARCHED_TERMS, *([last + 1] if SEARCHED_TERMS <= last < 1000 else [])):
+        seen = node.terms(first.exponent, first.exponent + count * step)
+        if any(m.log for m in seen):
             raise Obstacle("it would need negative, fractional or unbounded powers of a logarithm")
         if any(m.twist != first.twist for m in seen):
             raise Obstacle("it would need infinitely many symbolic exponents")

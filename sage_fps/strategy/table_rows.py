@@ -12,7 +12,7 @@ from ..constants.balls import ball
 from ..constants.field import Scalar, narrow
 from ..constants.polynomials import evaluate, substituted
 from ..constants.signs import IMAGINARY_UNIT, conjugate, is_plainly_real, is_real
-from ..constants.symbolic import operator_name, to_constant, to_expression
+from ..constants.symbolic import constant_at, operator_name, to_constant, to_expression
 from ..errors import UndecidedError
 from ..functions.rows import INFINITY, Cut, Equation, Local, Primitive, U, on_principal_branch
 from ..local.analytic import Solution
@@ -26,7 +26,7 @@ Read = Callable[[Any, Node], Node]  # an expression in U, at an argument
 
 
 def value_at(function: Any, point: Scalar) -> Scalar:
-    return to_constant(function.subs({U: to_expression(point)}))
+    return constant_at(function, {U: to_expression(point)})
 
 
 def _needs_germ(cut: Cut, limit: Scalar, small: Node | None) -> bool:
