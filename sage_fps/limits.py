@@ -71,9 +71,9 @@ _spent: ContextVar[list[int] | None] = ContextVar("spent", default=None)
 
 
 @contextmanager
-def metered() -> Iterator[None]:
+def metered(is_on: bool = True) -> Iterator[None]:
     """For a search, whose steps may each be small. Work is counted, not timed, so that results are repeatable."""
-    token = _spent.set([0])
+    token = _spent.set([0] if is_on else None)
     try:
         yield
     finally:

@@ -20,6 +20,8 @@ from sage.structure.richcmp import op_EQ, op_NE
 from ..limits import check_limit
 from .tower import RATIONAL_TOWER, Atom, Tower, join, tower_of
 
+SHORT_NUMERATOR = 8
+
 Scalar = Any  # a Sage rational or a Constant
 
 
@@ -101,7 +103,16 @@ class Constant(FieldElement):
         return quotient(tower, top, bottom)
 
     def _div_(self, other: Constant) -> Constant:
+        if other.is_costly_to_invert() and self.numerator_:
+            tower = self._common_tower(other)
+            (a, b), (c, d) = self.parts_in(tower), other.parts_in(tower)
+            common = a.gcd(c)
+            return Constant(tower, a // common, b)._mul_(~Constant(tower, c // common, d))
         return self._mul_(~other)
+
+    def is_costly_to_invert(self) -> bool:
+        """Clearing a long denominator of its roots multiplies all its conjugates."""
+        return bool(self.tower.relations) and self.numerator_.number_of_terms() > SHORT_NUMERATOR
 
     def __bool__(self) -> bool:
         if self._nonzero is None:

@@ -80,7 +80,10 @@ def remainder(p: Polynomial, modulus: Polynomial) -> Polynomial:
 
 
 def monic(p: Polynomial) -> Polynomial:
-    return p.monic() if over_rationals(p) else scaled(p, ~p.leading_coefficient())
+    if over_rationals(p):
+        return p.monic()
+    leading = p.leading_coefficient()
+    return polynomial([c / leading for c in p.list()]) if leading.is_costly_to_invert() else scaled(p, ~leading)
 
 
 def evaluate(p: Polynomial, point: Scalar) -> Scalar:
@@ -249,7 +252,9 @@ def _gcd_of_norms(p: Polynomial, q: Polynomial) -> Polynomial:
 def are_plainly_coprime(polynomials: list[Polynomial]) -> bool:
     """With algebraic constants, by the images modulo a prime; Euclid's algorithm is slowest when it finds nothing."""
     degree = max(p.degree() for p in polynomials)
-    if degree < LONGEST_PLAIN_EUCLID or not common_tower(c for p in polynomials for c in p.list()).relations:
+    constants = [c for p in polynomials if not over_rationals(p) for c in p.list()]
+    is_quick = degree < LONGEST_PLAIN_EUCLID and not any(c.is_costly_to_invert() for c in constants)
+    if is_quick or not common_tower(constants).relations:
         return False
     images = modular_polynomials(polynomials)
     if images is None or all(image.degree() < degree for image in images):

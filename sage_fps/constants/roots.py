@@ -52,6 +52,10 @@ def trace(value: Scalar, atom: Conjugates) -> Scalar:
     if not isinstance(value, Constant) or atom not in value.tower.position:
         return narrow(value * atom.polynomial.degree())
     tower = value.tower
+    if value.denominator_ is not None and value.denominator_.degree(tower.gens[tower.position[atom]]) > 0:
+        raise UndecidedError(
+            f"cannot sum a quotient over the roots of a polynomial of degree {atom.polynomial.degree()}"
+        )
     total = Constant(tower, tower.trace(value.numerator_, tower.position[atom]))
     return narrow((total if value.denominator_ is None else total / Constant(tower, value.denominator_)).trimmed())
 

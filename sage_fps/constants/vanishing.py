@@ -7,6 +7,7 @@ prove that it is. If neither works, the test refuses.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import lru_cache
 from itertools import combinations
 from math import lcm
@@ -14,7 +15,8 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..errors import UndecidedError
+from ..errors import LimitExceededError, UndecidedError
+from ..limits import current_limits, enforced, metered
 from . import elementary
 from .algebraic import to_algebraic_number
 from .balls import SAMPLES, ball
@@ -24,7 +26,7 @@ from .signs import IMAGINARY_UNIT, PI, has_parameters
 from .tower import Atom
 
 MOST_RECOGNIZED_TERMS = 30
-MOST_REFLECTED_TERMS = 100
+WORK_OF_REFLECTION = 1000  # past it, the reflected form would not be the shorter one
 
 
 def _ball_excludes_zero(value: Constant, precision: int, samples: tuple[int, ...] = SAMPLES) -> bool:
@@ -85,7 +87,8 @@ def in_normal_atoms(value: Scalar) -> Scalar:
     if not isinstance(value, Constant):
         return value
     occurring = value.generators()
-    images = [_normal_generator(*pair) if pair in occurring else None for pair in value.tower.generators]
+    with metered(False):  # they are cached, and the work must not depend on what came before
+        images = [_normal_generator(*pair) if pair in occurring else None for pair in value.tower.generators]
 
     def evaluated(polynomial: Any) -> Constant:
         total = CONSTANTS.zero()
@@ -147,9 +150,9 @@ def simplified(value: Scalar) -> Scalar:
     arguments = [atom.arguments[0] for atom, _ in value.generators() if atom.kind == "gamma"]
     # Reflecting at a fraction with a large denominator would bring in an algebraic number of high degree.
     arguments = [u for u in arguments if not is_rational(u) or u.rational().denominator() <= 24]
-    is_short = value.numerator_.number_of_terms() <= MOST_REFLECTED_TERMS
-    if is_short and any(is_integer(u + v) for u, v in combinations(arguments, 2)):
-        candidates.insert(0, CONSTANTS(in_normal_atoms(value)))
+    if any(is_integer(u + v) for u, v in combinations(arguments, 2)):
+        with suppress(LimitExceededError), enforced(current_limits()._replace(max_work=WORK_OF_REFLECTION)), metered():
+            candidates.insert(0, CONSTANTS(in_normal_atoms(value)))
     best = min(
         candidates, key=lambda c: len(c.generators()) + c.numerator_.number_of_terms() + (c.denominator_ is not None)
     )

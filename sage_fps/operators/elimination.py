@@ -107,7 +107,7 @@ class Domain:
             common = common.gcd(remainder)
         if self.plain:
             return row
-        scale = ~next(iter(row.values())).lc()
+        scale = ~rational_gcd(entry.content() for entry in row.values())  # integers multiply faster than fractions
         return {key: entry * scale for key, entry in row.items()}
 
 
