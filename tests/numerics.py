@@ -24,6 +24,12 @@ def parse(text):
     return SR(sage_eval(text, locals=dict(SYMBOLS)))
 
 
+def parts(expression):
+    yield expression
+    for operand in expression.operands():
+        yield from parts(operand)
+
+
 def has_parameters(*expressions):
     return any(str(symbol) in PARAMETERS for expression in expressions for symbol in expression.variables())
 

@@ -43,6 +43,8 @@ REWRITTEN_BY_SAGE = cases("""
 """)
 OTHERS = cases("""
     bessel_Y(0,x) ; -2 ; +
+    bessel_Y(1,-2-I*x) ; 0 ; +
+    exp(arctanh(x)) ; I ; +
     hypergeometric([a+1,a+1],[a],x) ; oo ; +
     struve_H(5/3,x) ; -8 ; +
     lambert_w(-2+I*x) ; 0 ; +

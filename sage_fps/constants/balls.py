@@ -73,6 +73,8 @@ def _atom_ball(atom: Atom, precision: int, sample: int) -> Any:
     if atom.kind in ("radical", "exp") or (atom.kind in _BALL_METHODS and len(atom.arguments) == 1):
         argument = ball(atom.arguments[0], precision, sample)
         return argument if atom.kind in ("radical", "exp") else _function_ball(atom.kind, argument)
+    if atom.kind == "conjugate":
+        return ball(atom.arguments[0], precision, sample).conjugate()
     if atom.kind == "polylog":
         order, argument = (ball(operand, precision, sample) for operand in atom.arguments)
         value = argument.polylog(order)

@@ -25,6 +25,7 @@ from .tower import Atom
 HALF = QQ((1, 2))
 TRIAL_DIVISION_BOUND = 2**16
 LARGEST_ATOM_EXPONENT = 2000
+INVERSE_HYPERBOLIC = ("arcsinh", "arccosh", "arctanh")
 # At real parameters these are real, or choose the branch on which they are.
 REAL_BY_CONVENTION = frozenset(("log", "sin", "cos", "sinh", "cosh", "gamma", "erf", "arctan", "arcsinh"))
 
@@ -236,6 +237,9 @@ def exp(value: Scalar, *, real_form: bool = True) -> Scalar:
         atom = _single_atom(monomial)
         if atom is not None and atom.kind == "log":
             result *= power(atom.arguments[0], multiple)
+        elif atom is not None and atom.kind in INVERSE_HYPERBOLIC and not atom.has_parameters:
+            # Sage would rewrite this exponential itself, and gets that of arctanh(I) wrong.
+            result *= exp(multiple * in_logarithms(atom.kind, atom.arguments[0]), real_form=real_form)
         elif is_rational(monomial / (IMAGINARY_UNIT * PI)):
             result *= root_of_unity(multiple / 2)
         elif multiple.height() > LARGEST_ATOM_EXPONENT:
@@ -282,6 +286,13 @@ def log(value: Scalar) -> Scalar:
     if parts is None or not parts[1] or None in map(known_sign, parts):
         return narrow(total + log_atom(rest))
     return narrow(total + log(parts[0] ** 2 + parts[1] ** 2) / 2 + IMAGINARY_UNIT * argument(*parts))
+
+
+def in_logarithms(name: str, u: Scalar) -> Scalar:
+    """An inverse hyperbolic function."""
+    if name == "arctanh":
+        return (log(1 + u) - log(1 - u)) / 2
+    return log(u + (power(1 + u * u, HALF) if name == "arcsinh" else power(u + 1, HALF) * power(u - 1, HALF)))
 
 
 def arctan(value: Scalar) -> Scalar:

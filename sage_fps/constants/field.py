@@ -9,7 +9,8 @@ and Sage's coercion mixes them. Comparing two elements runs the full zero test.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import reduce
+from functools import cache, reduce
+from math import prod
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, Fields
@@ -268,14 +269,13 @@ def atom_power(atom: Atom, exponent: Any = 1) -> Constant:
 
 
 def polynomial_expression(tower: Tower, polynomial: Any) -> Any:
-    terms = []
-    for exponents, coefficient in polynomial.dict().items():
-        term = SR(coefficient)
-        for place, exponent in exponents.sparse_iter():
-            atom, index = tower.generators[place]
-            term *= _atom_expression(atom, QQ((exponent, index)))
-        terms.append(term)
-    return expression_sum(terms)
+    @cache
+    def power(place: int, exponent: int) -> Any:
+        atom, index = tower.generators[place]
+        return _atom_expression(atom, QQ((exponent, index)))
+
+    terms = polynomial.dict().items()
+    return expression_sum([prod((power(*pair) for pair in key.sparse_iter()), start=SR(c)) for key, c in terms])
 
 
 def expression_sum(terms: list[Any]) -> Any:

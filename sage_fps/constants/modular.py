@@ -6,7 +6,7 @@ from functools import lru_cache
 from math import prod
 from typing import Any
 
-from sage.all import GF, ZZ, matrix, previous_prime
+from sage.all import GF, QQ, ZZ, matrix, previous_prime
 
 from .field import Scalar, common_tower, is_rational, narrow
 from .tower import Tower
@@ -70,8 +70,19 @@ def modular_matrix(rows: list[list[Scalar]], width: int) -> Any:
         return None
 
 
+def may_have_kernel(rows: list[list[Scalar]], width: int) -> bool:
+    """By the rank modulo a prime, which misses only a kernel that rests on a hidden relation of constants."""
+    image = modular_matrix(rows, width)
+    return image is None or bool(image.rank() < width)
+
+
 def modular_polynomials(polynomials: list[Any]) -> list[Any] | None:
     """As :func:`modular_matrix`."""
+    if all(p.base_ring() is QQ for p in polynomials):
+        ring = GF(LARGEST_PRIME)["t"]
+        return (
+            [ring(p.list()) for p in polynomials] if all(p.denominator() % LARGEST_PRIME for p in polynomials) else None
+        )
     width = max(p.degree() for p in polynomials) + 1
     image = modular_matrix([p.padded_list(width) for p in polynomials], width)
     return None if image is None else [image.base_ring()["t"](list(row)) for row in image]

@@ -127,7 +127,10 @@ def constant_at(expression: Any, values: dict[Any, Any]) -> Scalar:
     """With expressions in place of symbols. Sage's ``subs`` would leave the principal branch: its (-8)^(2/3) is 4."""
     head, operands = expression.operator(), expression.operands()
     if head not in (add_vararg, mul_vararg, operator.pow) or not any(map(expression.has, values)):
-        return to_constant(expression.subs(values))
+        result = expression.subs(values)
+        if has_float(result) and not any(map(has_float, [expression, *map(SR, values.values())])):
+            result = head(*(operand.subs(values) for operand in operands), hold=True)
+        return to_constant(result)
     parts = [constant_at(operand, values) for operand in operands]
     return simplified(elementary.power(*parts) if head is operator.pow else head(*parts))
 
@@ -171,6 +174,16 @@ def _named_constant(expression: Any) -> Scalar:
     return elementary.function_atom("other", expression, [])
 
 
+def has_float(expression: Any) -> bool:
+    return not expression.is_exact() if expression.is_numeric() else any(map(has_float, expression.operands()))
+
+
+def _exact_call(head: Any, operands: list[Any]) -> Any:
+    """Sage takes some exact complex operands for floats, and answers with a float."""
+    call = SR(head(*operands))
+    return head(*operands, hold=True) if has_float(call) else call
+
+
 def _function_value(expression: Any) -> Scalar:
     name, head, operands = operator_name(expression), expression.operator(), expression.operands()
     if name is None:
@@ -184,8 +197,8 @@ def _function_value(expression: Any) -> Scalar:
         return elementary.function_atom(name, expression, list(map(to_constant, entries)))
     arguments = list(map(to_constant, operands))
     # Exact arguments in place of floats or hidden values may let Sage evaluate the function.
-    rebuilt = head(*map(to_expression, arguments))
-    if operator_name(rebuilt := SR(rebuilt)) != name or len(rebuilt.operands()) != len(operands):
+    rebuilt = _exact_call(head, list(map(to_expression, arguments)))
+    if operator_name(rebuilt) != name or len(rebuilt.operands()) != len(operands):
         return _read(rebuilt)
     return elementary.function_atom(name, rebuilt, list(map(to_constant, rebuilt.operands())))
 

@@ -126,12 +126,8 @@ def _rewritten(name: str, u: Scalar) -> Scalar | None:
         return arcsine if name == "arcsin" else PI / 2 - arcsine
     if name == "arctan":
         return i * (log_atom(1 - i * u) - log_atom(1 + i * u)) / 2
-    if name == "arcsinh":
-        return elementary.log(u + power(1 + u * u, HALF))
-    if name == "arccosh":
-        return elementary.log(u + power(u + 1, HALF) * power(u - 1, HALF))
-    if name == "arctanh":
-        return (elementary.log(1 + u) - elementary.log(1 - u)) / 2
+    if name in elementary.INVERSE_HYPERBOLIC:
+        return elementary.in_logarithms(name, u)
     if name == "gamma" and (u > HALF if is_rational(u) else u.numerator_.lc() < 0):
         return PI / (_rewritten("sin", PI * u) * elementary.gamma(1 - u))
     return None

@@ -28,7 +28,7 @@ from ..constants.polynomials import (
     variable_degree,
 )
 from ..errors import LimitExceededError, UndecidedError
-from ..limits import check_limit, current_limits
+from ..limits import check_limit, current_limits, spend
 from ..operators.elimination import relation_among
 
 PAIRS_PER_TERM = 10  # a product may combine this many pairs for each term that an element may have
@@ -174,6 +174,7 @@ class Algebra:
 
     def multiply(self, first: Element, second: Element) -> Element:
         self.check_size(len(first) * len(second) // PAIRS_PER_TERM)
+        spend(len(first) * len(second))
         total: Element = {}
         for a, u in first.items():
             for b, v in second.items():

@@ -9,7 +9,7 @@ from sage.all import QQ
 
 from ..constants.field import Scalar, is_rational, narrow, rational_gcd, rational_ratio
 from ..constants.linear import kernel
-from ..constants.modular import modular_matrix
+from ..constants.modular import may_have_kernel
 from ..constants.polynomials import polynomial
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ..local.analytic import Solution
@@ -26,12 +26,6 @@ RATIONAL_TERMS, OTHER_TERMS = 64, 14
 LARGEST_REDUCED_ORDER = 6
 # Coefficients whose number of terms grows faster than this are too costly to guess from.
 GROWTH_OF_CONSTANTS = 2
-
-
-def _has_kernel(rows: list[list[Scalar]], width: int) -> bool:
-    """By the rank modulo a prime, which misses only a kernel that rests on a hidden relation of constants."""
-    image = modular_matrix(rows, width)
-    return image is None or bool(image.rank() < width)
 
 
 def guess_operator(
@@ -55,11 +49,11 @@ def guess_operator(
     sizes = []
     for order in range(1, min(room, max_order + 1)):
         widest = room // (order + 1) - 1
-        if widest >= 0 and _has_kernel(system(order, widest), (order + 1) * (widest + 1)):
+        if widest >= 0 and may_have_kernel(system(order, widest), (order + 1) * (widest + 1)):
             sizes += [(order, span) for span in range(widest + 1)]
     for order, span in sorted(sizes, key=lambda size: (size[0] + 1) * (size[1] + 1)):
         rows, width = system(order, span), (order + 1) * (span + 1)
-        basis = kernel(rows, width) if _has_kernel(rows, width) else []
+        basis = kernel(rows, width) if may_have_kernel(rows, width) else []
         if basis:
             return Operator([polynomial(basis[0][i : i + order + 1]) for i in range(0, width, order + 1)], step)
     return None

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import logging
 from itertools import combinations_with_replacement
-from math import comb
+from math import comb, prod
 from typing import Any
 
-from sage.all import QQ
+from sage.all import QQ, matrix
 
 from ..constants.modular import likely_support
 from ..constants.polynomials import Polynomial
 from ..errors import LimitExceededError
+from ..limits import metered, spend
 from ..local.node import Node
 from ..operators.elimination import Domain, first_relation
 from ..operators.operator import coprime
 from .algebra import Element, scalar
+from .sampling import sampled
 from .translation import Translation
 
 logger = logging.getLogger(__name__)
@@ -23,50 +25,82 @@ logger = logging.getLogger(__name__)
 # Pairs of a degree and an order are tried while there are at most so many monomials.
 MOST_MONOMIALS = 130
 HIGHEST_QUADRATIC_ORDER = 6
+SPARE_POINTS = 4
 
+Orders = tuple[int, ...]
 # Each term is a polynomial in t, and the orders of the derivatives that it multiplies.
-PolynomialEquation = list[tuple[Polynomial, tuple[int, ...]]]
+PolynomialEquation = list[tuple[Polynomial, Orders]]
 
 
 def polynomial_equation(node: Node) -> PolynomialEquation | None:
     """One of degree 2 if there is one of modest order, else one with few possible monomials."""
-    translation = Translation(QQ.one())
-    derivatives = [translation.element(node)]
-    if translation.has_opaque_part:
-        return None
-    products: dict[tuple[int, ...], Element] = {(): scalar(1)}
-
-    def product(orders: tuple[int, ...]) -> Element:
-        while orders and len(derivatives) <= orders[-1]:
-            derivatives.append(translation.multiply(translation.theta(derivatives[-1]), translation.power_of_t(QQ(-1))))
-        if orders not in products:
-            products[orders] = translation.multiply(product(orders[:-1]), derivatives[orders[-1]])
-        return products[orders]
-
     sizes = [(d, r) for d in range(3, 9) for r in range(1, 6) if comb(d + r + 1, d) <= MOST_MONOMIALS]
     sizes.sort(key=lambda size: comb(size[0] + size[1] + 1, size[0]))
-    for degree, order in [*((2, r) for r in range(1, HIGHEST_QUADRATIC_ORDER + 1)), *sizes]:
-        logger.info("looking for a differential equation of degree %d and order %d", degree, order)
-        monomials = [m for d in range(degree + 1) for m in combinations_with_replacement(range(order + 1), d)]
-        monomials.sort(key=lambda m: (m[-1:], len(m), m[::-1]))
-        try:
-            vectors = translation.numerators([product(m) for m in monomials])
-        except LimitExceededError:
-            continue
-        domain = Domain(value for vector in vectors for value in vector.values())
-        rows = [domain.cleared(vector) for vector in vectors]
-        support = _likely_support(domain, [row for row, _ in rows])
-        relation = first_relation(domain, [rows[i] for i in support])
-        if relation is not None:
-            return [(p, monomials[i]) for p, i in zip(coprime(relation), support) if p]
+    with metered():
+        search = _Search(node)
+        if search.translation.has_opaque_part:
+            return None
+        for degree, order in [*((2, r) for r in range(1, HIGHEST_QUADRATIC_ORDER + 1)), *sizes]:
+            logger.info("looking for a differential equation of degree %d and order %d", degree, order)
+            try:
+                equation = search.equation(degree, order)
+            except LimitExceededError:
+                spend(0)  # a smaller size may still fit, unless it is the work that has run out
+                continue
+            if equation is not None:
+                return equation
     return None
 
 
-def _likely_support(domain: Domain, rows: list[dict[Any, Any]]) -> list[int]:
-    """The vectors in the first relation at one point modulo a prime."""
-    image = domain.modular_image(rows)
-    if image is None:
-        return list(range(len(rows)))
+class _Search:
+    def __init__(self, node: Node) -> None:
+        self.translation = Translation(QQ.one())
+        self._derivatives = [self.translation.element(node)]
+        self._products: dict[Orders, Element] = {(): scalar(1)}
+        self._points: dict[int, list[list[Any]] | None] = {}
+
+    def _derivative(self, order: int) -> Element:
+        translation, known = self.translation, self._derivatives
+        while len(known) <= order:
+            known.append(translation.multiply(translation.theta(known[-1]), translation.power_of_t(QQ(-1))))
+        return known[order]
+
+    def _product(self, orders: Orders) -> Element:
+        if orders not in self._products:
+            self._products[orders] = self.translation.multiply(self._product(orders[:-1]), self._derivative(orders[-1]))
+        return self._products[orders]
+
+    def equation(self, degree: int, order: int) -> PolynomialEquation | None:
+        monomials = [m for d in range(degree + 1) for m in combinations_with_replacement(range(order + 1), d)]
+        monomials.sort(key=lambda m: (m[-1:], len(m), m[::-1]))
+        likely = self._likely_monomials(monomials, order)
+        if likely == []:
+            return None
+        return (likely and self._relation(likely)) or self._relation(monomials)
+
+    def _likely_monomials(self, monomials: list[Orders], order: int) -> list[Orders] | None:
+        """Those in the first relation among values at random points, which spares multiplying the others out."""
+        count, points = len(monomials) + SPARE_POINTS, self._points.get(order, [])
+        if points is not None and len(points) < count:
+            derivatives = [self._derivative(k) for k in range(order + 1)]
+            points = self._points[order] = sampled(self.translation, derivatives, count)
+        if points is None:
+            return None
+        image = matrix(points[0][0].parent(), [[prod(point[k] for k in m) for m in monomials] for point in points])
+        return [monomials[i] for i in _first_dependence(image)]
+
+    def _relation(self, monomials: list[Orders]) -> PolynomialEquation | None:
+        vectors = self.translation.numerators([self._product(m) for m in monomials])
+        domain = Domain(value for vector in vectors for value in vector.values())
+        rows = [domain.cleared(vector) for vector in vectors]
+        image = domain.modular_image([row for row, _ in rows])
+        support = list(range(len(rows))) if image is None else _first_dependence(image)
+        relation = first_relation(domain, [rows[i] for i in support])
+        return None if relation is None else [(p, monomials[i]) for p, i in zip(coprime(relation), support) if p]
+
+
+def _first_dependence(image: Any) -> list[int]:
+    """The columns in the first relation among those of a matrix modulo a prime."""
     reduced = image.rref()
-    first = next((j for j in range(len(rows)) if j not in reduced.pivots()), None)
+    first = next((j for j in range(image.ncols()) if j not in reduced.pivots()), None)
     return [] if first is None else [*(likely_support(reduced, first) or ()), first]

@@ -18,7 +18,7 @@ from sage.structure.element import RingElement
 
 from ..closed.point import Point
 from ..compat import symbolic_function
-from ..constants.symbolic import NAMED_CONSTANTS, to_constant, to_expression
+from ..constants.symbolic import NAMED_CONSTANTS, has_float, to_constant, to_expression
 from ..errors import NoSeriesError
 from ..functions.table import REGISTERED
 from ..local.arithmetic import Finite, add, scale
@@ -158,7 +158,7 @@ def as_point(variable: Any, at: Any, direction: Any = "+") -> Point:
         return Point(variable, None, 1 if at.is_positive_infinity() else -1)
     if at.has(variable):
         raise ValueError(f"the point {at} depends on the variable {variable}")
-    if any(part.is_numeric() and not part.is_exact() for part in subexpressions(at)):
+    if has_float(at):
         at = to_expression(to_constant(at))
     return Point(variable, at, SIDES[direction])
 

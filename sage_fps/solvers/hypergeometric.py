@@ -5,7 +5,9 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator
 from functools import reduce
+from itertools import accumulate
 from math import prod
+from operator import mul
 from typing import Any, NamedTuple
 
 from sage.all import QQ, matrix
@@ -33,8 +35,9 @@ from ..constants.polynomials import (
 )
 from ..constants.roots import conjugates_in, roots
 from ..constants.tower import tower_of
-from ..limits import check_limit
+from ..limits import check_limit, spend
 from ..operators.operator import coprime
+from ..progress import Progress
 from .local_types import (
     SingularClass,
     edges,
@@ -49,6 +52,7 @@ logger = logging.getLogger(__name__)
 # Up to this many combinations of local types, trying them is cheaper than narrowing them.
 FEW_COMBINATIONS = 60
 MOST_COMBINATIONS = 200_000
+SHORT_RECURRENCE = 8  # over QQ, such a one is solved as fast as it is tested modulo a prime
 
 Recurrence = list[Polynomial]
 
@@ -96,9 +100,10 @@ def hypergeometric_shapes(recurrences: list[Recurrence], search: Search) -> list
     if prod(c.most - c.least + 1 for c in classes) > MOST_COMBINATIONS:
         search.gaps.append("the recurrence has too many combinations of local types")
         return []
-    shapes = []
+    shapes, progress = list[Shape](), Progress("trying the local types of a recurrence; %d solutions so far")
     for slope, base, exponents in types:
         for growths in _combinations(classes, slope):
+            progress(len(shapes))
             # Fuchs's relation: what the products leave of the exponent at infinity is the degree of a
             # rational function.
             drift = sum((g * c.standard[c.standard.degree() - 1] for g, c in zip(growths, classes) if g), QQ.zero())
@@ -188,6 +193,7 @@ def _solutions_of_type(
     bottom = prod((p**-e for p, e in products if e < 0), start=substituted(denominator, 1, 1))
     if _has_no_solution_modulo_prime(recurrences[0], base, top, bottom, degree):
         return []
+    spend(order**3 * top.degree() // 100)  # over QQ nothing else counts the twists, whose cost grows like this
     common = gcd(narrowed(top), narrowed(bottom))
     top, bottom = exact_quotient(narrowed(top), common), exact_quotient(narrowed(bottom), common)
     twisted = [_twisted(recurrence, base, top, bottom) for recurrence in recurrences]
@@ -201,16 +207,16 @@ def _has_no_solution_modulo_prime(
 ) -> bool:
     """Full rank at one point proves it, unless the constants have a relation that the point does not know."""
     polynomials = [*recurrence, polynomial([base]), top, bottom]
-    tower = tower_of(atoms_of(c for p in polynomials for c in p.list()))
-    images = modular_polynomials(polynomials) if tower.generators and tower.independent else None
+    tower = tower_of(atoms_of(c for p in polynomials if not over_rationals(p) for c in p.list()))
+    is_costly = tower.generators or len(recurrence) > SHORT_RECURRENCE
+    images = modular_polynomials(polynomials) if is_costly and tower.independent else None
     if images is None:
         return False
     *coefficients, base, top, bottom = images
     n, order = top.parent().gen(), len(recurrence) - 1
-    twisted = [
-        prod([top(n + j) if j < i else bottom(n + j) for j in range(order)], start=p * base**i)
-        for i, p in enumerate(coefficients)
-    ]
+    tops = accumulate((base * top(n + j) for j in range(order)), mul, initial=n**0)
+    bottoms = list(accumulate((bottom(n + j) for j in reversed(range(order))), mul, initial=n**0))
+    twisted = [p * above * below for p, above, below in zip(coefficients, tops, reversed(bottoms))]
     applied = [sum(p * (n + i) ** d for i, p in enumerate(twisted)) for d in range(degree + 1)]
     width = max(1, *(p.degree() + 1 for p in applied))
     return bool(matrix([p.padded_list(width) for p in applied]).rank() > degree)

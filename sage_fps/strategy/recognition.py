@@ -26,6 +26,7 @@ from ..closed.simplify import growth
 from ..closed.term import Term
 from ..constants.field import CONSTANTS, Scalar, narrow, rational_gcd
 from ..constants.linear import kernel
+from ..constants.modular import may_have_kernel
 from ..constants.polynomials import (
     VARIABLE,
     T,
@@ -43,9 +44,10 @@ from ..constants.polynomials import (
 from ..constants.roots import ROOT_SYMBOL, all_roots, trace
 from ..constants.signs import conjugate, is_plainly_real
 from ..constants.symbolic import operator_name, to_constant, to_expression
-from ..errors import FPSError, NoClosedFormError
+from ..errors import FPSError, LimitExceededError, NoClosedFormError
 from ..holonomic.guessing import least_operator
 from ..holonomic.proof import leading_terms
+from ..limits import metered
 from ..local.arithmetic import integer_power, subtract
 from ..local.node import Node
 from ..operators.operator import Monomial, Terms, add_term
@@ -219,9 +221,13 @@ def _guesses(node: Node) -> Iterator[Any]:
         return
     ((start, front),) = first.items()
     if node.is_plain() and node.lower / node.step in ZZ:
-        yield from _quadratic(node)
+        candidates = []
+        with suppress(LimitExceededError), metered():
+            candidates = list(_quadratic(node))
+        yield from candidates
     try:
-        coefficients = least_operator(node, node.step).derivatives(node.step)
+        with metered():
+            coefficients = least_operator(node, node.step).derivatives(node.step)
     except FPSError:
         return
     if len(coefficients) == 2:
@@ -253,7 +259,7 @@ def _quadratic(node: Node) -> Iterator[Any]:
         rows = [
             [p.get(Monomial(e - i * node.step), QQ.zero()) for p in powers for i in range(degree + 1)] for e in grid
         ]
-        for vector in kernel(rows, 3 * (degree + 1))[:1]:
+        for vector in kernel(rows, 3 * (degree + 1))[:1] if may_have_kernel(rows, 3 * (degree + 1)) else ():
             c, b, a = (
                 primitive([polynomial(vector[j * (degree + 1) : (j + 1) * (degree + 1)]) for j in range(3)])
                 if any(vector[-degree - 1 :])
