@@ -38,6 +38,12 @@ def _spherical(function):
     return lambda n, z: mp.sqrt(mp.pi / 2) * function(n + mp.mpf(1) / 2, z) / mp.sqrt(z)
 
 
+def _jacobi(n, a, b, z):
+    """mpmath's holds only for a whole n when a is 0 or a negative integer, so a is moved off these."""
+    a += mp.eps**0.75 * (mp.isint(a) and mp.re(a) <= 0)
+    return mp.jacobi(n, a, b, z)
+
+
 RENAMED = {
     "arcsin": "asin", "arccos": "acos", "arctan": "atan", "arcsinh": "asinh", "arccosh": "acosh", "arctanh": "atanh",
     "arccot": "acot", "arcsec": "asec", "arccsc": "acsc", "arccoth": "acoth", "arcsech": "asech", "arccsch": "acsch",
@@ -48,7 +54,7 @@ RENAMED = {
     "elliptic_kc": "ellipk", "elliptic_ec": "ellipe", "hypergeometric": "hyper", "hypergeometric_M": "hyp1f1",
     "hypergeometric_U": "hyperu", "legendre_P": "legendre", "chebyshev_T": "chebyt", "chebyshev_U": "chebyu",
     "pochhammer": "rf", "euler_number": "eulernum", "log_gamma": "loggamma", "sgn": "sign", "abs": "fabs",
-    "real_part": "re", "imag_part": "im", "conjugate": "conj", "gen_laguerre": "laguerre", "jacobi_P": "jacobi",
+    "real_part": "re", "imag_part": "im", "conjugate": "conj", "gen_laguerre": "laguerre",
 }  # fmt: skip
 SPECIAL = {
     "dilog": lambda z: mp.polylog(2, z),
@@ -61,6 +67,7 @@ SPECIAL = {
     "airy_ai_prime": lambda z: mp.airyai(z, derivative=1),
     "airy_bi_prime": lambda z: mp.airybi(z, derivative=1),
     "legendre_Q": lambda n, z: mp.legenq(n, 0, z),
+    "jacobi_P": _jacobi,
     "laguerre": lambda n, z: mp.laguerre(n, 0, z),
     "lambert_w": lambda k, z: mp.lambertw(z, int(k)),
     "harmonic_number": lambda n, m=1: mp.harmonic(n) if m == 1 else mp.zeta(m) - mp.zeta(m, n + 1),

@@ -43,6 +43,11 @@ REWRITTEN_BY_SAGE = cases("""
 """)
 OTHERS = cases("""
     bessel_Y(0,x) ; -2 ; +
+    polylog(-2/3,x) ; 1/3 ; +
+    polylog(a,x) ; -1/2 ; +
+    gen_laguerre(5/3,-1,x) ; 0 ; +
+    jacobi_P(5/2,-2,1/3,x) ; 1 ; -
+    gegenbauer(a,-3/2,x) ; 1 ; -
     bessel_Y(1,-2-I*x) ; 0 ; +
     exp(arctanh(x)) ; I ; +
     hypergeometric([a+1,a+1],[a],x) ; oo ; +
@@ -82,5 +87,6 @@ def test_a_parameter_that_may_lie_on_a_cut(name, point):
     assert all(verdict.startswith(("right", "refused: UndecidedError")) for verdict in verdicts)
 
 
-def test_a_refusal_needs_no_derivative_from_sage():
-    assert fuzz.verdict("arccos(exp_integral_e(sqrt(2),-1/x))", "0", "+") == "refused: NoSeriesError"
+@pytest.mark.parametrize("text", ["arccos(exp_integral_e(sqrt(2),-1/x))", "beta(x,-1)", "binomial(-2,x)"])
+def test_the_refusal_is_our_own(text):
+    assert fuzz.verdict(text, "0", "+") == "refused: NoSeriesError"

@@ -7,6 +7,7 @@ from sage.all import QQ, SR, I, function, gamma, oo, var
 
 from sage_fps import NoSeriesError, UndecidedError, fps, register_function
 from sage_fps.compat import symbolic_function
+from sage_fps.functions.derivatives import partial_derivative
 from sage_fps.functions.table import BUILT_IN
 
 x, n = var("x n")
@@ -111,3 +112,20 @@ def test_functions_without_a_series_are_refused(text):
 def test_the_refusal_names_the_part_at_fault():
     with pytest.raises(NoSeriesError, match=r"^1/log\(x\) has no series"):
         fps(sage.sin(x) + sage.exp(1 / sage.log(x)))
+
+
+NESTED = ["polylog(-1/3,x)", "bessel_J(3/2,x)", "struve_L(0,x)*exp(struve_L(0,x))+x*bessel_I(1,struve_L(1,x))"]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [*(call for call in calls() if call.operands()[1:] and call.operands()[-1].has(x)), *map(numerics.parse, NESTED)],
+    ids=str,
+)
+def test_partial_derivatives(call):
+    """Against a difference quotient, at a complex point and, for the Bessel function, on its cut."""
+    with numerics.mp.workdps(150):
+        values = numerics.sample(-THIRD if "3/2" in str(call) else THIRD + I / 4, "+")
+        step = numerics.mp.mpf(10) ** -20
+        ahead, behind = (numerics.value(call, {**values, "x": values["x"] + way * step}) for way in (1, -1))
+        assert abs(numerics.value(partial_derivative(call, x), values) - (ahead - behind) / (2 * step)) < 1e-25

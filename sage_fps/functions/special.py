@@ -252,14 +252,29 @@ def _legendre_q_local(nu: Scalar, point: Scalar) -> Any:
     return pi * (sage.cos(pi * n) * _legendre_p(n, U) - _legendre_p(n, -U)) / (2 * sage.sin(pi * n))
 
 
+def _orthogonal(n: Any, top: Any, upper: list[Any], lower: Any, argument: Any) -> Any:
+    """gamma(top)/gamma(n + 1) times a hypergeometric function over gamma(lower), which is finite at every ``lower``."""
+    if _is_pole(to_constant(top)):
+        raise UndecidedError(f"at these parameters the function's definition has the factor gamma({top})")
+    if _is_pole(to_constant(n + 1)):
+        return sage.SR.zero()
+    front = sage.gamma(top) / sage.gamma(n + 1)
+    if not _is_pole(to_constant(lower)):
+        return front / sage.gamma(lower) * _hypergeometric(upper, [lower], argument)
+    m = ZZ(to_constant(1 - lower))
+    front *= to_expression(prod(rising(to_constant(a), m) for a in upper)) / m.factorial()
+    return front * argument**m * _hypergeometric([a + m for a in upper], [m + 1], argument)
+
+
 def _jacobi(n: Any, a: Any, b: Any) -> Any:
-    front = sage.gamma(n + a + 1) / (sage.gamma(n + 1) * sage.gamma(a + 1))
-    return front * _hypergeometric([-n, n + a + b + 1], [a + 1], (1 - U) / 2)
+    return _orthogonal(n, n + a + 1, [-n, n + a + b + 1], a + 1, (1 - U) / 2)
 
 
 def _gegenbauer(n: Any, a: Any) -> Any:
-    front = sage.gamma(n + 2 * a) / (sage.gamma(n + 1) * sage.gamma(2 * a))
-    return front * _hypergeometric([-n, n + 2 * a], [a + HALF], (1 - U) / 2)
+    if _is_pole(order := to_constant(2 * a)):  # by the duplication formula
+        front = power(PI, HALF) * TWO ** ZZ(1 - order) * reciprocal_gamma(order / 2)
+        return to_expression(front) * _orthogonal(n, n + 2 * a, [-n, n + 2 * a], a + HALF, (1 - U) / 2)
+    return sage.gamma(a + HALF) / sage.gamma(2 * a) * _orthogonal(n, n + 2 * a, [-n, n + 2 * a], a + HALF, (1 - U) / 2)
 
 
 def _hermite(n: Any) -> Any:
@@ -307,9 +322,7 @@ SPECIAL_ROWS: dict[tuple[str, int], Row] = {
     ("legendre_P", 2): Equation(_legendre_equation, _legendre_p_local, (BELOW_MINUS_ONE,)),
     ("legendre_Q", 2): Equation(_legendre_equation, _legendre_q_local, (ABOVE_ONE, BELOW_MINUS_ONE)),
     ("laguerre", 2): Definition(lambda n: _hypergeometric([-n], [1])),
-    ("gen_laguerre", 3): Definition(
-        lambda n, a: sage.gamma(n + a + 1) / (sage.gamma(n + 1) * sage.gamma(a + 1)) * _hypergeometric([-n], [a + 1])
-    ),
+    ("gen_laguerre", 3): Definition(lambda n, a: _orthogonal(n, n + a + 1, [-n], a + 1, U)),
     ("jacobi_P", 4): Definition(_jacobi),
     ("gegenbauer", 3): Definition(_gegenbauer),
     ("hermite", 2): Definition(_hermite),

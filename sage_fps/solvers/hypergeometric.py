@@ -53,6 +53,7 @@ logger = logging.getLogger(__name__)
 FEW_COMBINATIONS = 60
 MOST_COMBINATIONS = 200_000
 SHORT_RECURRENCE = 8  # over QQ, such a one is solved as fast as it is tested modulo a prime
+LONGEST_CANCELLED = 20  # past this order, finding a common factor costs more than carrying it
 
 Recurrence = list[Polynomial]
 
@@ -242,7 +243,7 @@ def _twisted(recurrence: Recurrence, base: Scalar, top: Polynomial, bottom: Poly
         tops.append(product(tops[-1], substituted(top, 1, i)))
         bottoms.append(product(bottoms[-1], substituted(bottom, 1, order - 1 - i)))
     twisted = [product(tops[i], bottoms[order - i], p) for i, p in enumerate(recurrence)]
-    if all(map(over_rationals, twisted)):
+    if order <= LONGEST_CANCELLED and all(map(over_rationals, twisted)):
         twisted = coprime(twisted)
     return [scaled(p, base**i) for i, p in enumerate(twisted)]
 

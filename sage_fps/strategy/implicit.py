@@ -22,6 +22,7 @@ from ..constants.polynomials import (
 from ..constants.roots import all_roots
 from ..constants.symbolic import parameter, to_expression
 from ..errors import NoSeriesError, UndecidedError
+from ..functions.derivatives import partial_derivative
 from ..holonomic.algebra import UNIT
 from ..holonomic.guessing import guess_for, solution
 from ..holonomic.proof import is_zero
@@ -46,7 +47,7 @@ class Curve:
 
     def __init__(self, expression: Any, point: Point, y: Any) -> None:
         self.expression, self.point, self.y = expression, point, y
-        self.steepness = expression.derivative(y)
+        self.steepness = partial_derivative(expression, y)
 
     def reader(self, y: Node) -> Reader:
         return Reader([(self.point.variable, self.point.variable_node()), (self.y, y)])
@@ -102,7 +103,7 @@ class Root(Implicit):
     def slope(self) -> Node:
         reader = self.curve.reader(self)
         across = multiply(
-            reader.read(self.curve.expression.derivative(self.curve.point.variable)),
+            reader.read(partial_derivative(self.curve.expression, self.curve.point.variable)),
             derivative(self.curve.point.variable_node()),
         )
         return scale(build.divide(across, reader.read(self.curve.steepness)), QQ(-1))
@@ -157,7 +158,7 @@ def implicit_node(curve: Curve, value: Scalar) -> Node:
             f"{where} is a singular point: the derivative by {curve.y} is zero there; try implicit_branches"
         )
     x = curve.point.variable
-    slope = curve.expression.derivative(x)
+    slope = partial_derivative(curve.expression, x)
     if (
         not slope.has(x)
         and not slope.has(curve.y)

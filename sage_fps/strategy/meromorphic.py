@@ -1,4 +1,4 @@
-"""Expansions of gamma, psi and zeta, at regular points and at poles."""
+"""Expansions of gamma, psi, zeta and the polylogarithms of other than whole order, none of them holonomic."""
 
 from __future__ import annotations
 
@@ -145,6 +145,14 @@ def zeta(order: Scalar, argument: Node) -> Node:
         raise build.EssentialSingularity(False)
     outer = _derivatives(_zeta_at(limit), _order(order))
     return value_at_zero(outer) if parts.small is None else compose(outer, parts.small)
+
+
+def polylog_at(order: Any, point: Scalar) -> Node:
+    """At point + t. In the logarithm of the argument, each derivative lowers the order by one."""
+    if not point:
+        return Coefficients(INDEX**-order, INDEX, 1)
+    outer = Coefficients(sage.polylog(order - INDEX, to_expression(point)) / sage.factorial(INDEX), INDEX, 0)
+    return compose(outer, build.logarithm(add(constant(ONE), monomial(1 / point, ONE))))
 
 
 def value_at_zero(node: Node) -> Node:

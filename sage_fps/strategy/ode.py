@@ -11,6 +11,7 @@ from ..closed.point import Point
 from ..constants.field import Scalar
 from ..constants.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, polynomial
 from ..errors import FPSError, NoSeriesError, NotHolonomicError
+from ..functions.derivatives import partial_derivative
 from ..holonomic.guessing import guess_for, solution
 from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation
@@ -38,7 +39,7 @@ class System:
 
     def __init__(self, point: Point, unknowns: list[Any], slopes: list[Any], values: list[Scalar]) -> None:
         self.point, self.unknowns, self.slopes, self.values = point, unknowns, slopes, values
-        self.jacobian = [[slope.derivative(y) for y in unknowns] for slope in slopes]
+        self.jacobian = [[partial_derivative(slope, y) for y in unknowns] for slope in slopes]
         self._approximation = ([polynomial([value]) for value in values], 1)
         self.atoms = self._checked_atoms()
         self.components = [Unknown(self, i) for i in range(len(unknowns))]

@@ -20,7 +20,7 @@ from ..functions.rows import ABOVE_ONE, INFINITY, Definition, Primitive, Row, U,
 from ..functions.special import hypergeometric_row
 from ..functions.table import TABLE
 from ..limits import check_limit
-from ..local.analytic import Coefficients, Taylor
+from ..local.analytic import Taylor
 from ..local.arithmetic import (
     Finite,
     add,
@@ -192,13 +192,10 @@ def _taylor(function: Any, argument: Node) -> Node:
 
 def _polylog(order: Any, argument: Node) -> Node:
     point, small = _small_part(argument)
-    if point:
-        if not ABOVE_ONE.may_hold(point) or (has_parameters(point) and argument.is_plainly_real()):
-            return _taylor(sage.polylog(order, U), argument)
+    if ABOVE_ONE.holds(point) or (ABOVE_ONE.may_hold(point) and not argument.is_plainly_real()):
         raise UndecidedError("a polylogarithm whose order is no integer is not expanded on its branch cut")
-    return (
-        Finite({}) if small is None else compose(Coefficients(meromorphic.INDEX**-order, meromorphic.INDEX, 1), small)
-    )
+    outer = meromorphic.polylog_at(order, point)
+    return meromorphic.value_at_zero(outer) if small is None else compose(outer, small)
 
 
 def _floor(argument: Node) -> Node:
@@ -226,6 +223,13 @@ def _angle(imaginary: Node, real: Node) -> Node:
     return integral(build.divide(slope, norm), -unit * first)
 
 
+def _gamma_quotient(above: list[Any], below: list[Any]) -> Any:
+    tops, bottoms = ([SR(sage.gamma(argument)) for argument in side] for side in (above, below))
+    if any(top.is_infinity() for top in tops):
+        raise build.Obstacle("it is infinite")
+    return SR.zero() if any(bottom.is_infinity() for bottom in bottoms) else sage.prod(tops) / sage.prod(bottoms)
+
+
 _DIRECT: dict[tuple[str, int], Callable[..., Node]] = {
     ("sin", 0): lambda u: build.wave(u, True),
     ("cos", 0): lambda u: build.wave(u, False),
@@ -248,10 +252,10 @@ _DIRECT: dict[tuple[str, int], Callable[..., Node]] = {
 _REWRITTEN: dict[str | None, Callable[..., Any]] = {
     "log": lambda u, base: sage.log(u) / sage.log(base),
     "harmonic_number": lambda u, m=1: (-1) ** (m - 1) * (sage.psi(m - 1, u + 1) - sage.psi(m - 1, 1)) / sage.gamma(m),
-    "binomial": lambda n, k: sage.gamma(n + 1) / (sage.gamma(k + 1) * sage.gamma(n - k + 1)),
-    "beta": lambda a, b: sage.gamma(a) * sage.gamma(b) / sage.gamma(a + b),
+    "binomial": lambda n, k: _gamma_quotient([n + 1], [k + 1, n - k + 1]),
+    "beta": lambda a, b: _gamma_quotient([a, b], [a + b]),
     "real_nth_root": lambda u, n: sage.sgn(u) * abs(u) ** (1 / n) if ZZ(n) % 2 else u ** (1 / n),
-    "pochhammer": lambda a, k: sage.gamma(a + k) / sage.gamma(a),
+    "pochhammer": lambda a, k: _gamma_quotient([a + k], [a]),
 }
 
 

@@ -14,6 +14,7 @@ from sage.all import QQ
 
 from ..closed.point import Point
 from ..constants.polynomials import polynomial
+from ..constants.symbolic import operator_name
 from ..local import analytic, arithmetic
 from ..local.node import Node, children_first
 from ..operators.operator import Monomial, Operator, Terms, add_term
@@ -21,6 +22,7 @@ from . import build
 from .composition import compose
 from .implicit import Curve, Root
 from .inverse import Reversion
+from .meromorphic import polylog_at
 from .ode import System, Unknown
 
 Record = tuple[Any, ...]
@@ -132,6 +134,13 @@ def _composite(outer: Node, inner: Node, winding: int) -> Node:
     return compose(outer, inner, winding)
 
 
+def _taylor(function: Any, variable: Any, point: Any) -> Node:
+    """Saved series may hold a polylogarithm in this form, which Sage cannot differentiate."""
+    if operator_name(function) == "polylog":
+        return polylog_at(function.operands()[0], point)
+    return analytic.Taylor(function, variable, point)
+
+
 def from_records(records: list[Record], codec: Codec) -> Node:
     constant, expression = codec
     systems: dict[str, System] = {}
@@ -164,9 +173,7 @@ def from_records(records: list[Record], codec: Codec) -> Node:
         "section": lambda child, modulus, residue: analytic.Section(child, constant(modulus), constant(residue)),
         "component": lambda child, twist, log: analytic.Component(child, (constant(twist), log)),
         "coefficients": lambda rule, index, start: analytic.Coefficients(expression(rule), expression(index), start),
-        "taylor": lambda function, variable, at: analytic.Taylor(
-            expression(function), expression(variable), constant(at)
-        ),
+        "taylor": lambda function, variable, at: _taylor(expression(function), expression(variable), constant(at)),
         "reversion": Reversion,
     }
     nodes: list[Node] = []
