@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral
 from typing import Any, NamedTuple
 
 from .errors import LimitExceededError
+from .interrupts import allow_interrupt
 
 
 class Limits(NamedTuple):
@@ -41,51 +40,59 @@ class Limits(NamedTuple):
 
 DEFAULT_LIMITS = Limits()
 
+
+class _State(NamedTuple):
+    limits: Limits
+    spent: list[int] | None  # the work of the current search
+
+
 # A series carries its limits and puts them in force for the length of one call.
-_in_force: ContextVar[Limits] = ContextVar("limits", default=DEFAULT_LIMITS)
+_state: ContextVar[_State] = ContextVar("state", default=_State(DEFAULT_LIMITS, None))  # noqa: B039
+
+
+class _Scope:
+    """It restores the whole state, so that an inner scope that an interrupt has cut short leaves nothing behind."""
+
+    def __init__(self, **changes: Any) -> None:
+        self.changes = changes
+
+    def __enter__(self) -> None:
+        self.before = _state.get()
+        _state.set(self.before._replace(**self.changes))
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        _state.set(self.before)
+        if isinstance(error, OverflowError):
+            raise LimitExceededError(f"an exponent is too large for Sage's polynomials ({error})") from error
 
 
 def current_limits() -> Limits:
-    return _in_force.get()
+    return _state.get().limits
 
 
-@contextmanager
-def enforced(limits: Limits) -> Iterator[None]:
-    token = _in_force.set(limits)
-    try:
-        yield
-    except OverflowError as error:
-        raise LimitExceededError(f"an exponent is too large for Sage's polynomials ({error})") from error
-    finally:
-        _in_force.reset(token)
+def enforced(limits: Limits) -> _Scope:
+    return _Scope(limits=limits)
 
 
 def check_limit(name: str, needed: Any, what: str) -> None:
     """Refuse work whose size ``needed`` is above the limit ``name``."""
-    limit = getattr(_in_force.get(), name)
+    allow_interrupt()  # all long work comes here often
+    limit = getattr(_state.get().limits, name)
     if needed > limit:
         raise LimitExceededError(f"{what} would be {needed}, above the limit of {limit}; raise {name} to go on")
 
 
-_spent: ContextVar[list[int] | None] = ContextVar("spent", default=None)
-
-
-@contextmanager
-def metered(is_on: bool = True) -> Iterator[None]:
+def metered(is_on: bool = True) -> _Scope:
     """For a search, whose steps may each be small. Work is counted, not timed, so that results are repeatable."""
-    token = _spent.set([0] if is_on else None)
-    try:
-        yield
-    finally:
-        _spent.reset(token)
+    return _Scope(spent=[0] if is_on else None)
 
 
 def is_metered() -> bool:
-    return _spent.get() is not None
+    return _state.get().spent is not None
 
 
 def spend(work: int) -> None:
     """The unit is one term with a short coefficient, in one product of constants."""
-    if (spent := _spent.get()) is not None:
+    if (spent := _state.get().spent) is not None:
         spent[0] += work
         check_limit("max_work", spent[0], "the work of the search")

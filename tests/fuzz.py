@@ -35,7 +35,7 @@ def verdict(text, point, direction, answers=answers):
         function, at = numerics.parse(text), numerics.parse(point)
     except Exception:
         return "not an expression"
-    if any(part.is_numeric() and not part.is_exact() for part in numerics.parts(function)):
+    if any(part.is_numeric() and "." in str(part) for part in numerics.parts(function)):
         return "not an expression"  # Sage has evaluated a part in floating point
     try:
         series, terms, formula = answers(function, at, direction)

@@ -12,8 +12,8 @@ from sage_fps.ring import element, equations, nonlinear_equations, rational_func
 ROOT = Path(sage_fps.__file__).parent
 # From the bottom up. A layer may import itself and the layers before it.
 LAYERS = """
-    errors limits progress compat constants operators functions local holonomic closed rational solvers strategy ring
-    __init__ __main__
+    errors interrupts limits progress compat constants operators functions local holonomic closed rational solvers
+    strategy ring __init__ __main__
 """.split()
 
 

@@ -1,6 +1,7 @@
 """Input as people type it, limits, interruptions, and Sage's global state."""
 
 import logging
+import signal
 import subprocess
 import sys
 from fractions import Fraction
@@ -10,8 +11,10 @@ import sage.all as sage
 import sympy
 from sage.all import QQ, SR, QQbar, arcsin, exp, log, oo, sin, sqrt, var
 
-from sage_fps import LimitExceededError, fps, holonomic_de, ode_series
+from sage_fps import LimitExceededError, UndecidedError, fps, holonomic_de, ode_series
 from sage_fps.__main__ import main
+from sage_fps.interrupts import holding_interrupts
+from sage_fps.limits import check_limit
 
 x, a, k, n, j = var("x a k n j")
 
@@ -213,3 +216,37 @@ def test_a_value_for_a_parameter_keeps_the_principal_branch():
 def test_printing_stops_before_the_coefficients_are_unreadable():
     text = str(fps(sage.csc(sage.hankel1(a, 1 - sage.I * x)), x))
     assert "O(x^" in text and len(text) < 30000
+
+
+def test_an_interrupt_waits_while_sage_builds_an_expression():
+    steps = []
+
+    @holding_interrupts
+    def build(is_long):
+        signal.raise_signal(signal.SIGINT)
+        steps.append("safe")
+        if is_long:
+            check_limit("max_terms", 1, "a step of long work")
+            steps.append("too late")
+
+    handler = signal.getsignal(signal.SIGINT)
+    for is_long in (False, True):
+        with pytest.raises(KeyboardInterrupt):
+            build(is_long)
+    assert steps == ["safe", "safe"]
+    assert signal.getsignal(signal.SIGINT) is handler
+
+
+@pytest.mark.parametrize("call", ["function", "radius_of_convergence"])
+def test_a_rule_that_sage_cannot_differentiate(call):
+    series = fps(sage.psi(1, x), at=QQ((1, 2)))
+    if call == "function":
+        assert series.function().is_trivially_equal(sage.psi(1, x))
+    else:
+        with pytest.raises(UndecidedError, match="growth"):
+            series.radius_of_convergence()
+
+
+def test_searches_end_at_the_limit_on_work():
+    with pytest.raises(LimitExceededError, match="raise max_work"):
+        fps(sage.tan(sin(x)), max_work=100).differential_equation()

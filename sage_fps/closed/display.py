@@ -39,6 +39,7 @@ from ..constants.signs import IMAGINARY_UNIT, conjugate, has_parameters, is_plai
 from ..constants.symbolic import to_expression
 from ..constants.vanishing import simplified
 from ..functions.formula_functions import on_progression, root_sum
+from ..interrupts import holding_interrupts
 from ..operators.operator import Terms
 from .factorials import Layout, looks_negative, polynomial_expression
 from .form import ClosedForm
@@ -283,10 +284,12 @@ def _monomials(terms: Terms, point: Point) -> list[Any]:
     return [point.term(_constant(value), monomial) for monomial, value in terms.items()]
 
 
+@holding_interrupts
 def finite_expression(terms: Terms, point: Point) -> Any:
     return point.add(_monomials(terms, point))
 
 
+@holding_interrupts
 def formula(form: ClosedForm, point: Point, names: Names, real: bool) -> Any:
     k, sums = names.index, []
     for family in families(form.pieces, {}):
@@ -303,6 +306,7 @@ def formula(form: ClosedForm, point: Point, names: Names, real: bool) -> Any:
     return point.add([*_monomials(form.finite, point), *sums])
 
 
+@holding_interrupts
 def general_term(form: ClosedForm, point: Point, n: Any, names: Names, real: bool) -> Any:
     """The coefficient at the exponent ``n``, of a form whose only shape is plain."""
     sums = families(form.pieces, {})

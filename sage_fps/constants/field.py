@@ -18,6 +18,7 @@ from sage.rings.ring import Field
 from sage.structure.element import FieldElement
 from sage.structure.richcmp import op_EQ, op_NE
 
+from ..interrupts import allow_interrupt, holding_interrupts
 from ..limits import check_limit
 from .tower import RATIONAL_TOWER, Atom, Tower, join, tower_of
 
@@ -268,14 +269,18 @@ def atom_power(atom: Atom, exponent: Any = 1) -> Constant:
     return result if count >= 0 else ~result
 
 
+@holding_interrupts
 def polynomial_expression(tower: Tower, polynomial: Any) -> Any:
     @cache
     def power(place: int, exponent: int) -> Any:
         atom, index = tower.generators[place]
         return _atom_expression(atom, QQ((exponent, index)))
 
-    terms = polynomial.dict().items()
-    return expression_sum([prod((power(*pair) for pair in key.sparse_iter()), start=SR(c)) for key, c in terms])
+    terms = []
+    for exponents, coefficient in polynomial.dict().items():
+        allow_interrupt()
+        terms.append(prod((power(*pair) for pair in exponents.sparse_iter()), start=SR(coefficient)))
+    return expression_sum(terms)
 
 
 def expression_sum(terms: list[Any]) -> Any:

@@ -21,6 +21,7 @@ from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..errors import NoSeriesError
+from ..interrupts import holding_interrupts
 from . import elementary
 from .algebraic import field_generator, from_algebraic_number
 from .field import CONSTANTS, Constant, Scalar, atom_power, is_rational, narrow, polynomial_expression
@@ -28,6 +29,8 @@ from .signs import IMAGINARY_UNIT, PI, is_real, known_sign, real_and_imaginary
 from .tower import Atom
 from .vanishing import simplified
 
+REAL_FLOATS = (float, RealNumber, RealDoubleElement)
+COMPLEX_FLOATS = (complex, ComplexNumber, ComplexDoubleElement)
 NAMED_CONSTANTS = {
     **{
         name: getattr(sage, name)
@@ -86,9 +89,9 @@ def from_number(number: Any) -> Scalar:
         return narrow(sum((c * generator**i for i, c in enumerate(number.list())), QQ.zero()))
     if parent is QQbar or parent is AA:
         return from_algebraic_number(QQbar(number))
-    if isinstance(number, (float, RealNumber, RealDoubleElement)):
+    if isinstance(number, REAL_FLOATS):
         return decimal(number)
-    if isinstance(number, (complex, ComplexNumber, ComplexDoubleElement)):
+    if isinstance(number, COMPLEX_FLOATS):
         real, imaginary = (number.real, number.imag) if isinstance(number, complex) else (number.real(), number.imag())
         return narrow(decimal(real) + IMAGINARY_UNIT * decimal(imaginary))
     raise TypeError(f"cannot read {number!r}, of {parent}, as an exact constant")
@@ -175,9 +178,12 @@ def _named_constant(expression: Any) -> Scalar:
 
 
 def has_float(expression: Any) -> bool:
-    return not expression.is_exact() if expression.is_numeric() else any(map(has_float, expression.operands()))
+    if expression.is_numeric():
+        return isinstance(expression.pyobject(), REAL_FLOATS + COMPLEX_FLOATS)
+    return any(map(has_float, expression.operands()))
 
 
+@holding_interrupts
 def _exact_call(head: Any, operands: list[Any]) -> Any:
     """Sage takes some exact complex operands for floats, and answers with a float."""
     call = SR(head(*operands))
@@ -245,8 +251,11 @@ _ELEMENTARY: dict[str | None, Callable[[Scalar], Scalar]] = {
 
 def to_expression(value: Scalar) -> Any:
     """A constant as a symbolic expression, with its common factors taken out."""
-    if is_rational(value):
-        return SR(narrow(value))
+    return SR(narrow(value)) if is_rational(value) else _factored_quotient(value)
+
+
+@holding_interrupts
+def _factored_quotient(value: Constant) -> Any:
     result = _factored(value.tower, value.numerator_)
     return result if value.denominator_ is None else result / _factored(value.tower, value.denominator_)
 

@@ -1,8 +1,8 @@
 """
-Derivatives of expressions, by the table where a function has parameters.
+Derivatives of expressions, by the table of functions.
 
-Sage's own are wrong for Struve's L and for polylogarithms of low order, leave the principal branch for Bessel
-functions of order 3/2, and are missing for others.
+Sage's own are wrong for Struve's L and for polylogarithms of low order, leave the principal branch for arccsch
+and for Bessel functions of order 3/2, and are missing for others.
 """
 
 from __future__ import annotations
@@ -14,11 +14,19 @@ import sage.all as sage
 from sage.all import SR
 
 from ..constants.symbolic import ExpressionKey, operator_name
+from ..errors import UndecidedError
 from .rows import Definition, Equation, Primitive, U, on_principal_branch
 from .table import TABLE
 
 
 def partial_derivative(expression: Any, variable: Any) -> Any:
+    try:
+        return _by_the_chain_rule(expression, variable)
+    except (RuntimeError, NotImplementedError) as error:
+        raise UndecidedError(f"cannot differentiate {expression} by {variable}: {error}") from None
+
+
+def _by_the_chain_rule(expression: Any, variable: Any) -> Any:
     slopes = {ExpressionKey(call): slope for call, slope in _outermost_calls(expression, variable)}
     calls = {SR.symbol(): key.expression for key in slopes}
     outer = expression.subs({call: symbol for symbol, call in calls.items()})
@@ -26,7 +34,7 @@ def partial_derivative(expression: Any, variable: Any) -> Any:
     for (symbol, call), slope in zip(calls.items(), slopes.values()):
         argument = call.operands()[-1]
         total += (
-            outer.derivative(symbol).subs(calls) * slope.subs({U: argument}) * partial_derivative(argument, variable)
+            outer.derivative(symbol).subs(calls) * slope.subs({U: argument}) * _by_the_chain_rule(argument, variable)
         )
     return total
 
@@ -37,7 +45,7 @@ def _outermost_calls(expression: Any, variable: Any) -> Iterator[tuple[Any, Any]
     while pending:
         part = pending.pop()
         parameters = part.operands()[:-1]
-        is_candidate = parameters and part.has(variable) and not any(p.has(variable) for p in parameters)
+        is_candidate = part.has(variable) and not any(p.has(variable) for p in parameters)
         slope = _slope(operator_name(part), parameters) if is_candidate else None
         if slope is None:
             pending += part.operands()
@@ -50,7 +58,7 @@ def _slope(name: str | None, parameters: list[Any]) -> Any:
         return sage.polylog(parameters[0] - 1, U) / U
     row = TABLE.get((name or "", len(parameters) + 1))
     if isinstance(row, Definition):
-        return partial_derivative(SR(row.expression(*parameters)), U)
+        return _by_the_chain_rule(SR(row.expression(*parameters)), U)
     if isinstance(row, Primitive):
         return row.derivative(*parameters)
     if isinstance(row, Equation) and row.derivatives is not None:

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import logging
+from contextlib import nullcontext
 from typing import Any
 
 from sage.all import QQ
 
 from ..constants.field import Scalar
 from ..errors import UndecidedError
+from ..limits import is_metered, metered
 from ..local.analytic import Solution
 from ..local.arithmetic import Finite, IntegerPower, Product, Sum, add
 from ..local.node import Node
 from ..operators.operator import Terms
 from .algebra import Element
 from .translation import Translation
-
-logger = logging.getLogger(__name__)
 
 QUICK_LOOKS = (1, 4, 12)
 # With no proof either way, this many terms are searched for one that is not zero.
@@ -53,7 +52,8 @@ def _leading_terms(node: Node) -> Terms:
         return node.expand(valuation + node.step / 2).leading_terms()
     if isinstance(node, Sum) and (past := _past_sparse_gap(node)) is not None:
         return past
-    bound = _valuation_bound(node)
+    with nullcontext() if is_metered() else metered():
+        bound = _valuation_bound(node)
     if bound is not None:
         return _search(node, bound)
     for count in LAST_LOOKS[: 3 if not node.atoms else 1]:

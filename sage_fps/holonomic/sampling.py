@@ -19,31 +19,32 @@ from .algebra import Algebra, Basis, Element
 VALUES_OF_THE_VARIABLE = 12
 FAILURES_PER_POINT = 20
 
-Multiples = list[tuple[tuple[str, int, Any], Any]]  # pairs of an independent quantity and its rational multiple
+Quantity = tuple[str, int, int]  # a power or an angle, of a generator, times a unit
+Multiples = list[tuple[Quantity, Any]]
 
 
 def sampled(algebra: Algebra, elements: list[Element], count: int) -> list[list[Any]] | None:
     """The values of the elements at ``count`` points, or ``None`` if the roots among them do not exist often enough."""
     bases = {i: g.value for i, g in enumerate(algebra.generators) if g.kind == "base"}
-    everything = [*elements, *bases.values()]
+    everything, units = [*elements, *bases.values()], {ONE: 0}
     for shift in range(VALUES_OF_THE_VARIABLE):
         values = [function_at(value, 1, shift) if shift else value for e in everything for value in e.values()]
         image = modular_matrix([values], len(values))
         if image is None:
             return None
         entries = iter(image.list())
-        images = [[(_multiples(basis), basis.is_sine, next(entries)) for basis in e] for e in everything]
+        images = [[(_multiples(basis, units), basis.is_sine, next(entries)) for basis in e] for e in everything]
         sampler = _Sampler(image.base_ring(), images[: len(elements)], dict(zip(bases, images[len(elements) :])))
         if (points := sampler.points(count)) is not None:
             return points
     return None
 
 
-def _multiples(basis: Basis) -> Multiples:
-    """A multiple such as 1 + a counts as two: g and g^a are independent."""
+def _multiples(basis: Basis, units: dict[Scalar, int]) -> Multiples:
+    """A multiple such as 1 + a counts as two: g and g^a are independent. ``units`` numbers the 1 and the a."""
 
     def parts(multiple: Scalar) -> list[tuple[Any, Any]]:
-        return [(None if monomial == ONE else monomial, c) for c, monomial in CONSTANTS(multiple).terms()]
+        return [(units.setdefault(monomial, len(units)), c) for c, monomial in CONSTANTS(multiple).terms()]
 
     pairs = [("power", basis.powers), ("angle", basis.angle)]
     return [((role, i, unit), c) for role, powers in pairs for i, multiple in powers for unit, c in parts(multiple)]
@@ -72,14 +73,14 @@ class _Sampler:
 
     def _point(self) -> list[Any]:
         @cache
-        def root(quantity: tuple[str, int, Any]) -> Any:
+        def root(quantity: Quantity) -> Any:
             role, number, unit = quantity
-            if role == "power" and unit is None and number in self.bases:
+            if role == "power" and unit == 0 and number in self.bases:
                 return self.numbers.choice(value(self.bases[number]).nth_root(self.indices[quantity], all=True))
             return self.field(self.numbers.randrange(2, int(self.field.order())))
 
         @cache
-        def turn(quantity: tuple[str, int, Any], count: int) -> tuple[Any, Any]:
+        def turn(quantity: Quantity, count: int) -> tuple[Any, Any]:
             """The cosine and the sine of a multiple of an angle; the tangent of its half is the sample."""
             if abs(count) > 1:
                 return _rotated(turn(quantity, count // 2), turn(quantity, count - count // 2))

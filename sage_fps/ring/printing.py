@@ -8,10 +8,13 @@ from typing import Any
 from sage.all import QQ, SR, latex
 
 from ..closed.display import finite_expression
+from ..closed.point import Point
 from ..constants.field import CONSTANTS
 from ..constants.symbolic import to_expression
 from ..constants.vanishing import simplified
+from ..interrupts import holding_interrupts
 from ..local.node import Node
+from ..operators.operator import Terms
 from ..strategy.terms import terms
 
 SHOWN_STEPS = 7
@@ -21,7 +24,7 @@ READABLE_TERMS = 100  # in all coefficients together; no step is begun past it
 
 def shown(series: Any, write: Callable[[Any], str]) -> str:
     if series._search(quick=True).form is not None:
-        return str(write(series.formula()))
+        return _text(series.formula(), write)
     node = series._node
     step = node.step or QQ.one()
     if node.atoms and (steps := _readable_steps(node, step)) < SHOWN_STEPS:
@@ -32,6 +35,11 @@ def shown(series: Any, write: Callable[[Any], str]) -> str:
         node.lower + SHOWN_STEPS * step, exponents[:4][-1] + step if exponents else node.lower + SHOWN_STEPS * step
     )
     return first_terms(series, end, write)
+
+
+@holding_interrupts
+def _text(expression: Any, write: Callable[[Any], str]) -> str:
+    return str(write(expression))
 
 
 def _readable_steps(node: Node, step: Any) -> int:
@@ -45,8 +53,13 @@ def _readable_steps(node: Node, step: Any) -> int:
 
 def first_terms(series: Any, end: Any, write: Callable[[Any], str]) -> str:
     """The terms below the exponent ``end``, rising, and the order of the rest."""
-    node, point, as_latex, texts = series._node, series._point, write is latex, []
-    seen = terms(node, node.lower, QQ(end))
+    node = series._node
+    return _terms_text(terms(node, node.lower, QQ(end)), node, series._point, end, write)
+
+
+@holding_interrupts
+def _terms_text(seen: Terms, node: Node, point: Point, end: Any, write: Callable[[Any], str]) -> str:
+    as_latex, texts = write is latex, []
 
     def power(exponent: Any, log: int) -> str:
         factors = [point.power_text(exponent, as_latex)] if not exponent.is_trivial_zero() else []
@@ -76,6 +89,7 @@ def signed_sum(texts: list[str]) -> str:
     return texts[0] + "".join(f" - {text[1:].lstrip()}" if text.startswith("-") else f" + {text}" for text in texts[1:])
 
 
+@holding_interrupts
 def product_text(coefficient: Any, factor: str, as_latex: bool = False) -> str:
     """``coefficient`` times ``factor``, with the parentheses that it needs."""
     text = str(latex(coefficient) if as_latex else coefficient)

@@ -243,6 +243,10 @@ def _with_specials(s: Signature) -> Iterator[Basis]:
         yield from ([second(order, s.root(2, 4)), first(order, s.root(2, 4))] for order in range(8))
     elif expression.operator() is operator.pow and s.has([], [ONE]) and s.step == 1:
         yield [sage.lambert_w(-s.w)]
-    elif not s.upper + s.lower and name is None:
+    elif (
+        not s.upper + s.lower
+        and expression.operator() is operator.pow
+        and expression.operands()[0].is_polynomial(INDEX)
+    ):
         order = (-expression.derivative(INDEX) / expression).subs({INDEX: 0})
         yield [sage.polylog(order, s.w)]

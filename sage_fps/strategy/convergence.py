@@ -26,14 +26,13 @@ from .routes import closed_form
 def _special_growth(expression: Any) -> tuple[Any, Scalar]:
     """The power of k!, and the geometric base, with which a special factor grows."""
     name, operands = operator_name(expression), expression.operands()
-    slopes = [operand.derivative(INDEX) for operand in operands]
     if expression.operator() is mul_vararg:
         growths = [_special_growth(operand) for operand in operands]
         return sum(power for power, _ in growths), sage.prod(base for _, base in growths)
     if not expression.has(INDEX) or expression.is_polynomial(INDEX) or name in ("harmonic_number", "zeta"):
         return QQ.zero(), QQ.one()
-    if not any(slope.has(INDEX) for slope in slopes):
-        rates = [to_constant(slope) for slope in slopes]
+    if all(operand.is_polynomial(INDEX) and operand.degree(INDEX) <= 1 for operand in operands):
+        rates = [to_constant(operand.derivative(INDEX)) for operand in operands]
         if name == "psi" and not any(rates[:-1]):
             return QQ.zero(), QQ.one()
         if name in ("bernoulli", "euler_number"):
