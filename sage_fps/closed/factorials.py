@@ -7,16 +7,9 @@ from typing import Any
 
 from sage.all import QQ, SR, ZZ, binomial, factorial
 
+from ..constants.factoring import factor
 from ..constants.field import CONSTANTS, Scalar, is_integer, is_rational, narrow
-from ..constants.polynomials import (
-    Polynomial,
-    evaluate,
-    factor,
-    numerator_and_denominator,
-    polynomial,
-    primitive,
-    substituted,
-)
+from ..constants.polynomials import Polynomial, evaluate, numerator_and_denominator, polynomial, primitive, substituted
 from ..constants.symbolic import to_expression
 from ..constants.vanishing import simplified
 from ..functions.formula_functions import finite_product, pochhammer

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, SR
 
+from ..constants.factoring import factor
 from ..constants.field import CONSTANTS, Constant, Scalar, narrow, rational_part
-from ..constants.polynomials import Polynomial, as_function, evaluate, factor, function_at, monic, substituted
+from ..constants.polynomials import Polynomial, as_function, evaluate, function_at, monic, substituted
 from ..constants.roots import conjugates_in, trace
 from ..constants.symbolic import to_constant
 

@@ -10,8 +10,9 @@ from ..errors import UndecidedError
 from . import elementary
 from .algebraic import from_algebraic_number, to_algebraic_number
 from .elementary import constant_key
+from .factoring import factor, roots_of_quadratic
 from .field import CONSTANTS, Constant, Scalar, atom_power, narrow
-from .polynomials import Polynomial, factor, over_rationals, primitive, roots_of_quadratic, scaled
+from .polynomials import Polynomial, over_rationals, primitive, scaled
 from .tower import Atom
 
 ROOT_SYMBOL = SR.symbol()  # in formulas it is replaced by a name that the problem does not use

@@ -16,11 +16,11 @@ from typing import Any, NamedTuple
 from sage.all import QQ
 
 from ..constants import elementary
+from ..constants.factoring import factor
 from ..constants.field import CONSTANTS, ONE, Constant, Scalar, is_integer, is_rational, narrow, rational_part
 from ..constants.polynomials import (
     VARIABLE,
     as_function,
-    factor,
     function_derivative,
     has_variable,
     numerator_and_denominator,

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, stirling_number2
 
+from ..constants.factoring import rational_roots
 from ..constants.field import Scalar, atoms_of, narrow, rational_gcd, rational_part
 from ..constants.polynomials import (
     RATIONAL_POLYNOMIALS,
@@ -22,7 +23,6 @@ from ..constants.polynomials import (
     over_rationals,
     polynomial,
     primitive,
-    rational_roots,
     scaled,
     substituted,
 )

@@ -10,13 +10,13 @@ from sage.all import QQ, ZZ
 
 from ..closed.form import ClosedForm, Piece
 from ..closed.term import Term
+from ..constants.factoring import factor
 from ..constants.field import CONSTANTS, Scalar, narrow
 from ..constants.polynomials import (
     VARIABLE,
     Polynomial,
     evaluate,
     exact_quotient,
-    factor,
     narrowed,
     numerator_and_denominator,
     polynomial,

@@ -12,8 +12,11 @@ from sage.categories.fields import Fields
 from sage.categories.pushout import pushout
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.structure.coerce_exceptions import CoercionException
+from sage.symbolic.ring import SymbolicRing
 
+from ..compat import POLYNOMIAL_RINGS
 from ..constants.algebraic import to_algebraic_number
 from ..constants.field import Constant, Scalar, atom_power, atoms_of, is_rational, narrow
 from ..constants.signs import IMAGINARY_ATOM
@@ -204,3 +207,20 @@ def base_for(node: Node, least: Any = QQ) -> Any:
         if constants is not None:
             return least if _holds(least, constants) else above(atoms_of(map(simplified, constants)))
     return above(node.atoms)
+
+
+def coefficient_field(ring: Any, name: str) -> Any:
+    """The field that holds a ring's elements once the variable ``name`` is taken out, or ``None``."""
+    if ring is SR or isinstance(ring, SymbolicRing):
+        return SR
+    polynomials = ring.ring() if isinstance(ring, FractionField_generic) else ring
+    if isinstance(polynomials, (*POLYNOMIAL_RINGS, LaurentPolynomialRing_generic)):
+        below = coefficient_field(polynomials.base_ring(), name)
+        others = [other for other in polynomials.variable_names() if other != name]
+        return below if below is None or below is SR or not others else PolynomialRing(below, others).fraction_field()
+    try:
+        field = ring.fraction_field()
+        check_base(field, name)
+    except (AttributeError, TypeError, ValueError, NotImplementedError):
+        return None
+    return field

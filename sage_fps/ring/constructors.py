@@ -19,11 +19,12 @@ from ..local.node import Node
 from ..strategy.build import EssentialSingularity
 from ..strategy.routes import METHODS
 from ..strategy.terms import terms
-from .bases import base_for
+from .bases import base_for, coefficient_field
 from .element import FormalPowerSeries
 from .equations import DifferentialEquation, Recurrence
 from .inputs import as_expression, as_point, read, subexpressions, variable_of
-from .parent import FormalPowerSeriesRing, Place, coefficient_field
+from .parent import FormalPowerSeriesRing
+from .place import Place
 from .series_base import Options
 from .term_methods import as_natural
 

@@ -11,8 +11,9 @@ from sage.structure.sage_object import SageObject
 
 from ..closed.display import Names
 from ..closed.factorials import polynomial_expression
+from ..constants.factoring import integer_roots
 from ..constants.field import Scalar, atoms_of
-from ..constants.polynomials import Polynomial, evaluate, integer_roots, scaled, substituted
+from ..constants.polynomials import Polynomial, evaluate, scaled, substituted
 from ..constants.symbolic import to_constant, to_expression
 from ..errors import NotHolonomicError
 from ..holonomic.guessing import any_operator, least_operator

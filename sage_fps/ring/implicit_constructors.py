@@ -21,8 +21,8 @@ from ..strategy.implicit import Curve, branch_nodes, implicit_node
 from ..strategy.inverse import inverse
 from ..strategy.ode import System
 from .constructors import series_from
-from .definitions import derivative_order, undefined_function
 from .element import FormalPowerSeries
+from .equation_inputs import derivative_order, undefined_function
 from .inputs import as_expression, as_point, as_variable, read, subexpressions, variable_of
 from .series_base import Options
 

@@ -14,7 +14,8 @@ from sage.structure.sage_object import SageObject
 from sage.symbolic.function_factory import function as formal_function
 
 from ..closed.factorials import polynomial_expression
-from ..constants.polynomials import falling, rational_roots, scaled
+from ..constants.factoring import rational_roots
+from ..constants.polynomials import falling, scaled
 from ..constants.symbolic import to_expression
 from ..errors import NotHolonomicError, UndecidedError
 from ..holonomic.nonlinear import PolynomialEquation, polynomial_equation

@@ -14,60 +14,21 @@ from sage.categories.rings import Rings
 from sage.misc.cachefunc import cached_method
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.number_field.number_field_base import NumberField
-from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.structure.category_object import normalize_names
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
-from sage.symbolic.ring import SymbolicRing
 
-from ..closed.point import Point
 from ..compat import POLYNOMIAL_RINGS
-from ..constants.symbolic import to_constant
 from ..limits import DEFAULT_LIMITS, enforced
 from ..local import arithmetic
 from ..local.node import Node
 from . import definitions
-from .bases import base_for, check_base, embeds, joined_base, parameter_names
+from .bases import base_for, check_base, coefficient_field, embeds, joined_base, parameter_names
 from .element import FormalPowerSeries
 from .equations import DifferentialEquation, Recurrence
 from .inputs import as_point, read
+from .place import Place
 from .series_base import Options
-
-
-class Place:
-    """A point as the key of a ring: equal values give the same ring, however they are written."""
-
-    def __init__(self, point: Point) -> None:
-        self.point = point
-        self._key = (str(point.variable), None if point.at is None else to_constant(point.at), point.side)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Place) and self._key == other._key
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    def arguments(self) -> tuple[str, Any, str]:
-        """The name, the point and the direction, as the ring takes them."""
-        variable, at, side = self.point
-        return str(variable), side * sage.oo if at is None else at, "+-"[side < 0]
-
-
-def coefficient_field(ring: Any, name: str) -> Any:
-    """The field that holds a ring's elements once the variable ``name`` is taken out, or ``None``."""
-    if ring is SR or isinstance(ring, SymbolicRing):
-        return SR
-    polynomials = ring.ring() if isinstance(ring, FractionField_generic) else ring
-    if isinstance(polynomials, (*POLYNOMIAL_RINGS, LaurentPolynomialRing_generic)):
-        below = coefficient_field(polynomials.base_ring(), name)
-        others = [other for other in polynomials.variable_names() if other != name]
-        return below if below is None or below is SR or not others else PolynomialRing(below, others).fraction_field()
-    try:
-        field = ring.fraction_field()
-        check_base(field, name)
-    except (AttributeError, TypeError, ValueError, NotImplementedError):
-        return None
-    return field
 
 
 class FormalPowerSeriesFunctor(ConstructionFunctor):

@@ -13,7 +13,8 @@ from ..functions.rows import INFINITY, Equation, Local
 from ..functions.table import BUILT_IN, REGISTERED, TABLE
 from ..local.analytic import Solution
 from ..strategy.reader import is_built_in
-from .definitions import from_differential_equation, linear_equation
+from .definitions import from_differential_equation
+from .equation_inputs import linear_equation
 from .inputs import as_point
 
 

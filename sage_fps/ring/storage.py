@@ -23,9 +23,10 @@ from ..errors import FPSError
 from ..functions import formula_functions
 from ..functions.rows import U
 from ..limits import Limits, enforced
-from ..strategy.held import MOMENT_INDEX
+from ..strategy.moments import MOMENT_INDEX
 from ..strategy.records import Codec, from_records, read_point, to_records, written_point
-from .parent import FormalPowerSeriesRing, Place
+from .parent import FormalPowerSeriesRing
+from .place import Place
 from .series_base import Options
 
 FORMAT = 1

@@ -15,7 +15,8 @@ from ..local.node import Node, children_first
 from ..operators.operator import Monomial, Operator, Terms, add_term
 from ..strategy.records import Codec, from_records, read_point, to_records, written_point
 from .bases import numbers_of
-from .parent import FormalPowerSeriesRing, Place
+from .parent import FormalPowerSeriesRing
+from .place import Place
 
 CHECKED_TERMS = 6
 

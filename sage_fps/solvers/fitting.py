@@ -11,9 +11,10 @@ from sage.all import QQ, ZZ
 
 from ..closed.form import ClosedForm, Piece
 from ..closed.term import Term
+from ..constants.factoring import factor
 from ..constants.field import Scalar, atoms_of, narrow
 from ..constants.linear import combination
-from ..constants.polynomials import factor, gcd, polynomial, substituted
+from ..constants.polynomials import gcd, polynomial, substituted
 from ..constants.roots import roots
 from ..local.analytic import Solution
 from ..operators.closure import first_regular_index, section_recurrence

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from sage.all import QQ, matrix
 
 from ..closed.term import Products, Term, collected, standard_shift
+from ..constants.factoring import factor, integer_roots
 from ..constants.field import CONSTANTS, Scalar, atoms_of, is_integer, narrow, rational_part
 from ..constants.linear import kernel
 from ..constants.modular import modular_polynomials
@@ -21,10 +22,8 @@ from ..constants.polynomials import (
     T,
     as_function,
     exact_quotient,
-    factor,
     function_at,
     gcd,
-    integer_roots,
     narrowed,
     numerator_and_denominator,
     over_rationals,

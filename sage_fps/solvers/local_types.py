@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 from sage.all import QQ
 
 from ..closed.term import standard_shift
+from ..constants.factoring import factor
 from ..constants.field import narrow
 from ..constants.polynomials import (
     RATIONAL_POLYNOMIALS,
     Polynomial,
     T,
-    factor,
     falling,
     gcd,
     narrowed,

@@ -9,8 +9,9 @@ from sage.all import QQ, ZZ
 
 from ..closed.form import ClosedForm, Piece
 from ..closed.term import INDEX, Special, Term, standard_shift
+from ..constants.factoring import factor, integer_roots
 from ..constants.field import CONSTANTS, Constant, Scalar, is_integer, narrow
-from ..constants.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, factor, integer_roots, substituted
+from ..constants.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, substituted
 from ..constants.roots import roots
 from ..constants.symbolic import to_constant, to_expression
 from ..local.analytic import Solution

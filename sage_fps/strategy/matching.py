@@ -12,10 +12,11 @@ from ..closed.display import size
 from ..closed.factorials import polynomial_expression
 from ..closed.form import Piece
 from ..closed.simplify import growth
+from ..constants.factoring import factor
 from ..constants.field import Scalar, narrow, rational_gcd
 from ..constants.linear import combination
 from ..constants.modular import likely_support, modular_matrix
-from ..constants.polynomials import VARIABLE, factor, numerator_and_denominator, primitive
+from ..constants.polynomials import VARIABLE, numerator_and_denominator, primitive
 from ..constants.symbolic import operator_name, to_expression
 from ..errors import FPSError
 from ..holonomic.proof import leading_terms

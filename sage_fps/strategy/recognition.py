@@ -24,6 +24,7 @@ from ..closed.form import ClosedForm, Piece
 from ..closed.point import Point
 from ..closed.simplify import growth
 from ..closed.term import Term
+from ..constants.factoring import factor, integer_roots
 from ..constants.field import CONSTANTS, Scalar, narrow, rational_gcd
 from ..constants.linear import kernel
 from ..constants.modular import may_have_kernel
@@ -32,10 +33,8 @@ from ..constants.polynomials import (
     T,
     as_function,
     evaluate,
-    factor,
     falling,
     function_derivative,
-    integer_roots,
     numerator_and_denominator,
     polynomial,
     primitive,

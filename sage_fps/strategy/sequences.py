@@ -12,16 +12,9 @@ from sage.all import QQ, ZZ
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..constants import elementary
+from ..constants.factoring import integer_roots
 from ..constants.field import CONSTANTS, ONE, Scalar, is_integer, is_rational, narrow
-from ..constants.polynomials import (
-    VARIABLE,
-    Polynomial,
-    evaluate,
-    function_at,
-    integer_roots,
-    numerator_and_denominator,
-    substituted,
-)
+from ..constants.polynomials import VARIABLE, Polynomial, evaluate, function_at, numerator_and_denominator, substituted
 from ..constants.signs import IMAGINARY_UNIT
 from ..constants.symbolic import operator_name, to_constant
 from ..errors import NoSeriesError
