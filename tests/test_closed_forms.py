@@ -215,3 +215,7 @@ def test_a_search_with_too_much_work_stops_and_can_be_allowed_more():
         fps(function, x, max_work=5).formula()
     assert numerics.is_right(fps(function, x, max_work=5).with_limits(max_work=10**6), function)
     assert fps(function, x).has_closed_form()
+
+
+def test_a_high_power_of_the_tangent():
+    assert numerics.is_right(fps(numerics.parse("tan(x)^20/x^20")), numerics.parse("tan(x)^20/x^20"))

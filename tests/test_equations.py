@@ -147,3 +147,9 @@ def test_long_slices_agree_with_single_terms(text, direction):
         values = fps(function, dir=direction)[start:1000:step]
         for i in (0, 1, 4, 5, len(values) - 2, len(values) - 1):
             assert not (SR(values[i]) - SR(fps(function, dir=direction)[start + step * i])).expand()
+
+
+@pytest.mark.parametrize("text", ["tan(sin(x))", "cos(x)^a*sqrt(1+x)", "exp(exp(exp(x)))", "sqrt(cos(x)+x)"])
+def test_the_function_solves_an_equation_found_by_sampling(text):
+    f = numerics.parse(text)
+    assert numerics.agrees(fps(f, x).differential_equation().equation(f).lhs(), 0, QQ((1, 5)))

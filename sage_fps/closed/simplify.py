@@ -82,6 +82,13 @@ def families(pieces: list[Piece] | tuple[Piece, ...], spilled: Terms) -> list[Fa
     return result
 
 
+def merged(form: ClosedForm) -> ClosedForm:
+    """With like terms added up, and nothing else changed."""
+    finite = dict(form.finite)
+    pieces = tuple(piece for family in families(form.pieces, finite) for piece in family.pieces())
+    return ClosedForm(finite, pieces)
+
+
 def growth(piece: Piece) -> tuple[Any, complex]:
     """The power of k!, and the logarithm of the geometric factor, both per unit of the exponent."""
     degree = sum(p.degree() * e for p, e in piece.term.products)

@@ -42,9 +42,6 @@ class Chain:
         """Terms are only ever appended, so an interruption leaves the chain sound."""
         check_limit("max_terms", count, "the number of terms")
         terms, value = self.terms, self._value
-        if self.rational and len(self.earlier) == 1 and count > len(terms) + FAR:
-            self.extend(len(terms) + FAR)
-            self._extend_by_ratios(count)
         progress = Progress("computed %d of %d terms from a recurrence")
         for n in range(len(terms), count):
             progress(n, count)
@@ -59,18 +56,6 @@ class Chain:
             else:
                 total = sum(value(p, index) * term[0] for p, term in sources)
                 terms.append([total / -leading] if total else [])
-
-    def _extend_by_ratios(self, count: int) -> None:
-        """The quick loop for two-term recurrences; it stops where a logarithm or a free term may come in."""
-        terms, bottom, (gap, top) = self.terms, -self.polynomials[0], self.earlier[0]
-        progress = Progress("computed %d of %d terms from a two-term recurrence")
-        for n in map(ZZ, range(len(terms), count)):
-            progress(n, count)
-            source, divisor = terms[n - gap] if n >= gap else [], bottom(n)
-            if not divisor or len(source) > 1:
-                return
-            factor = source and top(n)
-            terms.append([source[0] * (factor / divisor)] if factor else [])
 
     def _taylor(self, p: Polynomial, n: Any, count: int) -> list[Scalar]:
         """The coefficients of P(e + d), in the derivation d by log(t)."""

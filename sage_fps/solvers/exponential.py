@@ -8,6 +8,7 @@ from typing import Any
 from sage.all import QQ
 
 from ..closed.form import ClosedForm, Piece
+from ..closed.simplify import merged
 from ..closed.term import INDEX, Special, Term
 from ..constants import elementary
 from ..constants.field import CONSTANTS, ONE, Scalar, is_rational, narrow, rational_gcd, rational_ratio
@@ -266,7 +267,7 @@ def _from_poles(function: Scalar, degree: Any, rate: Scalar, step: Any) -> Close
             rest -= residue[0] / (VARIABLE - pole) ** j
             # With y = pole/(E - pole) and w = log(E): y^(j + 1) = -y^j - (d/dw y^j)/j.
             slope = power.derivative().times({Monomial(1 - degree): narrow(-1 / (j * rate * degree))})
-            power = ClosedForm.sum([power.times({ORIGIN: QQ(-1)}), slope]) if j < order else power
+            power = merged(ClosedForm.sum([power.times({ORIGIN: QQ(-1)}), slope])) if j < order else power
     whole = _laurent_terms(rest, QQ.one()) if rest else {}
     if whole is None:
         raise _NotOfThisKind
