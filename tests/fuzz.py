@@ -12,7 +12,7 @@ from sage.all import parallel
 
 from sage_fps import FPSError, fps
 
-SECONDS, BATCH = 30, 25
+SECONDS, BATCH = 60, 25
 TERMS = 7  # with several transcendental constants, each further coefficient doubles in length
 
 

@@ -43,6 +43,8 @@ REWRITTEN_BY_SAGE = cases("""
 """)
 OTHERS = cases("""
     bessel_Y(0,x) ; -2 ; +
+    bessel_J(1/2,arcsech(1-x)) ; c ; +
+    arccsch(arctanh(x)) ; c ; +
     polylog(-2/3,x) ; 1/3 ; +
     polylog(a,x) ; -1/2 ; +
     gen_laguerre(5/3,-1,x) ; 0 ; +

@@ -16,6 +16,7 @@ from .signs import (
     IMAGINARY_UNIT,
     PI,
     has_parameters,
+    is_always_real,
     is_plainly_real,
     known_sign,
     real_and_imaginary,
@@ -118,7 +119,10 @@ def _radical(radicand: Scalar, exponent: Any, positive: bool) -> Scalar:
     root = radicand.expression() ** (1 / index)
     if radicand.numerator_.is_constant() and real and not positive:
         # Sage turns (1/u)^r into u^(-r), which is another branch where u is negative.
-        root = (radicand * bottom**2).expression() ** (1 / index) / abs(bottom.expression()) ** (2 / index)
+        turned = (radicand * bottom**2).expression()
+        if not all(is_always_real(*pair) for pair in bottom.generators()):
+            turned = turned.conjugate(hold=True)
+        root = turned ** (1 / index) / abs(bottom.expression()) ** (2 / index)
     expression = bottom.expression() * root
     atom = Atom("algebraic", f"radical({constant_key(radicand)})/{index}", expression, lower, real=real)
     return (atom_power(atom) / bottom) ** exponent.numerator()

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cache, reduce
-from math import prod
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, Fields
@@ -63,7 +62,7 @@ class Constant(FieldElement):
             return Constant(tower, a + tower.reduce(c * b), b)
         common = b.gcd(d)
         b_only, d_only = b // common, d // common
-        return quotient(tower, tower.reduce(a * d_only + c * b_only), b * d_only)
+        return quotient(tower, tower.reduce(tower.product(a, d_only) + tower.product(c, b_only)), b * d_only)
 
     def _neg_(self) -> Constant:
         return Constant(self.tower, -self.numerator_, self.denominator_)
@@ -87,7 +86,7 @@ class Constant(FieldElement):
             return other._scaled(self.rational())
         tower = self._common_tower(other)
         (a, b), (c, d) = self.parts_in(tower), other.parts_in(tower)
-        product = tower.reduce(a * c)
+        product = tower.reduce(tower.product(a, c))
         check_limit("max_size", product.number_of_terms(), "the number of terms in one constant")
         if b is None and d is None:
             return Constant(tower, product)
@@ -101,7 +100,7 @@ class Constant(FieldElement):
         cofactor = tower.rationalizer(bottom) if tower.relations else None
         # Under a hidden relation a conjugate can vanish; the denominator then keeps its roots.
         if cofactor is not None and Constant(tower, cofactor):
-            top, bottom = tower.reduce(top * cofactor), tower.reduce(bottom * cofactor)
+            top, bottom = (tower.reduce(tower.product(p, cofactor)) for p in (top, bottom))
         return quotient(tower, top, bottom)
 
     def _div_(self, other: Constant) -> Constant:
@@ -237,7 +236,7 @@ def sum_of_products(pairs: list[tuple[Scalar, Scalar]]) -> Scalar:
     for pair in pairs:
         (a, b), (c, d) = (value.parts_in(tower) if isinstance(value, Constant) else (value, None) for value in pair)
         bottom = (b or one) * (d or one)
-        product = tower.reduce(one * a * c)
+        product = tower.reduce(tower.product(one * a, one * c))
         check_limit("max_size", product.number_of_terms(), "the number of terms in one constant")
         sums[bottom] = sums.get(bottom, 0) + product
     common = reduce(lambda a, b: a * (b // _gcd(a, b)), sums)
@@ -279,7 +278,7 @@ def polynomial_expression(tower: Tower, polynomial: Any) -> Any:
     terms = []
     for exponents, coefficient in polynomial.dict().items():
         allow_interrupt()
-        terms.append(prod((power(*pair) for pair in exponents.sparse_iter()), start=SR(coefficient)))
+        terms.append(SR(coefficient).mul(*(power(*pair) for pair in exponents.sparse_iter())))
     return expression_sum(terms)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from sage.all import QQ, SR, assumptions
 
 from ..errors import UndecidedError
-from .balls import ball
+from .balls import SAMPLES, ball
 from .field import CONSTANTS, Constant, Scalar, atom_power, is_rational, narrow
 from .tower import Atom
 
@@ -78,10 +78,19 @@ def _numerical_sign(value: Constant, part: str) -> int:
     raise UndecidedError(f"cannot decide the sign of the {part} part of {value}")
 
 
+def is_always_real(atom: Atom, index: int) -> bool:
+    """Unlike arctanh(a), which counts as real because it is for a < 1."""
+    try:
+        value = atom_power(atom, QQ((1, index)))
+        return atom.real and all(ball(value, 64, s).imag().contains_zero() for s in SAMPLES)
+    except UndecidedError:
+        return False
+
+
 def _has_positive_monomials(value: Constant) -> bool:
     generators = value.tower.generators
     return all(
-        generators[place][0].positive or (exponent % 2 == 0 and generators[place][1] == 1 and generators[place][0].real)
+        generators[place][0].positive or (exponent % 2 == 0 and is_always_real(*generators[place]))
         for exponents in value.numerator_.exponents()
         for place, exponent in exponents.sparse_iter()
     )

@@ -14,6 +14,7 @@ VARIABLE_DEPTH = 10**9
 # "undefined" is a value of a function that the user declared but did not define.
 FREE_KINDS = ("parameter", "undefined", "variable")
 LARGEST_RATIONALIZED_DEGREE = 64
+FEW_PAIRS, WORDS_PER_UNIT_OF_WORK = 25, 100
 
 
 class Atom:
@@ -74,7 +75,7 @@ def generator_ring(count: int) -> Any:
     return PolynomialRing(QQ, count, [f"g{i}" for i in range(count)], order="invlex")
 
 
-def words(polynomial: Any) -> int:
+def _words(polynomial: Any) -> int:
     """About how many machine words a coefficient has."""
     return int(polynomial.lc().height().nbits()) // 64
 
@@ -119,10 +120,16 @@ class Tower:
             terms[tuple(moved)] = coefficient
         return self.ring(terms)
 
+    def product(self, p: Any, q: Any) -> Any:
+        """Not reduced. It counts as work, by its pairs of terms and the length of their numbers."""
+        if is_metered() and (pairs := p.number_of_terms() * q.number_of_terms()) > FEW_PAIRS:
+            spend(pairs * (4 + _words(p) + _words(q)) // WORDS_PER_UNIT_OF_WORK)
+        return p * q
+
     def reduce(self, polynomial: Any) -> Any:
         if is_metered():
             terms = polynomial.number_of_terms()
-            spend(terms + terms * terms // 1000 + int(terms * words(polynomial) ** 1.5) // 100)
+            spend(terms + terms * terms // 1000 + int(terms * _words(polynomial) ** 1.5) // 100)
         return polynomial.reduce(self.relations) if self.relations else polynomial
 
     def rationalizer(self, polynomial: Any) -> Any:
@@ -133,7 +140,7 @@ class Tower:
                 step = self._adjugate(polynomial, i)
                 if step is None:
                     return None
-                cofactor, polynomial = self.reduce(cofactor * step), self.reduce(polynomial * step)
+                cofactor, polynomial = (self.reduce(self.product(p, step)) for p in (cofactor, polynomial))
         return cofactor
 
     def _adjugate(self, element: Any, place: int) -> Any:
@@ -148,7 +155,7 @@ class Tower:
             return None
         adjugate = self.ring.one()
         for m in range(1, degree):
-            product = self.reduce(element * adjugate)
+            product = self.reduce(self.product(element, adjugate))
             adjugate = product - self.trace(product, place) / m
         return adjugate
 

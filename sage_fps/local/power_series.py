@@ -9,8 +9,10 @@ from ..constants.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, 
 from ..constants.tower import Tower
 from ..progress import Progress
 
+Sparse = list[tuple[int, Scalar]]  # the terms that are not zero, rising
 
-def _nonzero(p: Polynomial, count: int, tower: Tower | None = None) -> list[tuple[int, Scalar]]:
+
+def _nonzero(p: Polynomial, count: int, tower: Tower | None = None) -> Sparse:
     """In one tower, so that the many products of these need not convert their operands."""
     coefficients = p.list()[:count]
     tower = tower or common_tower(coefficients)
@@ -27,14 +29,31 @@ def multiply(p: Polynomial, q: Polynomial, count: int) -> Polynomial:
     if over_rationals(p) and over_rationals(q):
         return p._mul_trunc_(q, count)
     tower = common_tower([*p.list()[:count], *q.list()[:count]])
-    pairs: list[list[tuple[Scalar, Scalar]]] = [[] for _ in range(min(count, p.degree() + q.degree() + 1))]
-    second = _nonzero(q, count, tower)
-    for i, a in _nonzero(p, count, tower):
+    return _dense(_sparse_product(_nonzero(p, count, tower), _nonzero(q, count, tower), count))
+
+
+def _sparse_product(first: Sparse, second: Sparse, count: int) -> Sparse:
+    pairs: dict[int, list[tuple[Scalar, Scalar]]] = {}
+    for i, a in first:
         for j, b in second:
             if i + j >= count:
                 break
-            pairs[i + j].append((a, b))
-    return polynomial(map(sum_of_products, pairs))
+            pairs.setdefault(i + j, []).append((a, b))
+    return _summed(pairs)
+
+
+def _summed(pairs: dict[int, list[tuple[Scalar, Scalar]]]) -> Sparse:
+    terms, progress = [], Progress("multiplying series with irrational constants: at the term %d")
+    for i in sorted(pairs):
+        progress(i)
+        if total := sum_of_products(pairs[i]):
+            terms.append((i, total))
+    return terms
+
+
+def _dense(terms: Sparse) -> Polynomial:
+    values = dict(terms)
+    return polynomial(values.get(i, QQ.zero()) for i in range(max(values, default=-1) + 1))
 
 
 def unit_power(unit: Polynomial, exponent: Scalar, count: int) -> Polynomial:
@@ -52,7 +71,7 @@ def unit_power(unit: Polynomial, exponent: Scalar, count: int) -> Polynomial:
     return polynomial(result)
 
 
-def _convolved(terms: list[tuple[int, Scalar]], earlier: list[Scalar], n: int) -> Scalar:
+def _convolved(terms: Sparse, earlier: list[Scalar], n: int) -> Scalar:
     return sum_of_products([(c, earlier[n - i]) for i, c in terms if i <= n])
 
 
@@ -101,11 +120,16 @@ def compose(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
 
 def _composed_by_powers(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
     """This takes more products of series, but keeps the constants of ``outer`` out of them."""
-    pairs: list[list[tuple[Scalar, Scalar]]] = [[] for _ in range(count)]
-    power, progress = RATIONAL_POLYNOMIALS.one(), Progress("composing: %d of %d powers")
+    pairs: dict[int, list[tuple[Scalar, Scalar]]] = {}
+    terms, power, progress = _nonzero(small, count), RATIONAL_POLYNOMIALS.one(), Progress("composing: %d of %d powers")
+    powered = _nonzero(power, count)
     for degree, coefficient in enumerate(outer.list()):
         progress(degree, outer.degree())
-        power = multiply(power, small, count) if degree else power
-        for i, value in _nonzero(power, count) if coefficient else ():
-            pairs[i].append((coefficient, value))
-    return polynomial(map(sum_of_products, pairs))
+        if degree and over_rationals(small):
+            power = multiply(power, small, count)
+            powered = _nonzero(power, count) if coefficient else []
+        elif degree:
+            powered = _sparse_product(powered, terms, count)
+        for i, value in powered if coefficient else ():
+            pairs.setdefault(i, []).append((coefficient, value))
+    return _dense(_summed(pairs))

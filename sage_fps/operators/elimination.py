@@ -10,11 +10,10 @@ from sage.all import QQ, ZZ, matrix
 from ..constants.field import CONSTANTS, Constant, Scalar, common_tower, rational_gcd
 from ..constants.modular import polynomial_value, specialization
 from ..constants.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, unflattened
-from ..constants.tower import Tower, words
-from ..limits import check_limit, spend
+from ..constants.tower import Tower
+from ..limits import check_limit
 
 INTEGER_POLYNOMIALS = ZZ["t"]
-WORDS_PER_UNIT_OF_WORK = 100
 
 Row = dict[Any, Any]
 
@@ -57,11 +56,7 @@ class Domain:
         return {key: entry for key, entry in reduced if entry}
 
     def product(self, p: Any, q: Any) -> Any:
-        """Not reduced. With constants it counts as work, by its pairs of terms and the length of their numbers."""
-        if not self.plain and p and q:
-            pairs = p.number_of_terms() * q.number_of_terms()
-            spend(pairs * (4 + words(p) + words(q)) // WORDS_PER_UNIT_OF_WORK)
-        return p * q
+        return p * q if self.plain else self.tower.product(p, q)
 
     def derivative(self, p: Any) -> Any:
         return p.derivative() if self.plain else p.derivative(self.variable)
