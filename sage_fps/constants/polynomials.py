@@ -243,7 +243,10 @@ def _gcd_of_norms(p: Polynomial, q: Polynomial) -> Polynomial:
     tower = common_tower(functions)
     if prod(relation.degree(tower.gens[i]) for i, relation in tower.relation_at.items()) > LARGEST_NORM_DEGREE:
         return RATIONAL_POLYNOMIALS.zero()
-    first, second = (tower.reduce(tower.rationalizer(r) * r) for r in (f.parts_in(tower)[0] for f in functions))
+    pairs = [(r, tower.rationalizer(r)) for r in (f.parts_in(tower)[0] for f in functions)]
+    if any(cofactor is None for _, cofactor in pairs):
+        return RATIONAL_POLYNOMIALS.zero()
+    first, second = (tower.reduce(tower.product(*pair)) for pair in pairs)
     return unflattened(tower, first.gcd(second))
 
 

@@ -14,6 +14,7 @@ VARIABLE_DEPTH = 10**9
 # "undefined" is a value of a function that the user declared but did not define.
 FREE_KINDS = ("parameter", "undefined", "variable")
 LARGEST_RATIONALIZED_DEGREE = 64
+MOST_RATIONALIZED_PAIRS = 10**5
 FEW_PAIRS, WORDS_PER_UNIT_OF_WORK = 25, 100
 
 
@@ -138,10 +139,15 @@ class Tower:
         for i in sorted(self.relation_at, reverse=True):
             if polynomial.degree(self.gens[i]) > 0:
                 step = self._adjugate(polynomial, i)
-                if step is None:
+                if step is None or self._is_too_long(polynomial, step) or self._is_too_long(cofactor, step):
                     return None
                 cofactor, polynomial = (self.reduce(self.product(p, step)) for p in (cofactor, polynomial))
         return cofactor
+
+    def _is_too_long(self, p: Any, q: Any) -> bool:
+        """A denominator may keep its roots, unless a sum is to be taken over them."""
+        is_summed = any(atom.kind == "conjugates" for atom, _ in self.generators)
+        return not is_summed and p.number_of_terms() * q.number_of_terms() > MOST_RATIONALIZED_PAIRS
 
     def _adjugate(self, element: Any, place: int) -> Any:
         """The product of the other conjugates in one generator, by Faddeev and LeVerrier's recursion."""
@@ -155,6 +161,8 @@ class Tower:
             return None
         adjugate = self.ring.one()
         for m in range(1, degree):
+            if self._is_too_long(element, adjugate):
+                return None
             product = self.reduce(self.product(element, adjugate))
             adjugate = product - self.trace(product, place) / m
         return adjugate
