@@ -29,6 +29,7 @@ KINDS = {
     "termwise": lambda: R(exp(x + x**2)).hadamard_product(R(exp(x))).odd_part().derivative(),
     "rule": lambda: fps(sage.gamma(x)) + R.from_formula(1 / k**k, k, 1),
     "undefined": lambda: fps(function("F")(2 * x)),
+    "polylogarithm": lambda: fps(sage.polylog(-QQ((2, 3)), x), at=QQ((1, 3))),  # its file holds a "taylor" record
     "inverse": lambda: inverse_series(x + sin(x)),
     "implicit": lambda: implicit_series(y - sin(x * y) - x, x, y),
     "ode": lambda: ode_series(diff(Y, x, 2) == a * Y**2 + x, Y, [1, 0, 1]),
