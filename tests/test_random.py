@@ -43,6 +43,7 @@ REWRITTEN_BY_SAGE = cases("""
 """)
 OTHERS = cases("""
     bessel_Y(0,x) ; -2 ; +
+    hypergeometric([1,1/4],[2/5],bessel_Y(0,x)) ; -2 ; +
     jacobi_P(a,1/3,1/4,1-x) ; oo ; +
     bessel_J(1/2,arcsech(1-x)) ; c ; +
     arccsch(arctanh(x)) ; c ; +

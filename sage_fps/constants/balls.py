@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import operator
 from typing import Any
 from zlib import crc32
 
-from sage.all import CDF, QQ, ComplexBallField, ComplexField, numerical_integral, oo
+from sage.all import CDF, QQ, SR, ComplexBallField, ComplexField, numerical_integral, oo
 from sage.symbolic.integration.integral import definite_integral
 
 from ..errors import UndecidedError
@@ -126,13 +127,19 @@ def _estimated_ball(atom: Atom, precision: int, sample: int) -> Any:
     return fine.add_error(radius)
 
 
-def _complex_value(call: Any, bits: int) -> Any:
+def _complex_value(expression: Any, bits: int) -> Any:
     field = ComplexField(bits)
-    value = field(call.n(prec=bits))
-    if value.real().is_NaN():  # as Sage's Bessel functions are at a real number on their cut
-        *parameters, argument = call.operands()
-        return field(call.operator()(*parameters, field(argument.n(prec=bits))))
-    return value
+    return field(_without_undefined_values(expression, field).n(prec=bits))
+
+
+def _without_undefined_values(expression: Any, field: Any) -> Any:
+    """Sage's Bessel functions can be NaN at a real number on their cut, and mpmath's 2F1 never returns from a NaN."""
+    head, operands = expression.operator(), expression.operands()
+    mended = [_without_undefined_values(operand, field) for operand in operands]
+    is_bessel = hasattr(head, "name") and head.name().startswith("bessel_") and not expression.variables()
+    if is_bessel and field(SR(head(*mended)).n(prec=field.prec())).real().is_NaN():
+        return SR(head(mended[0], field(mended[1].n(prec=field.prec()))))
+    return expression if all(map(operator.is_, mended, operands)) else SR(head(*mended))
 
 
 def _integral_ball(field: Any, integrand: Any, t: Any, low: Any, high: Any) -> Any:
