@@ -115,7 +115,8 @@ def _estimated_ball(atom: Atom, precision: int, sample: int) -> Any:
         def value(bits: int) -> Any:
             # Sage would try to write 2^a or cos(pi*a) in radicals at an exact sample.
             point = {symbol: v.n(prec=bits) for symbol, v in values.items()} if is_nested else values
-            return field(_complex_value(atom.expression.subs(point), bits))
+            floats = ComplexField(bits)
+            return field(floats(_without_undefined_values(atom.expression.subs(point), floats).n(prec=bits)))
 
         rough, fine = value(precision + 20), value(2 * precision + 20)
     except (TypeError, ValueError, ArithmeticError, RuntimeError, AttributeError) as error:
@@ -125,11 +126,6 @@ def _estimated_ball(atom: Atom, precision: int, sample: int) -> Any:
     if fine.imag().is_zero():
         return field(fine.real().add_error(radius))
     return fine.add_error(radius)
-
-
-def _complex_value(expression: Any, bits: int) -> Any:
-    field = ComplexField(bits)
-    return field(_without_undefined_values(expression, field).n(prec=bits))
 
 
 def _without_undefined_values(expression: Any, field: Any) -> Any:

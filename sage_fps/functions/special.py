@@ -272,9 +272,10 @@ def _jacobi(n: Any, a: Any, b: Any) -> Any:
 
 def _gegenbauer(n: Any, a: Any) -> Any:
     if _is_pole(order := to_constant(2 * a)):  # by the duplication formula
-        front = power(PI, HALF) * TWO ** ZZ(1 - order) * reciprocal_gamma(order / 2)
-        return to_expression(front) * _orthogonal(n, n + 2 * a, [-n, n + 2 * a], a + HALF, (1 - U) / 2)
-    return sage.gamma(a + HALF) / sage.gamma(2 * a) * _orthogonal(n, n + 2 * a, [-n, n + 2 * a], a + HALF, (1 - U) / 2)
+        front = to_expression(power(PI, HALF) * TWO ** ZZ(1 - order) * reciprocal_gamma(order / 2))
+    else:
+        front = sage.gamma(a + HALF) / sage.gamma(2 * a)
+    return front * _orthogonal(n, n + 2 * a, [-n, n + 2 * a], a + HALF, (1 - U) / 2)
 
 
 def _hermite(n: Any) -> Any:
