@@ -60,5 +60,5 @@ $(VENV)/.sage: setup.py | $(VENV)/bin/python
 	touch $@
 
 $(VENV)/.lint: | $(VENV)/bin/python
-	$(VENV)/bin/python -m pip install --quiet ruff mypy
+	$(VENV)/bin/python -m pip install --quiet 'ruff==0.17.8' 'mypy==2.5.0'
 	touch $@

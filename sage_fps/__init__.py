@@ -16,22 +16,23 @@ except ImportError as error:
         "or get Sage from PyPI with the extra 'passagemath': `pip install '.[passagemath]'`."
     ) from error
 
+from . import released_paths as _released_paths  # noqa: F401
 from .errors import FPSError, LimitExceededError, NoClosedFormError, NoSeriesError, NotHolonomicError, UndecidedError
-from .ring import conversions as _conversions  # noqa: F401
-from .ring.constructors import fps, holonomic_de, holonomic_re, taylor_polynomial
-from .ring.implicit_constructors import implicit_branches, implicit_series, inverse_series, ode_series
-from .ring.parent import FormalPowerSeriesRing
-from .ring.priming import prime as _prime
-from .ring.rational_functions import (
+from .interface.expansion import fps, holonomic_de, holonomic_re, taylor_polynomial
+from .interface.implicit import implicit_branches, implicit_series, inverse_series, ode_series
+from .interface.registration import register_function
+from .interface.residues import (
     kovacic_cases,
     partial_fractions,
     poles_with_residue,
     principal_parts,
     residue_polynomial,
 )
-from .ring.registration import register_function
+from .interface.warm_up import warm_up as _warm_up
+from .ring import conversions as _conversions  # noqa: F401
+from .ring.parent import FormalPowerSeriesRing
 
-_prime()
+_warm_up()
 
 __all__ = [
     "FPSError",

@@ -8,7 +8,7 @@ import sys
 from sage.all import latex
 
 from . import FPSError, fps
-from .ring.printing import first_terms
+from .printing.series_text import first_terms
 
 
 def main(arguments: list[str] | None = None) -> int:

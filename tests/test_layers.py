@@ -1,44 +1,81 @@
-"""Imports point one way, and whatever is public has an example."""
+"""Imports point one way, no folder is crowded, and whatever is public has an example."""
 
 import ast
+import graphlib
+import importlib
 import inspect
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 import sage_fps
-from sage_fps.ring import element, equations, nonlinear_equations, rational_functions
 
 ROOT = Path(sage_fps.__file__).parent
+FILES = sorted(ROOT.rglob("*.py"))
 # From the bottom up. A layer may import itself and the layers before it.
 LAYERS = """
-    errors interrupts limits progress compat constants operators functions local holonomic closed rational solvers
-    strategy ring __init__ __main__
+    errors interrupts limits progress compat domains operators series functions holonomic formulas calculus reading
+    solvers recognition asymptotics analysis printing equations ring interface released_paths __init__ __main__
+""".split()
+MOST_FILES = 16
+
+
+def layer(path):
+    return LAYERS.index(path.relative_to(ROOT).with_suffix("").parts[0])
+
+
+def file_of(module):
+    return next((path for path in (module.with_suffix(".py"), module / "__init__.py") if path.exists()), None)
+
+
+def imported_files(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, (ast.Import, ast.ImportFrom)):
+            assert "sage_fps" not in ast.unparse(node)  # an absolute import would escape these checks
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            yield from (file_of(module / alias.name) or file_of(module) for alias in node.names)
+
+
+@pytest.mark.parametrize("path", FILES, ids=lambda path: str(path.relative_to(ROOT)))
+def test_imports_follow_the_layers(path):
+    assert [other for other in imported_files(path) if layer(other) > layer(path)] == []
+
+
+@pytest.mark.parametrize("unit", [lambda path: path, lambda path: path.parent if path.parent != ROOT else path])
+def test_no_files_and_no_folders_import_in_a_circle(unit):
+    graph = {unit(path): set() for path in FILES}
+    for path in FILES:
+        graph[unit(path)] |= {unit(other) for other in imported_files(path)} - {unit(path)}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)
+
+
+def test_no_folder_is_crowded():
+    assert [folder for folder, count in Counter(path.parent for path in FILES).items() if count > MOST_FILES] == []
+
+
+RELEASED_CLASSES = """
+    element.FormalPowerSeries calculus_methods.CalculusMethods composition_methods.CompositionMethods
+    term_methods.TermMethods formula_methods.FormulaMethods equations.DifferentialEquation equations.Recurrence
+    nonlinear_equations.PolynomialDifferentialEquation nonlinear_equations.ConvolutionRecurrence
+    rational_functions.PartialFractions
 """.split()
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.rglob("*.py")), ids=lambda path: str(path.relative_to(ROOT)))
-def test_imports_follow_the_layers(path):
-    parts = path.relative_to(ROOT).with_suffix("").parts
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-            assert LAYERS.index((node.module or "__init__").split(".")[0]) <= LAYERS.index(parts[0])
-        if isinstance(node, (ast.Import, ast.ImportFrom)):
-            assert "sage_fps" not in ast.unparse(node)  # an absolute import would escape the check above
+def released_class(path):
+    module, name = path.split(".")
+    return getattr(importlib.import_module(f"sage_fps.ring.{module}"), name)
+
+
+@pytest.mark.parametrize("path", RELEASED_CLASSES)
+def test_released_paths_still_import(path):
+    module, name = path.split(".")
+    assert released_class(path) is getattr(getattr(sage_fps.ring, module), name)
 
 
 def public_callables():
-    classes = [
-        sage_fps.FormalPowerSeriesRing,
-        element.FormalPowerSeries,
-        equations.DifferentialEquation,
-        equations.Recurrence,
-    ]
-    classes += [
-        nonlinear_equations.PolynomialDifferentialEquation,
-        nonlinear_equations.ConvolutionRecurrence,
-        rational_functions.PartialFractions,
-    ]
+    classes = [sage_fps.FormalPowerSeriesRing, *map(released_class, RELEASED_CLASSES)]
     yield from (getattr(sage_fps, name) for name in sage_fps.__all__)
     for owner in {base for cls in classes for base in cls.__mro__ if base.__module__.startswith("sage_fps")}:
         yield from (

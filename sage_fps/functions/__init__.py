@@ -1,1 +1,1 @@
-"""The table of known functions, and the symbolic functions that formulas need."""
+"""The table of known functions."""

@@ -13,7 +13,7 @@ from typing import Any
 import sage.all as sage
 from sage.all import SR
 
-from ..constants.symbolic import ExpressionKey, operator_name
+from ..domains.constants.symbolic import ExpressionKey, operator_name
 from ..errors import UndecidedError
 from .rows import Definition, Equation, Primitive, U, on_principal_branch
 from .table import TABLE

@@ -8,9 +8,9 @@ from typing import Any
 import sage.all as sage
 from sage.all import QQ, ZZ, I, cos, cosh, euler_gamma, exp, factorial, gamma, log, pi, sin, sinh, sqrt
 
-from ..constants.field import Scalar, is_integer, is_rational, narrow
-from ..constants.signs import IMAGINARY_UNIT
-from ..constants.symbolic import to_constant, to_expression
+from ..domains.constants.field import Scalar, is_integer, is_rational, narrow
+from ..domains.constants.signs import IMAGINARY_UNIT
+from ..domains.constants.symbolic import to_constant, to_expression
 from .rows import ABOVE_ONE, BELOW_MINUS_ONE, INFINITY, NEGATIVE_AXIS, Cut, Definition, Primitive, Row, U
 
 REAL_CUTS = (ABOVE_ONE, BELOW_MINUS_ONE)

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from sage.all import SR, sqrt
 
-from ..constants.field import Scalar
-from ..constants.signs import is_real, known_sign
+from ..domains.constants.field import Scalar
+from ..domains.constants.signs import is_real, known_sign
 
 U = SR.symbol()
 INFINITY = None  # as the limit of an argument

@@ -9,11 +9,11 @@ from typing import Any
 import sage.all as sage
 from sage.all import QQ, ZZ, I, pi, sqrt
 
-from ..constants.elementary import HALF, cos_and_sin, gamma, log, power, reciprocal_gamma, rising
-from ..constants.field import Scalar, is_integer, narrow
-from ..constants.polynomials import T, polynomial
-from ..constants.signs import PI
-from ..constants.symbolic import to_constant, to_expression
+from ..domains.constants.elementary import HALF, cos_and_sin, gamma, log, power, reciprocal_gamma, rising
+from ..domains.constants.field import Scalar, is_integer, narrow
+from ..domains.constants.signs import PI
+from ..domains.constants.symbolic import to_constant, to_expression
+from ..domains.polynomials import T, polynomial
 from ..errors import NoSeriesError, UndecidedError
 from ..operators.operator import Operator
 from .rows import (

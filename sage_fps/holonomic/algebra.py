@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ
 
-from ..constants import elementary
-from ..constants.factoring import factor
-from ..constants.field import CONSTANTS, ONE, Constant, Scalar, is_integer, is_rational, narrow, rational_part
-from ..constants.polynomials import (
+from ..domains.constants import elementary
+from ..domains.constants.field import CONSTANTS, ONE, Constant, Scalar, is_integer, is_rational, narrow, rational_part
+from ..domains.factoring import factor
+from ..domains.polynomials import (
     VARIABLE,
     as_function,
     function_derivative,

@@ -7,15 +7,15 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..constants.field import Scalar, is_rational, narrow, rational_gcd, rational_ratio
-from ..constants.linear import kernel
-from ..constants.modular import may_have_kernel
-from ..constants.polynomials import polynomial
+from ..domains.constants.field import Scalar, is_rational, narrow, rational_gcd, rational_ratio
+from ..domains.linear import kernel
+from ..domains.modular import may_have_kernel
+from ..domains.polynomials import polynomial
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
-from ..local.analytic import Solution
-from ..local.arithmetic import Derivative, Finite, add, monomial, multiply
-from ..local.node import Node
 from ..operators.operator import Operator, transposed
+from ..series.analytic import Solution
+from ..series.arithmetic import Derivative, Finite, add, monomial, multiply
+from ..series.node import Memo, Node
 from .proof import is_zero
 from .translation import initial_values, operator_of
 
@@ -26,6 +26,7 @@ RATIONAL_TERMS, OTHER_TERMS = 64, 14
 LARGEST_REDUCED_ORDER = 6
 # Coefficients whose number of terms grows faster than this are too costly to guess from.
 GROWTH_OF_CONSTANTS = 2
+_PROVED_GUESSES: Memo[int, Operator | None] = Memo()
 
 
 def guess_operator(
@@ -113,14 +114,14 @@ def _annihilates(operator: Operator, node: Node) -> bool:
 
 def proved_guess(node: Node, max_order: int = 8) -> Operator | None:
     """An operator guessed from the terms and proved by clearing denominators; quotients can have one."""
-    key = f"proved guess {max_order}"
-    if key not in node.cache:
+    known = _PROVED_GUESSES(node)
+    if max_order not in known:
         try:
             operator = guess_for(node, max_order)
-            node.cache[key] = operator if operator is not None and _annihilates(operator, node) else None
+            known[max_order] = operator if operator is not None and _annihilates(operator, node) else None
         except (UndecidedError, LimitExceededError):
             return None
-    return node.cache[key]
+    return known[max_order]
 
 
 def any_operator(node: Node) -> Operator:

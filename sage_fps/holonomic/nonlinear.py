@@ -9,13 +9,13 @@ from typing import Any
 
 from sage.all import QQ, matrix
 
-from ..constants.modular import likely_support
-from ..constants.polynomials import Polynomial
+from ..domains.modular import likely_support
+from ..domains.polynomials import Polynomial
 from ..errors import LimitExceededError
 from ..limits import metered, spend
-from ..local.node import Node
 from ..operators.elimination import Domain, first_relation
 from ..operators.operator import coprime
+from ..series.node import Node
 from .algebra import Element, scalar
 from .sampling import sampled
 from .translation import Translation

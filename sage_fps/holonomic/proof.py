@@ -7,13 +7,13 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..constants.field import Scalar
+from ..domains.constants.field import Scalar
 from ..errors import UndecidedError
 from ..limits import is_metered, metered
-from ..local.analytic import Solution
-from ..local.arithmetic import Finite, IntegerPower, Product, Sum, add
-from ..local.node import Node
 from ..operators.operator import Terms
+from ..series.analytic import Solution
+from ..series.arithmetic import Finite, IntegerPower, Product, Sum, add
+from ..series.node import Node, once_per_node
 from .algebra import Element
 from .translation import Translation
 
@@ -27,18 +27,13 @@ def _look(node: Node, count: int) -> Terms:
     return node.expand(node.lower + count * (node.step or 1)).leading_terms()
 
 
-def leading_terms(node: Node) -> Terms:
-    """The terms of the lowest exponent; none if the series is proved to be zero."""
-    if "leading" not in node.cache:
-        node.cache["leading"] = _leading_terms(node)
-    return node.cache["leading"]
-
-
 def is_zero(node: Node) -> bool:
     return not leading_terms(node)
 
 
-def _leading_terms(node: Node) -> Terms:
+@once_per_node
+def leading_terms(node: Node) -> Terms:
+    """The terms of the lowest exponent; none if the series is proved to be zero."""
     if isinstance(node, Finite):
         return node.terms(node.lower, node.lower + (node.step or 1))
     for count in QUICK_LOOKS:

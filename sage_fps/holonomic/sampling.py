@@ -11,9 +11,9 @@ from math import lcm
 from random import Random
 from typing import Any
 
-from ..constants.field import CONSTANTS, ONE, Scalar
-from ..constants.modular import modular_matrix
-from ..constants.polynomials import function_at
+from ..domains.constants.field import CONSTANTS, ONE, Scalar
+from ..domains.modular import modular_matrix
+from ..domains.polynomials import function_at
 from .algebra import Algebra, Basis, Element
 
 VALUES_OF_THE_VARIABLE = 12

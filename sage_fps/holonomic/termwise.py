@@ -6,11 +6,8 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..constants.field import rational_gcd
-from ..constants.polynomials import Polynomial, evaluate, polynomial, substituted
-from ..errors import NotHolonomicError
-from ..local.analytic import Component, Hadamard, Termwise
-from ..local.node import Node
+from ..domains.constants.field import rational_gcd
+from ..domains.polynomials import Polynomial, evaluate, polynomial, substituted
 from ..operators.closure import (
     first_regular_index,
     logarithm_component,
@@ -19,7 +16,8 @@ from ..operators.closure import (
     valid_everywhere,
 )
 from ..operators.operator import Monomial, Operator
-from .translation import operator_of
+from ..series.analytic import Component, Hadamard, Termwise
+from ..series.node import Node
 
 
 def operator_from_recurrence(node: Node, recurrence: list[Polynomial], origin: Any, step: Any, start: int) -> Operator:
@@ -33,11 +31,8 @@ def operator_from_recurrence(node: Node, recurrence: list[Polynomial], origin: A
     return Operator.from_recurrence(valid_everywhere(recurrence, failures), origin, step)
 
 
-def termwise_operator(node: Termwise) -> Operator | None:
-    try:
-        operators = [operator_of(child) for child in node.children]
-    except NotHolonomicError:
-        return None
+def termwise_operator(node: Termwise, operators: list[Operator]) -> Operator | None:
+    """From the operators of its children."""
     if isinstance(node, Component):
         twist, log = node.shape
         highest = max([log, *(j for other, j in node.children[0].shapes if other == twist)])

@@ -8,22 +8,24 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..constants.field import CONSTANTS, ONE, Constant, Scalar, rational_ratio
-from ..constants.polynomials import VARIABLE_ATOM, Polynomial, has_variable
+from ..domains.constants.field import CONSTANTS, ONE, Constant, Scalar, rational_ratio
+from ..domains.polynomials import VARIABLE_ATOM, Polynomial, has_variable
 from ..errors import NotHolonomicError
 from ..limits import current_limits
-from ..local.analytic import Coefficients, Composite, Exponential, Implicit, Solution, Termwise, UnitPower, Wave
-from ..local.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum
-from ..local.node import Node, children_first
 from ..operators.closure import annihilator
 from ..operators.operator import Operator, Terms, transposed
+from ..series.analytic import Coefficients, Composite, Exponential, Implicit, Solution, Termwise, UnitPower, Wave
+from ..series.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum
+from ..series.node import Memo, Node, children_first, once_per_node
 from .algebra import Algebra, Basis, Element, Generator, accumulate, scalar, times
+from .termwise import termwise_operator
 
 logger = logging.getLogger(__name__)
 
 # An element may have this many terms for each unit of the order that is allowed.
 TERMS_PER_ORDER = 20
 STRUCTURED = (Sum, Product, IntegerPower, Derivative, Integral, UnitPower, Exponential, Wave)
+_OPERATORS: Memo[tuple[Any, bool], Operator] = Memo()
 
 
 class Translation(Algebra):
@@ -244,28 +246,33 @@ def initial_values(node: Node, operator: Operator) -> Terms:
 
 def own_operator(node: Node) -> Operator:
     """The operator of a node that has its own way to one."""
-    if "own operator" not in node.cache:
-        if isinstance(node, Termwise):
-            from .termwise import termwise_operator  # which needs the operators of the children
-
-            node.cache["own operator"] = termwise_operator(node)
-        else:
-            node.cache["own operator"] = node.find_operator() if isinstance(node, Implicit) else None
-    if node.cache["own operator"] is None:
+    operator = _own_operator(node)
+    if operator is None:
         raise NotHolonomicError("no linear differential equation is known for a part of the function")
-    return node.cache["own operator"]
+    return operator
+
+
+@once_per_node
+def _own_operator(node: Node) -> Operator | None:
+    if not isinstance(node, Termwise):
+        return node.find_operator() if isinstance(node, Implicit) else None
+    try:
+        operators = [operator_of(child) for child in node.children]
+    except NotHolonomicError:
+        return None
+    return termwise_operator(node, operators)
 
 
 def operator_of(node: Node, step: Any = None, least: bool = False, translation: Translation | None = None) -> Operator:
     """An operator in t^step, by default in the largest step of the node, for a node with holonomic parts."""
     step = (node.step or QQ.one()) if step is None else step
-    key = f"operator {step} {least}"
-    if key not in node.cache:
+    known, key = _OPERATORS(node), (step, least)
+    if key not in known:
         operator = node.operator if isinstance(node, Solution) else None
         if operator is None and not isinstance(node, (*STRUCTURED, Finite, Composite)):
             operator = own_operator(node)
         if operator is None or (operator.step / step).denominator() != 1:
             translation = translation or Translation(step)
             operator = translation.operator(translation.element(node), least)
-        node.cache[key] = operator
-    return node.cache[key]
+        known[key] = operator
+    return known[key]

@@ -8,9 +8,9 @@ from typing import Any
 
 from sage.all import QQ, binomial
 
-from ..constants.factoring import integer_roots
-from ..constants.field import ONE, Scalar
-from ..constants.polynomials import VARIABLE, Polynomial, as_function, narrowed, polynomial, substituted
+from ..domains.constants.field import ONE, Scalar
+from ..domains.factoring import integer_roots
+from ..domains.polynomials import VARIABLE, Polynomial, as_function, narrowed, polynomial, substituted
 from ..limits import check_limit, current_limits
 from ..progress import Progress
 from .elimination import Domain, Echelon, Row, Weight, first_relation

@@ -7,10 +7,10 @@ from typing import Any
 
 from sage.all import QQ, ZZ, matrix
 
-from ..constants.field import CONSTANTS, Constant, Scalar, common_tower, rational_gcd
-from ..constants.modular import polynomial_value, specialization
-from ..constants.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, unflattened
-from ..constants.tower import Tower
+from ..domains.constants.field import CONSTANTS, Constant, Scalar, common_tower, rational_gcd
+from ..domains.constants.tower import Tower
+from ..domains.modular import polynomial_value, specialization
+from ..domains.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, unflattened
 from ..limits import check_limit
 
 INTEGER_POLYNOMIALS = ZZ["t"]

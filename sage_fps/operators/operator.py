@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, stirling_number2
 
-from ..constants.factoring import rational_roots
-from ..constants.field import Scalar, atoms_of, narrow, rational_gcd, rational_part
-from ..constants.polynomials import (
+from ..domains.constants.field import Scalar, atoms_of, narrow, rational_gcd, rational_part
+from ..domains.factoring import rational_roots
+from ..domains.polynomials import (
     RATIONAL_POLYNOMIALS,
     Polynomial,
     are_plainly_coprime,

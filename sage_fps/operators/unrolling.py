@@ -7,8 +7,8 @@ from typing import Any
 
 from sage.all import QQ, ZZ, matrix, prod
 
-from ..constants.field import Scalar, is_rational, narrow, rational_ratio
-from ..constants.polynomials import Polynomial, evaluate, over_rationals, primitive, substituted
+from ..domains.constants.field import Scalar, is_rational, narrow, rational_ratio
+from ..domains.polynomials import Polynomial, evaluate, over_rationals, primitive, substituted
 from ..limits import check_limit
 from ..progress import Progress
 from .operator import Monomial, Operator, Terms, add_term

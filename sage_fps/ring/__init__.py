@@ -1,1 +1,1 @@
-"""The parent, its elements, and the public constructors."""
+"""The parent, its elements, coercion and saving."""

@@ -17,7 +17,7 @@ from sage.rings.power_series_ring import PowerSeriesRing_generic
 from sage.rings.puiseux_series_ring import PuiseuxSeriesRing
 
 from ..compat import lazy_series_ring_classes
-from ..local.arithmetic import Finite
+from ..series.arithmetic import Finite
 from .parent import FormalPowerSeriesRing
 
 

@@ -19,16 +19,16 @@ from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
 from ..compat import POLYNOMIAL_RINGS
+from ..domains.bases import check_base, coefficient_field, embeds, joined_base, parameter_names
+from ..equations.linear import DifferentialEquation, Recurrence
 from ..limits import DEFAULT_LIMITS, enforced
-from ..local import arithmetic
-from ..local.node import Node
-from . import definitions
-from .bases import base_for, check_base, coefficient_field, embeds, joined_base, parameter_names
-from .element import FormalPowerSeries
-from .equations import DifferentialEquation, Recurrence
-from .inputs import as_point, read
-from .place import Place
-from .series_base import Options
+from ..reading import definitions
+from ..reading.arguments import as_point, read
+from ..series import arithmetic
+from ..series.node import Node
+from .expansion_point import Place
+from .series_base import Options, SeriesBase
+from .smallest_base import base_for
 
 
 class FormalPowerSeriesFunctor(ConstructionFunctor):
@@ -60,7 +60,7 @@ class _Scaling(Action):
     def codomain(self) -> Any:
         return self.domain()._pushout_(self.actor())
 
-    def _act_(self, scalar: Any, series: FormalPowerSeries) -> FormalPowerSeries:
+    def _act_(self, scalar: Any, series: SeriesBase) -> SeriesBase:
         return self.codomain()(scalar) * self.codomain()(series)
 
 
@@ -88,7 +88,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
         [1, -1/2, 1/3]
     """
 
-    Element = FormalPowerSeries
+    # ``ring.element`` sets ``Element``: its methods make other rings, so it comes after this class.
 
     @staticmethod
     def __classcall__(cls: type, base: Any, name: Any = None, at: Any = 0, dir: str = "+", names: Any = None) -> Any:
@@ -112,15 +112,15 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
     def _latex_(self) -> str:
         return rf"{latex(self.base_ring())}\{{\!\{{{latex(self._point.local_variable())}\}}\!\}}"
 
-    def _from_node(self, node: Node, options: Options | None = None) -> FormalPowerSeries:
+    def _from_node(self, node: Node, options: Options | None = None) -> SeriesBase:
         """An element, once its coefficients are known to lie in the base."""
         needed = base_for(node, self.base_ring())
         if needed is not self.base_ring():
             raise TypeError(f"the coefficients are not known to lie in {self.base_ring()}; they need {needed}")
         return self.element_class(self, node, options)
 
-    def _element_constructor_(self, value: Any = 0) -> FormalPowerSeries:
-        if isinstance(value, FormalPowerSeries):
+    def _element_constructor_(self, value: Any = 0) -> SeriesBase:
+        if isinstance(value, SeriesBase):
             source = value.parent()
             if source._point.side != self._point.side or source._place._key[1] != self._place._key[1]:
                 raise TypeError(f"a series at {source._point.describe()} is not one at {self._point.describe()}")
@@ -189,7 +189,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
         """
         return self if base is self.base_ring() else FormalPowerSeriesRing(base, self._place)
 
-    def gen(self, n: int = 0) -> FormalPowerSeries:
+    def gen(self, n: int = 0) -> SeriesBase:
         """
         Return the variable, as a series.
 
@@ -203,7 +203,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             raise IndexError("there is only one generator")
         return self._from_node(self._point.variable_node())
 
-    def gens(self) -> tuple[FormalPowerSeries]:
+    def gens(self) -> tuple[SeriesBase]:
         """
         Return the variable, in a tuple.
 
@@ -266,10 +266,10 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
         """
         return FractionField_generic(self)
 
-    def _an_element_(self) -> FormalPowerSeries:
+    def _an_element_(self) -> SeriesBase:
         return self(self._point.local_variable().exp())
 
-    def some_elements(self) -> list[FormalPowerSeries]:
+    def some_elements(self) -> list[SeriesBase]:
         """
         Return a few elements of different kinds.
 
@@ -283,7 +283,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
         scalar = self.base_ring().gen() if self.base_ring() is not SR and not parameter_names(self.base_ring()) else 2
         return [self.zero(), self.one(), self.an_element(), self(t) * scalar, self(1 / (1 - t)), self(t.sqrt())]
 
-    def from_formula(self, term: Any, index: Any = None, start: Any = 0, exponent: Any = None) -> FormalPowerSeries:
+    def from_formula(self, term: Any, index: Any = None, start: Any = 0, exponent: Any = None) -> SeriesBase:
         """
         Return the sum of ``term`` times `t^{\\mathrm{exponent}}` over ``index`` from ``start`` on.
 
@@ -300,7 +300,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
 
     def from_recurrence(
         self, recurrence: Any, initial_values: Any = None, start: Any = 0, holds_from: Any = None
-    ) -> FormalPowerSeries:
+    ) -> SeriesBase:
         """
         Return the sum of `a(n) t^n` from ``start`` on, where `a` solves a linear recurrence.
 
@@ -328,7 +328,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             lambda: definitions.from_recurrence(recurrence, initial_values, start, holds_from, self._point)
         )
 
-    def from_differential_equation(self, equation: Any, initial_values: Any = None) -> FormalPowerSeries:
+    def from_differential_equation(self, equation: Any, initial_values: Any = None) -> SeriesBase:
         """
         Return the solution of a linear differential equation with polynomial coefficients.
 
@@ -353,7 +353,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             return self(equation.series())
         return self._defined(lambda: definitions.from_differential_equation(equation, initial_values, self._point))
 
-    def guess(self, terms: Any, start: Any = 0, spare: Any = 3) -> FormalPowerSeries:
+    def guess(self, terms: Any, start: Any = 0, spare: Any = 3) -> SeriesBase:
         """
         Return a holonomic series that begins with the given coefficients.
 
@@ -368,7 +368,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
         """
         return self._defined(lambda: definitions.guess(terms, start, spare, self._point), Options(guessed=True))
 
-    def _defined(self, make: Any, options: Options | None = None) -> FormalPowerSeries:
+    def _defined(self, make: Any, options: Options | None = None) -> SeriesBase:
         """A series over this base, or over a larger one if its definition brings new constants."""
         with enforced(DEFAULT_LIMITS):
             node = make()

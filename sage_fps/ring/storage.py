@@ -15,25 +15,26 @@ from sage.symbolic.function import Function
 from sage.symbolic.function_factory import SymbolicFunction, function
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
-from ..closed.term import INDEX
 from ..compat import in_this_version, symbolic_function
-from ..constants.field import is_rational, narrow
-from ..constants.symbolic import NAMED_CONSTANTS, from_number, to_constant, to_expression
+from ..domains.constants.field import is_rational, narrow
+from ..domains.constants.symbolic import NAMED_CONSTANTS, from_number, to_constant, to_expression
 from ..errors import FPSError
-from ..functions import formula_functions
+from ..formulas import symbolic_functions
+from ..formulas.term import INDEX
 from ..functions.rows import U
-from ..limits import Limits, enforced
-from ..strategy.moments import MOMENT_INDEX
-from ..strategy.records import Codec, from_records, read_point, to_records, written_point
+from ..limits import Limits
+from ..reading.termwise_integrals import MOMENT_INDEX
+from ..series.recorded import Codec
+from .expansion_point import Place
 from .parent import FormalPowerSeriesRing
-from .place import Place
+from .records import from_records, read_point, to_records, written_point
 from .series_base import Options
 
 FORMAT = 1
 
 _OPERATORS = {"add": add_vararg, "multiply": mul_vararg, "power": operator.pow, "tuple": tuple}
 _DUMMIES = {"index": INDEX, "argument": U, "moment": MOMENT_INDEX}
-_OWN_FUNCTIONS = {f.name(): f for f in vars(formula_functions).values() if isinstance(f, Function)}
+_OWN_FUNCTIONS = {f.name(): f for f in vars(symbolic_functions).values() if isinstance(f, Function)}
 
 
 def _number_tokens(number: Any) -> list[Any]:
@@ -142,6 +143,6 @@ def restored(data: dict[str, Any]) -> Any:
     codec = Codec(_read_constant, read_expression)
     options = Options(Limits(**data["limits"]), data["method"], data["real"], data["guessed"])
     # The roots of a negative parameter must be read on the branch on which they were written.
-    with enforced(options.limits), sage.assuming(*(SR.symbol(name) < 0 for name in data["negative"])):
+    with options.in_force(), sage.assuming(*(SR.symbol(name) < 0 for name in data["negative"])):
         ring = FormalPowerSeriesRing(in_this_version(data["base"]), Place(read_point(data["point"], codec)))
         return ring.element_class(ring, from_records(data["records"], codec), options)

@@ -6,17 +6,18 @@ from typing import Any
 
 from sage.all import QQ, SR
 
-from ..constants.field import is_rational
-from ..constants.polynomials import polynomial
-from ..constants.symbolic import constant_at, to_expression
+from ..domains.bases import numbers_of
+from ..domains.constants.field import is_rational
+from ..domains.constants.symbolic import constant_at, to_expression
+from ..domains.polynomials import polynomial
 from ..errors import NoSeriesError, UndecidedError
-from ..local.analytic import Solution
-from ..local.node import Node, children_first
 from ..operators.operator import Monomial, Operator, Terms, add_term
-from ..strategy.records import Codec, from_records, read_point, to_records, written_point
-from .bases import numbers_of
+from ..series.analytic import Solution
+from ..series.node import Node, children_first
+from ..series.recorded import Codec
+from .expansion_point import Place
 from .parent import FormalPowerSeriesRing
-from .place import Place
+from .records import from_records, read_point, to_records, written_point
 
 CHECKED_TERMS = 6
 
@@ -49,7 +50,7 @@ def substituted(series: Any, values: dict[Any, Any]) -> Any:
 
 
 def _with_all_free_terms(root: Node, records: list[Any], constant: Any) -> list[Any]:
-    """Special values can leave more coefficients of an equation free; those keep their generic formulas."""
+    """Factor values can leave more coefficients of an equation free; those keep their generic formulas."""
     seen: set[Node] = set()
     for place, node in enumerate(children_first(root, seen.__contains__)):
         seen.add(node)

@@ -1,1 +1,1 @@
-"""Solvers that turn recurrences and other descriptions of a series into closed forms."""
+"""The methods that find a formula, one in each file, and the order in which they are tried."""

@@ -9,16 +9,16 @@ from typing import Any
 
 from sage.all import QQ, ZZ
 
-from ..closed.form import ClosedForm, Piece
-from ..closed.term import Term
-from ..constants.factoring import factor
-from ..constants.field import Scalar, atoms_of, narrow
-from ..constants.linear import combination
-from ..constants.polynomials import gcd, polynomial, substituted
-from ..constants.roots import roots
-from ..local.analytic import Solution
+from ..domains.constants.field import Scalar, atoms_of, narrow
+from ..domains.factoring import factor
+from ..domains.linear import combination
+from ..domains.polynomials import gcd, polynomial, substituted
+from ..domains.roots import roots
+from ..formulas.closed_form import ClosedForm, Piece
+from ..formulas.term import Term
 from ..operators.closure import first_regular_index, section_recurrence
 from ..operators.operator import Monomial
+from ..series.analytic import Solution
 from .hypergeometric import Recurrence, Search, Shape, folded_shapes, hypergeometric_shapes
 from .local_types import edges, exponents_at_infinity
 

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, matrix
 
-from ..closed.term import Products, Term, collected, standard_shift
-from ..constants.factoring import factor, integer_roots
-from ..constants.field import CONSTANTS, Scalar, atoms_of, is_integer, narrow, rational_part
-from ..constants.linear import kernel
-from ..constants.modular import modular_polynomials
-from ..constants.polynomials import (
+from ..domains.constants.field import CONSTANTS, Scalar, atoms_of, is_integer, narrow, rational_part
+from ..domains.constants.tower import tower_of
+from ..domains.factoring import factor, integer_roots
+from ..domains.linear import kernel
+from ..domains.modular import modular_polynomials
+from ..domains.polynomials import (
     Polynomial,
     T,
     as_function,
@@ -32,19 +32,12 @@ from ..constants.polynomials import (
     scaled,
     substituted,
 )
-from ..constants.roots import conjugates_in, roots
-from ..constants.tower import tower_of
+from ..domains.roots import conjugates_in, roots
+from ..formulas.term import Products, Term, collected, standard_shift
 from ..limits import check_limit, spend
 from ..operators.operator import coprime
 from ..progress import Progress
-from .local_types import (
-    SingularClass,
-    edges,
-    exponents_at_infinity,
-    narrowed_class,
-    singular_classes,
-    split_class,
-)
+from .local_types import SingularClass, edges, exponents_at_infinity, narrowed_class, singular_classes, split_class
 
 logger = logging.getLogger(__name__)
 
@@ -217,7 +210,7 @@ def _has_no_solution_modulo_prime(
     tops = accumulate((base * top(n + j) for j in range(order)), mul, initial=n**0)
     bottoms = list(accumulate((bottom(n + j) for j in reversed(range(order))), mul, initial=n**0))
     twisted = [p * above * below for p, above, below in zip(coefficients, tops, reversed(bottoms))]
-    applied = [sum(p * (n + i) ** d for i, p in enumerate(twisted)) for d in range(degree + 1)]
+    applied: list[Polynomial] = [sum(p * (n + i) ** d for i, p in enumerate(twisted)) for d in range(degree + 1)]
     width = max(1, *(p.degree() + 1 for p in applied))
     return bool(matrix([p.padded_list(width) for p in applied]).rank() > degree)
 
@@ -248,7 +241,7 @@ def _twisted(recurrence: Recurrence, base: Scalar, top: Polynomial, bottom: Poly
 
 
 def _polynomial_system(recurrence: Recurrence, degree: int) -> list[list[Scalar]]:
-    images, current = [], list(recurrence)
+    images, current = list[Polynomial](), list(recurrence)
     for _ in range(degree + 1):
         images.append(sum(current))
         current = [p * (T + i) for i, p in enumerate(current)]

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ
 
-from ..closed.term import standard_shift
-from ..constants.factoring import factor
-from ..constants.field import narrow
-from ..constants.polynomials import (
+from ..domains.constants.field import narrow
+from ..domains.factoring import factor
+from ..domains.polynomials import (
     RATIONAL_POLYNOMIALS,
     Polynomial,
     T,
@@ -26,7 +25,8 @@ from ..constants.polynomials import (
     scaled,
     substituted,
 )
-from ..constants.roots import roots
+from ..domains.roots import roots
+from ..formulas.term import standard_shift
 
 # Valuation growths are computed if the singular points of a class lie at most so far apart.
 WIDEST_CLASS = 60

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from typing import Any
 
-import sage.all as sage
 from sage.all import QQ, ZZ
 
-from ..closed.form import ClosedForm, Piece
-from ..closed.term import INDEX, Special, Term, standard_shift
-from ..constants.factoring import factor, integer_roots
-from ..constants.field import CONSTANTS, Constant, Scalar, is_integer, narrow
-from ..constants.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, substituted
-from ..constants.roots import roots
-from ..constants.symbolic import to_constant, to_expression
-from ..local.analytic import Solution
+from ..domains.constants.field import CONSTANTS, Constant, Scalar, is_integer, narrow
+from ..domains.factoring import factor, integer_roots
+from ..domains.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, substituted
+from ..domains.roots import roots
+from ..formulas.closed_form import ClosedForm, Piece
+from ..formulas.factors import Factor
+from ..formulas.named_sequences import Harmonic, Polygamma
+from ..formulas.term import Term, standard_shift
 from ..operators.operator import Terms, add_term
 from ..operators.unrolling import Chain
+from ..series.analytic import Solution
 
 # A polynomial in harmonic numbers: pairs of a rational function of k and a product of them.
-Harmonic = list[tuple[Constant, tuple[Special, ...]]]
+Correction = list[tuple[Constant, tuple[Factor, ...]]]
 
 
 def two_term_form(solution: Solution) -> ClosedForm | None:
@@ -55,20 +55,20 @@ def _chain_form(chain: Chain) -> ClosedForm | None:
         for m, correction in enumerate(corrections[: len(first) - log]):
             weight = first[log + m] * ZZ(log + m).factorial() / ZZ(log).factorial()
             pieces += [
-                Piece(origin, chain.step, term.times(rational * weight)._replace(specials=specials))
-                for rational, specials in correction
+                Piece(origin, chain.step, term.times(rational * weight)._replace(factors=factors))
+                for rational, factors in correction
                 if weight and rational
             ]
     return ClosedForm(finite, tuple(pieces))
 
 
-def _corrections(top: Polynomial, bottom: Polynomial, step: Any, count: int) -> list[Harmonic] | None:
+def _corrections(top: Polynomial, bottom: Polynomial, step: Any, count: int) -> list[Correction] | None:
     """
     The first Taylor coefficients, in e, of the product of r(i + e/step)/r(i) over i < k, where r is top/bottom.
 
     This is Frobenius's method: e acts as the derivation by log(t).
     """
-    corrections: list[Harmonic] = [[(CONSTANTS.one(), ())]]
+    corrections: list[Correction] = [[(CONSTANTS.one(), ())]]
     if count == 1:
         return corrections
     factors = [*factor(top), *((p, -e) for p, e in factor(bottom))]
@@ -77,24 +77,22 @@ def _corrections(top: Polynomial, bottom: Polynomial, step: Any, count: int) -> 
     shifts = [(narrow(-root), e) for p, e in factors for root in roots(p)]
     sums = [_power_sum(shifts, m) for m in range(1, count)]
     for n in range(1, count):
-        correction: Harmonic = []
+        correction: Correction = []
         for m in range(1, n + 1):
             weight = -((-1 / step) ** m) / n
             correction += [
-                (a * b * weight, tuple(sorted(u + v, key=lambda special: str(special.expression))))
-                for a, u in sums[m - 1]
-                for b, v in corrections[n - m]
+                (a * b * weight, tuple(sorted(u + v, key=str))) for a, u in sums[m - 1] for b, v in corrections[n - m]
             ]
         corrections.append(correction)
     return corrections
 
 
-def _power_sum(shifts: list[tuple[Scalar, int]], m: int) -> Harmonic:
+def _power_sum(shifts: list[tuple[Scalar, int]], m: int) -> Correction:
     """The sum of e/(i + a)^m over i < k and over the pairs (a, e)."""
     classes: dict[Scalar, list[tuple[Scalar, int]]] = {}
     for a, e in shifts:
         classes.setdefault(narrow(a - standard_shift(RATIONAL_POLYNOMIALS.gen() + a)), []).append((a, e))
-    result: Harmonic = []
+    result: Correction = []
     rational = CONSTANTS.zero()
     for members in classes.values():
         # Within a class, what cancels against a member of the other sign leaves a rational function.
@@ -105,25 +103,17 @@ def _power_sum(shifts: list[tuple[Scalar, int]], m: int) -> Harmonic:
                 rational += (1 if gap > 0 else -1) * ((VARIABLE + b + j) ** -m - (b + j) ** -m)
         for sign, rest in ((1, rising[len(falling) :]), (-1, falling[len(rising) :])):
             for a in rest:
-                for weight, special in _harmonic(a, m):
-                    result.append((CONSTANTS(sign * weight), (special,)))
-                    rational -= sign * weight * to_constant(special.expression.subs({INDEX: 0}))
+                for weight, named in _harmonic(a, m):
+                    result.append((CONSTANTS(sign * weight), (named,)))
+                    rational -= sign * weight * named.value(0)
     return [*result, (rational, ())]
 
 
-def _harmonic(a: Scalar, m: int) -> list[tuple[Any, Special]]:
+def _harmonic(a: Scalar, m: int) -> list[tuple[Any, Factor]]:
     """An antidifference of 1/(k + a)^m."""
 
-    def harmonic(slope: int, shift: Any) -> Special:
-        argument = slope * INDEX + shift
-        return Special(
-            sage.harmonic_number(argument) if m == 1 else sage.harmonic_number(argument, m), -shift / QQ(slope)
-        )
-
     if is_integer(a):
-        return [(QQ.one(), harmonic(1, a - 1))]
+        return [(QQ.one(), Factor(Harmonic(m), 1, a - 1))]
     if is_integer(2 * a) and a > 0:
-        return [(QQ(2) ** m, harmonic(2, 2 * a - 1)), (QQ(-1), harmonic(1, a - QQ((1, 2))))]
-    argument = INDEX + to_expression(a)
-    psi = sage.psi(argument) if m == 1 else sage.psi(m - 1, argument)
-    return [(QQ(-1) ** (m - 1) / ZZ(m - 1).factorial(), Special(psi, QQ(-(10**6))))]
+        return [(QQ(2) ** m, Factor(Harmonic(m), 2, 2 * a - 1)), (QQ(-1), Factor(Harmonic(m), 1, a - QQ((1, 2))))]
+    return [(QQ(-1) ** (m - 1) / ZZ(m - 1).factorial(), Factor(Polygamma(m - 1), 1, a))]

@@ -1,0 +1,1 @@
+"""The radius of convergence, the growth of the coefficients, and the sum."""

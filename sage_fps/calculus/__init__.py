@@ -1,0 +1,1 @@
+"""Powers and branches, composition, inverse and implicit functions, and solutions of differential equations."""

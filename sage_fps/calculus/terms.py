@@ -1,0 +1,165 @@
+"""The quickest way to the terms of a node: directly, from a recurrence, or by halving the index."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from sage.all import QQ, ZZ
+
+from ..domains.constants.field import Scalar, narrow
+from ..domains.polynomials import (
+    Polynomial,
+    numerator_and_denominator,
+    over_rationals,
+)
+from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
+from ..holonomic.guessing import solution
+from ..holonomic.translation import Translation, operator_of
+from ..limits import check_limit, current_limits, enforced
+from ..operators.operator import Monomial, Terms, add_term
+from ..series.analytic import Solution
+from ..series.arithmetic import Finite, Sum, finite_factor
+from ..series.node import Memo, Node, once_per_node
+
+# Past this many terms, over QQ and with other constants, it pays to look for a recurrence of modest order.
+MANY_RATIONAL_TERMS, MANY_OTHER_TERMS = 200, 16
+MODEST_ORDER = 10
+DEEPEST_SPLIT = 4
+LONGEST_SPLIT_FACTOR = 16
+_BY_RECURRENCE: Memo[int, Node | None] = Memo()
+
+
+def _by_recurrence(node: Node, high: Any) -> Node:
+    """The same series, as the solution of an operator if that is the better way to reach ``high``."""
+    count = (high - node.lower) / node.step if node.step else 0
+    if isinstance(node, (Finite, Solution)) or count < (MANY_OTHER_TERMS if node.atoms else MANY_RATIONAL_TERMS):
+        return node
+    limits = current_limits()
+    order = min(limits.max_order, MODEST_ORDER if count < 5000 else 4 * MODEST_ORDER)
+    known = _BY_RECURRENCE(node)
+    if order not in known:
+        try:
+            with enforced(limits.at_most(order)):
+                operator = operator_of(node)
+            known[order] = solution(operator, node)
+        except (NotHolonomicError, LimitExceededError, UndecidedError):
+            known[order] = None
+    return known[order] or node
+
+
+def _summands(node: Node) -> list[tuple[Monomial, Scalar, Node]]:
+    """Monomials, coefficients and nodes whose products add up to the node; sparse series stay sparse this way."""
+    done, pending = [], [(Monomial(QQ.zero()), QQ.one(), node, 0)]
+    while pending:
+        front, value, node, depth = pending.pop()
+        split = finite_factor(node) if depth < DEEPEST_SPLIT else None
+        if isinstance(node, Sum) and depth < DEEPEST_SPLIT:
+            pending += [(front, value, child, depth + 1) for child in node.children]
+        elif split is not None and len(split[0].monomials) <= (LONGEST_SPLIT_FACTOR if depth < 2 else 1):
+            pending += [(_times(front, m), value * c, split[1], depth + 1) for m, c in split[0].monomials.items()]
+        else:
+            done.append((front, value, node))
+    return done
+
+
+def _times(first: Monomial, second: Monomial, sign: int = 1) -> Monomial:
+    return Monomial(
+        first.exponent + sign * second.exponent,
+        narrow(first.twist + sign * second.twist),
+        first.log + sign * second.log,
+    )
+
+
+def terms(node: Node, low: Any, high: Any) -> Terms:
+    """Those whose exponent has its rational part from ``low`` up to, and not including, ``high``."""
+    total: Terms = {}
+    summands = _summands(node)
+    for front, value, part in summands:
+        end = high - front.exponent
+        found = (part if part.is_rational_function else _by_recurrence(part, end)).terms(low - front.exponent, end)
+        if len(summands) == 1 and value == 1 and front == (0, 0, 0):
+            return found
+        for monomial, coefficient in found.items():
+            add_term(total, _times(front, monomial), coefficient * value)
+    return total
+
+
+def coefficients(node: Node, start: Any, step: Any, length: int) -> list[Scalar]:
+    """Those of t^(start + step*i) for i < length."""
+    end = start + step * length
+    if not node.is_rational_function and len(_summands(node)) == 1:
+        whole = _by_recurrence(node, end)
+        if isinstance(whole, Solution) and (values := whole.unrolling.coefficients(start, step, length)) is not None:
+            return values
+    found, zero = terms(node, start, end), QQ.zero()
+    return [found.get(Monomial(start + step * i), zero) for i in range(length)]
+
+
+def coefficient(node: Node, monomial: Monomial) -> Scalar:
+    """One term; a far one of a holonomic series does not cost those before it."""
+    values = [
+        value * found if value != 1 else found
+        for front, value, part in _summands(node)
+        if (found := _coefficient(part, _times(monomial, front, -1)))
+    ]
+    return narrow(sum(values[1:], values[0])) if values else QQ.zero()
+
+
+def _coefficient(node: Node, monomial: Monomial) -> Scalar:
+    distance = monomial.exponent - node.lower
+    if (
+        monomial.shape not in node.shapes
+        or distance < 0
+        or (distance and (not node.step or distance / node.step not in ZZ))
+    ):
+        return QQ.zero()
+    if isinstance(node, Finite):
+        return node.monomials.get(monomial, QQ.zero())
+    end = monomial.exponent + (node.step or 1) / QQ(2)
+    if node.is_rational_function and node.step and distance / node.step > MANY_RATIONAL_TERMS:
+        with suppress(_TooSparse):
+            return _rational_term(node, int(distance / node.step))
+    node = _by_recurrence(node, end)
+    if isinstance(node, Solution):
+        return node.unrolling.coefficient(monomial)
+    return node.terms(monomial.exponent, end).get(monomial, QQ.zero())
+
+
+class _TooSparse(Exception):
+    """The degree of a rational function is past the limit, so its first terms are cheaper than its fraction."""
+
+
+@once_per_node
+def _fraction(node: Node) -> tuple[Polynomial, Polynomial]:
+    translation = Translation(node.step)
+    (twist,) = node.twists()
+    try:
+        element = translation.multiply(translation.element(node), translation.power_of_t(-node.lower - twist))
+    except LimitExceededError:
+        raise _TooSparse from None
+    return numerator_and_denominator(sum(element.values(), QQ.zero()))
+
+
+def _rational_term(node: Node, n: int) -> Scalar:
+    top, bottom = _fraction(node)
+    if not _grows_slowly(bottom, n):
+        check_limit("max_terms", n, "the index of the term")
+    ring = (top + bottom).parent()
+    return rational_coefficient(ring(top), ring(bottom), n)
+
+
+def _grows_slowly(denominator: Polynomial, n: int) -> bool:
+    if n <= current_limits().max_terms or not over_rationals(denominator):
+        return False
+    return all(factor.monic().is_cyclotomic() for factor, _ in denominator.factor())
+
+
+def rational_coefficient(top: Polynomial, bottom: Polynomial, n: int) -> Scalar:
+    """The coefficient of t^n, for a denominator that is not zero at 0, by Bostan and Mori's halving of n."""
+    while n and top:
+        mirror = bottom(-bottom.parent().gen())
+        top, bottom = top.truncate(n + 1) * mirror, bottom * mirror
+        top, bottom = top.parent()(top.list()[n % 2 :: 2]), bottom.parent()(bottom.list()[: n + 1 : 2])
+        n //= 2
+    return narrow(top[0] / bottom[0])

@@ -1,1 +1,0 @@
-"""Closed forms as data, their simplification, and their symbolic form."""

@@ -1,1 +1,0 @@
-"""Exact constants with a sound zero test, and polynomials and linear algebra over them."""

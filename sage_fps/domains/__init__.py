@@ -1,0 +1,1 @@
+"""The fields of coefficients, and polynomials and linear algebra over them."""

@@ -1,0 +1,1 @@
+"""General constants: quotients of polynomials in atoms, with a sound zero test."""

@@ -1,0 +1,57 @@
+"""The constants in which all others are written."""
+
+from __future__ import annotations
+
+from typing import Any
+
+VARIABLE_DEPTH = 10**9
+# "undefined" is a value of a function that the user declared but did not define.
+FREE_KINDS = ("parameter", "undefined", "variable")
+
+
+class Atom:
+    """
+    A constant that is not written in terms of others: a parameter, pi, log(2), the base of a root.
+
+    A tower has one generator for each of its atoms, the principal root of it of some index.
+    The kinds that are algebraic over their ``arguments`` are ``radical`` (the one argument is
+    the radicand) and ``algebraic`` (the arguments are the lower coefficients of a monic
+    polynomial with this root). The kind ``conjugates`` is like ``algebraic``, and stands for
+    each root of an irreducible polynomial in turn. No atom is zero.
+    """
+
+    def __init__(
+        self,
+        kind: str,
+        key: str,
+        expression: Any,
+        arguments: tuple[Any, ...] = (),
+        *,
+        real: bool = True,
+        positive: bool = False,
+    ) -> None:
+        self.kind = kind
+        self.key = key
+        self.expression = expression
+        self.arguments = arguments
+        self.real = real
+        self.positive = positive
+        below = [atom for argument in arguments for atom, _ in argument.tower.generators]
+        self.depth: int = VARIABLE_DEPTH if kind == "variable" else 1 + max((a.depth for a in below), default=0)
+        self.is_algebraic = kind in ("radical", "algebraic", "conjugates")
+        self.is_algebraic_number: bool = kind in ("radical", "algebraic") and all(a.is_algebraic_number for a in below)
+        self.has_parameters: bool = kind in FREE_KINDS or any(a.has_parameters for a in below)
+        self.balls: dict[tuple[int, int], Any] = {}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Atom) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def is_prime_radical(self) -> bool:
+        """Whether the radicand is -1 or a prime; such roots satisfy no hidden relation."""
+        if self.kind != "radical" or not self.arguments[0].is_rational():
+            return False
+        radicand = self.arguments[0].rational().numerator()
+        return bool(radicand == -1 or radicand.is_pseudoprime())

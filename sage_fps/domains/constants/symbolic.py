@@ -1,0 +1,296 @@
+"""Sage's numbers and symbolic expressions as constants, and constants as expressions."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from math import gcd, prod
+from typing import Any
+
+import sage.all as sage
+from sage.all import AA, QQ, SR, ZZ, QQbar, assumptions
+from sage.rings.complex_double import ComplexDoubleElement
+from sage.rings.complex_mpfr import ComplexNumber
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.number_field.number_field_element import NumberFieldElement
+from sage.rings.real_double import RealDoubleElement
+from sage.rings.real_mpfr import RealNumber
+from sage.symbolic.function_factory import SymbolicFunction
+from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
+
+from ...errors import NoSeriesError
+from ...interrupts import holding_interrupts
+from . import elementary
+from .atoms import Atom
+from .embeddings import from_field_element
+from .field import (
+    CONSTANTS,
+    Constant,
+    Scalar,
+    atom_power,
+    is_rational,
+    narrow,
+    polynomial_expression,
+)
+from .radicals import from_algebraic_number
+from .signs import (
+    IMAGINARY_UNIT,
+    PI,
+    is_real,
+    known_sign,
+    real_and_imaginary,
+)
+from .zero_test import simplified
+
+REAL_FLOATS = (float, RealNumber, RealDoubleElement)
+COMPLEX_FLOATS = (complex, ComplexNumber, ComplexDoubleElement)
+NAMED_CONSTANTS = {
+    **{
+        name: getattr(sage, name)
+        for name in "e I pi euler_gamma catalan khinchin glaisher golden_ratio log2 mertens twinprime".split()
+    },
+    **dict.fromkeys(("oo", "Infinity", "infinity", "+Infinity"), sage.oo),
+    "-Infinity": -sage.oo,
+}
+
+
+class ExpressionKey:
+    """An expression that compares by its form; Sage's own comparison may start Maxima."""
+
+    def __init__(self, expression: Any) -> None:
+        self.expression = expression
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ExpressionKey) and bool(self.expression.is_trivially_equal(other.expression))
+
+    def __hash__(self) -> int:
+        return hash(self.expression)
+
+
+def operator_name(expression: Any) -> str | None:
+    head = expression.operator()
+    return head.name() if hasattr(head, "name") else None
+
+
+def decimal(number: Any) -> Any:
+    """A float as the decimal it shows."""
+    try:
+        return QQ(Fraction(repr(number)).as_integer_ratio())
+    except ValueError:
+        raise ValueError(f"{number!r} is not a finite number") from None
+
+
+def from_number(number: Any) -> Scalar:
+    if isinstance(number, sage.Expression):  # Sage wraps one as a number in abs((1 + I)*x)
+        return to_constant(number)
+    parent = sage.parent(number)
+    if parent is QQ or parent is ZZ or isinstance(number, int):
+        return QQ(number)
+    if isinstance(number, Fraction):
+        return QQ(number.as_integer_ratio())
+    if isinstance(number, NumberFieldElement):
+        return from_field_element(number)
+    if parent is QQbar or parent is AA:
+        return from_algebraic_number(QQbar(number))
+    if isinstance(number, REAL_FLOATS):
+        return decimal(number)
+    if isinstance(number, COMPLEX_FLOATS):
+        real, imaginary = (number.real, number.imag) if isinstance(number, complex) else (number.real(), number.imag())
+        return narrow(decimal(real) + IMAGINARY_UNIT * decimal(imaginary))
+    raise TypeError(f"cannot read {number!r}, of {parent}, as an exact constant")
+
+
+def parameter(symbol: Any) -> Constant:
+    """A parameter is a positive atom, or minus one if it is assumed to be negative."""
+    negative = any(
+        isinstance(fact, sage.Expression) and bool(symbol < 0)
+        for fact in (assumptions(symbol) if assumptions() else ())
+    )
+    sign = -1 if negative else 1
+    positive = atom_power(Atom("parameter", f"parameter({sign * symbol})", sign * symbol, positive=True))
+    return -positive if negative else positive
+
+
+def to_constant(value: Any) -> Scalar:
+    """Any number, or any expression that is free of the series variable."""
+    if isinstance(value, Constant):
+        return narrow(value)
+    if isinstance(value, sage.Expression):
+        return simplified(_read(value))
+    if isinstance(value, FractionFieldElement):
+        return narrow(to_constant(value.numerator()) / to_constant(value.denominator()))
+    if not hasattr(value, "variables"):
+        return from_number(value)
+    # Term by term, since the coefficients may lie in a number field that the symbolic ring cannot hold.
+    symbols, total = [parameter(SR.symbol(name)) for name in value.parent().variable_names()], QQ.zero()
+    for exponents, coefficient in value.dict().items():
+        powers = zip(symbols, exponents if hasattr(exponents, "__iter__") else [exponents])
+        total += prod((symbol**exponent for symbol, exponent in powers), start=to_constant(coefficient))
+    return narrow(total)
+
+
+def constant_at(expression: Any, values: dict[Any, Any]) -> Scalar:
+    """With expressions in place of symbols. Sage's ``subs`` would leave the principal branch: its (-8)^(2/3) is 4."""
+    head, operands = expression.operator(), expression.operands()
+    if head not in (add_vararg, mul_vararg, operator.pow) or not any(map(expression.has, values)):
+        result = expression.subs(values)
+        if has_float(result) and not any(map(has_float, [expression, *map(SR, values.values())])):
+            result = head(*(operand.subs(values) for operand in operands), hold=True)
+        return to_constant(result)
+    parts = [constant_at(operand, values) for operand in operands]
+    return simplified(elementary.power(*parts) if head is operator.pow else head(*parts))
+
+
+def _read(expression: Any) -> Scalar:
+    head = expression.operator()
+    if head is None:
+        if expression.is_numeric():
+            return from_number(expression.pyobject())
+        if expression.is_symbol():
+            return parameter(expression)
+        return _named_constant(expression)
+    operands = expression.operands()
+    if head is add_vararg:
+        return sum(map(_read, operands), QQ.zero())
+    if head is mul_vararg:
+        return prod(map(_read, operands), start=QQ.one())
+    if head is operator.pow:
+        return elementary.power(*map(to_constant, operands))
+    if expression.is_relational():
+        raise TypeError(f"{expression} is a relation, not a function")
+    if isinstance(head, (SymbolicFunction, FDerivativeOperator)):
+        arguments = tuple(CONSTANTS(to_constant(operand)) for operand in operands)
+        return atom_power(Atom("undefined", f"undefined({expression})", expression, arguments))
+    name = operator_name(expression)
+    if name in _ELEMENTARY and len(operands) == 1:
+        return narrow(_ELEMENTARY[name](to_constant(operands[0])))
+    return _function_value(expression)
+
+
+def _named_constant(expression: Any) -> Scalar:
+    name = str(expression)
+    if expression.is_infinity() or name == "NaN":
+        raise NoSeriesError(f"{name} is not a finite constant")
+    if name == "pi":
+        return PI
+    if name == "golden_ratio":
+        return (1 + elementary.power(QQ(5), elementary.HALF)) / 2
+    if name == "log2":
+        return elementary.log(QQ(2))
+    return elementary.function_atom("other", expression, [])
+
+
+def has_float(expression: Any) -> bool:
+    if expression.is_numeric():
+        return isinstance(expression.pyobject(), REAL_FLOATS + COMPLEX_FLOATS)
+    return any(map(has_float, expression.operands()))
+
+
+@holding_interrupts
+def _exact_call(head: Any, operands: list[Any]) -> Any:
+    """Sage takes some exact complex operands for floats, and answers with a float."""
+    call = SR(head(*operands))
+    return head(*operands, hold=True) if has_float(call) else call
+
+
+def _function_value(expression: Any) -> Scalar:
+    name, head, operands = operator_name(expression), expression.operator(), expression.operands()
+    if name is None:
+        raise TypeError(f"cannot read {expression} as a constant")
+    if name in ("integrate", "sum", "product", "limit"):
+        bound = operands[1] if name != "integrate" or len(operands) > 2 else None
+        free = [parameter(v) for v in expression.variables() if bound is None or not v.is_trivially_equal(bound)]
+        return elementary.function_atom("other", expression, free)
+    if name == "hypergeometric":
+        entries = [*operands[0].operands(), *operands[1].operands(), operands[2]]
+        return elementary.function_atom(name, expression, list(map(to_constant, entries)))
+    arguments = list(map(to_constant, operands))
+    # Exact arguments in place of floats or hidden values may let Sage evaluate the function.
+    rebuilt = _exact_call(head, list(map(to_expression, arguments)))
+    if operator_name(rebuilt) != name or len(rebuilt.operands()) != len(operands):
+        return _read(rebuilt)
+    return elementary.function_atom(name, rebuilt, list(map(to_constant, rebuilt.operands())))
+
+
+def _parts(value: Scalar) -> tuple[Scalar, Scalar]:
+    parts = real_and_imaginary(value)
+    if parts is None:
+        expression = to_expression(value)
+        real, imaginary = (f(expression, hold=True) for f in (sage.real_part, sage.imag_part))
+        if is_real(value):
+            return value, QQ.zero()
+        return elementary.function_atom("real", real, [value]), elementary.function_atom("imag", imaginary, [value])
+    return parts
+
+
+def _absolute_value(value: Scalar) -> Scalar:
+    real, imaginary = _parts(value)
+    sign = None if imaginary else known_sign(real)
+    return elementary.power(real**2 + imaginary**2, elementary.HALF) if sign is None else sign * real
+
+
+def _ratio(pair: Callable[[Scalar], tuple[Scalar, Scalar]], top: int | None, bottom: int | None) -> Any:
+    def value(argument: Scalar) -> Scalar:
+        values = pair(argument)
+        return (1 if top is None else values[top]) / (QQ.one() if bottom is None else values[bottom])
+
+    return value
+
+
+_RATIOS = {"cos": (0, None), "sin": (1, None), "tan": (1, 0), "cot": (0, 1), "sec": (None, 0), "csc": (None, 1)}
+_ELEMENTARY: dict[str | None, Callable[[Scalar], Scalar]] = {
+    "exp": elementary.exp,
+    "log": elementary.log,
+    "gamma": elementary.gamma,
+    "factorial": lambda u: elementary.gamma(u + 1),
+    "abs": _absolute_value,
+    "erfc": lambda u: 1 - _read(SR(sage.erf(to_expression(u)))),
+    "real_part": lambda u: _parts(u)[0],
+    "imag_part": lambda u: _parts(u)[1],
+    **{name: _ratio(elementary.cos_and_sin, *places) for name, places in _RATIOS.items()},
+    **{name + "h": _ratio(elementary.cosh_and_sinh, *places) for name, places in _RATIOS.items()},
+}
+
+
+def to_expression(value: Scalar) -> Any:
+    """A constant as a symbolic expression, with its common factors taken out."""
+    return SR(narrow(value)) if is_rational(value) else _factored_quotient(value)
+
+
+@holding_interrupts
+def _factored_quotient(value: Constant) -> Any:
+    result = _factored(value.tower, value.numerator_)
+    return result if value.denominator_ is None else result / _factored(value.tower, value.denominator_)
+
+
+def _factored(tower: Any, polynomial: Any) -> Any:
+    terms = len(polynomial.coefficients())
+    if terms == 1 or terms > 200 or (polynomial.degree() == 1 and terms == 2):
+        return polynomial_expression(tower, polynomial)
+    result, unit = SR.one(), polynomial.lc()
+    for factor, multiplicity in _factors_in_whole_powers(tower, polynomial):
+        factor = factor / factor.content()
+        unit /= factor.lc() ** multiplicity
+        result *= polynomial_expression(tower, factor) ** multiplicity
+    return unit * result
+
+
+def _factors_in_whole_powers(tower: Any, polynomial: Any) -> list[tuple[Any, int]]:
+    """Factors that bring in no needless roots: where the generator is c^(1/3), c - 1 stays whole."""
+    ring, terms = polynomial.parent(), polynomial.dict()
+    lowest = [min(column) for column in zip(*terms)]
+    strides = [
+        gcd(index, *(e - min(column) for e in column)) for column, (_, index) in zip(zip(*terms), tower.generators)
+    ]
+    deflated = ring({tuple((e - low) // s for e, low, s in zip(key, lowest, strides)): c for key, c in terms.items()})
+    inflation = [g**s for g, s in zip(ring.gens(), strides)]
+    return [
+        *((g, low) for g, low in zip(ring.gens(), lowest) if low),
+        *((f(*inflation), m) for f, m in deflated.factor()),
+    ]
+
+
+def size(expression: Any) -> int:
+    """The number of leaves."""
+    return sum(map(size, expression.operands())) or 1

@@ -1,0 +1,323 @@
+"""Univariate polynomials and rational functions over ``QQ`` or the constants."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache, reduce
+from math import inf, prod
+from typing import Any
+
+from sage.all import QQ, SR, PolynomialRing
+
+from .components import RATIONAL_POLYNOMIALS, mapped, multiplied
+from .constants.atoms import Atom
+from .constants.field import (
+    CONSTANTS,
+    Constant,
+    Scalar,
+    atom_power,
+    common_tower,
+    is_rational,
+    narrow,
+    quotient,
+    rational_gcd,
+)
+from .constants.symbolic import to_expression
+from .constants.tower import Tower, join
+from .constants.zero_test import simplified
+from .modular import modular_polynomials
+from .number_fields import SimpleField
+
+Polynomial = Any  # an element of the polynomials over QQ or over the constants
+
+T = RATIONAL_POLYNOMIALS.gen()
+LARGEST_NORM_DEGREE = 8
+LONGEST_PLAIN_EUCLID = 4
+LOWEST_SPLIT_DEGREE = 3  # below it, splitting into components costs more than it saves
+
+# A rational function is a Constant in which this atom occurs; it is the last generator of its tower.
+VARIABLE_ATOM = Atom("variable", "variable", SR.symbol("t"), positive=True)
+VARIABLE = atom_power(VARIABLE_ATOM)
+
+
+@cache
+def constant_polynomials() -> Any:
+    ring = PolynomialRing(CONSTANTS, "t")
+    ring.set_karatsuba_threshold(10**6)  # its subtractions cost more than they save on constants
+    return ring
+
+
+def polynomial(coefficients: Iterable[Scalar]) -> Polynomial:
+    """The polynomial with these coefficients, over ``QQ`` if it can be."""
+    coefficients = list(coefficients)
+    if not any(isinstance(c, Constant) for c in coefficients):
+        return RATIONAL_POLYNOMIALS(coefficients)
+    if all(map(is_rational, coefficients)):
+        return RATIONAL_POLYNOMIALS([narrow(c) for c in coefficients])
+    return constant_polynomials()(coefficients)
+
+
+def over_rationals(p: Polynomial) -> bool:
+    return p.parent() is RATIONAL_POLYNOMIALS
+
+
+def narrowed(p: Polynomial) -> Polynomial:
+    return p if over_rationals(p) else polynomial(p.list())
+
+
+def scaled(p: Polynomial, factor: Scalar) -> Polynomial:
+    if over_rationals(p) and is_rational(factor):
+        return p * narrow(factor)
+    return polynomial([c * factor for c in p.list()])
+
+
+def product(*factors: Polynomial) -> Polynomial:
+    result, *others = factors
+    for p in others:
+        is_plain = over_rationals(result) and over_rationals(p)
+        is_short = min(result.degree(), p.degree()) < LOWEST_SPLIT_DEGREE
+        coefficients = None if is_plain or is_short else multiplied(result.list(), p.list())
+        result = narrowed(result * p) if coefficients is None else polynomial(coefficients)
+    return result
+
+
+def remainder(p: Polynomial, modulus: Polynomial) -> Polynomial:
+    if p.degree() < modulus.degree():
+        return narrowed(p)
+    is_worth_splitting = over_rationals(modulus) and not over_rationals(p) and p.degree() >= LOWEST_SPLIT_DEGREE
+    if is_worth_splitting and (coefficients := mapped(p.list(), lambda component: component % modulus)) is not None:
+        return polynomial(coefficients)
+    return narrowed(p % modulus)
+
+
+def monic(p: Polynomial) -> Polynomial:
+    if over_rationals(p):
+        return p.monic()
+    leading = p.leading_coefficient()
+    return polynomial([c / leading for c in p.list()]) if leading.is_costly_to_invert() else scaled(p, ~leading)
+
+
+def evaluate(p: Polynomial, point: Scalar) -> Scalar:
+    if over_rationals(p) and not isinstance(point, Constant):
+        return p(point)
+    total = QQ.zero()
+    for coefficient in reversed(p.list()):
+        total = total * point + coefficient
+    return narrow(total)
+
+
+def substituted(p: Polynomial, slope: Scalar, shift: Scalar) -> Polynomial:
+    """p(slope*t + shift)."""
+    inner = polynomial([shift, slope])
+    if over_rationals(p) and over_rationals(inner):
+        return p(inner)
+    if p.degree() < 1:
+        return p
+    is_worth_splitting = over_rationals(inner) and p.degree() >= LOWEST_SPLIT_DEGREE
+    if is_worth_splitting and (coefficients := mapped(p.list(), lambda component: component(inner))) is not None:
+        return polynomial(coefficients)
+    total = RATIONAL_POLYNOMIALS.zero()
+    for coefficient in reversed(p.list()):
+        total = total * inner + coefficient
+    return narrowed(total)
+
+
+def spread(p: Polynomial, factor: int) -> Polynomial:
+    """p(t^factor)."""
+    if factor == 1 or p.degree() < 1:
+        return p
+    coefficients = [p.base_ring().zero()] * (p.degree() * factor + 1)
+    coefficients[::factor] = p.list()
+    return p.parent()(coefficients)
+
+
+def as_function(p: Polynomial) -> Constant:
+    """The polynomial as a rational function."""
+    tower = join(common_tower(p.list()), VARIABLE.tower)
+    if over_rationals(p):
+        return Constant(tower, tower.ring({(e,): c for e, c in p.dict().items()}))
+    whole, fractions = tower.ring.zero(), CONSTANTS.zero()
+    for degree, coefficient in enumerate(p.list()):
+        top, bottom = coefficient.parts_in(tower)
+        if bottom is None:
+            whole += top * tower.gens[-1] ** degree
+        else:
+            fractions += Constant(tower, top * tower.gens[-1] ** degree, bottom)
+    return Constant(tower, whole) + fractions
+
+
+def variable_degree(function: Scalar) -> int:
+    if not isinstance(function, Constant) or VARIABLE_ATOM not in function.tower.position:
+        return 0
+    variable = function.tower.gens[-1]
+    return max(function.numerator_.degree(variable), (function.denominator_ or variable**0).degree(variable))
+
+
+def has_variable(function: Scalar) -> bool:
+    return variable_degree(function) > 0
+
+
+def unflattened(tower: Tower, flat: Any) -> Polynomial:
+    """A polynomial in the generators of a tower, as a polynomial in the variable."""
+    if VARIABLE_ATOM not in tower.position:
+        return polynomial([Constant(tower, flat)])
+    if len(tower.generators) == 1:
+        return RATIONAL_POLYNOMIALS({e[0]: c for e, c in flat.dict().items()})
+    variable = tower.gens[-1]
+    coefficients = [Constant(tower, flat.coefficient({variable: e})) for e in range(flat.degree(variable) + 1)]
+    return polynomial([c.trimmed() for c in coefficients])
+
+
+def numerator_and_denominator(function: Scalar) -> tuple[Polynomial, Polynomial]:
+    """Those of a rational function, coprime."""
+    function = CONSTANTS(function)
+    top = unflattened(function.tower, function.numerator_)
+    if function.denominator_ is None:
+        return top, RATIONAL_POLYNOMIALS.one()
+    bottom = unflattened(function.tower, function.denominator_)
+    if function.tower.relations or not function.tower.independent:
+        common = gcd(top, bottom)
+        top, bottom = exact_quotient(top, common), exact_quotient(bottom, common)
+    return top, bottom
+
+
+def function_derivative(function: Scalar) -> Scalar:
+    if not has_variable(function):
+        return QQ.zero()
+    tower, variable = function.tower, function.tower.gens[-1]
+    top, bottom = function.numerator_, function.denominator_
+    if bottom is None:
+        return Constant(tower, top.derivative(variable))
+    slope = tower.reduce(top.derivative(variable) * bottom - top * bottom.derivative(variable))
+    return Constant(tower, slope) * Constant(tower, tower.ring.one(), bottom**2)
+
+
+def function_at(function: Scalar, slope: Any, shift: Any) -> Constant:
+    """f(slope*t + shift) for rational numbers; with slope 0 a value, or a ``ZeroDivisionError`` at a pole."""
+    if not has_variable(function):
+        return CONSTANTS(function)
+    tower, variable = function.tower, function.tower.gens[-1]
+    images = (*tower.gens[:-1], slope * variable + shift)
+    top = function.numerator_(images)
+    if function.denominator_ is None:
+        return Constant(tower, top)
+    bottom = function.denominator_(images)
+    if Constant(tower, bottom):
+        return quotient(tower, top, bottom)
+    # The stored denominator is a norm, which can vanish where the function is finite.
+    top, bottom = (evaluate(p, QQ(shift)) for p in numerator_and_denominator(function))
+    return CONSTANTS(top / bottom)
+
+
+def exact_quotient(p: Polynomial, divisor: Polynomial) -> Polynomial:
+    if divisor.degree() == 0:
+        return scaled(p, ~divisor[0])
+    return narrowed(p.quo_rem(divisor)[0])
+
+
+def gcd(p: Polynomial, q: Polynomial, most_bits: float = inf) -> Polynomial:
+    """The monic greatest common divisor; or a lesser one, if a remainder on the way outgrows ``most_bits``."""
+    if over_rationals(p) and over_rationals(q):
+        return p.gcd(q)
+    if not p or not q:
+        return monic(p or q)
+    if min(p.degree(), q.degree()) == 0:
+        return RATIONAL_POLYNOMIALS.one()
+    if are_plainly_coprime([p, q]):
+        return RATIONAL_POLYNOMIALS.one()
+    if (field := SimpleField.holding(p, q)) is not None:
+        return polynomial(field.gcd(p, q))
+    first, second = as_function(p), as_function(q)
+    tower = join(first.tower, second.tower)
+    common = monic(unflattened(tower, first.parts_in(tower)[0].gcd(second.parts_in(tower)[0])))
+    if not any(atom.is_algebraic for atom, _ in first.generators() + second.generators()):
+        return common
+    p, q = exact_quotient(p, common), exact_quotient(q, common)
+    return narrowed(_euclid(_euclid(_gcd_of_norms(p, q), p, most_bits), q, most_bits) * common)
+
+
+def _euclid(p: Polynomial, q: Polynomial, most_bits: float) -> Polynomial:
+    p, q = sorted((p, q), key=lambda r: -r.degree())
+    while q:
+        if most_bits < inf and _bits(q) > most_bits:
+            return RATIONAL_POLYNOMIALS.one()
+        q = monic(q)
+        p, q = q, narrowed(p % q)
+    return monic(p)
+
+
+def _bits(p: Polynomial) -> int:
+    return sum(int(r.height().nbits()) for c in p.list() for r in CONSTANTS(c).numerator_.coefficients())
+
+
+def _gcd_of_norms(p: Polynomial, q: Polynomial) -> Polynomial:
+    """A multiple of the gcd, of low degree, which spares Euclid's algorithm its long run; zero if it is too costly."""
+    functions = [as_function(r).trimmed() for r in (p, q)]
+    tower = common_tower(functions)
+    if prod(relation.degree(tower.gens[i]) for i, relation in tower.relation_at.items()) > LARGEST_NORM_DEGREE:
+        return RATIONAL_POLYNOMIALS.zero()
+    pairs = [(r, tower.rationalizer(r)) for r in (f.parts_in(tower)[0] for f in functions)]
+    if any(cofactor is None for _, cofactor in pairs):
+        return RATIONAL_POLYNOMIALS.zero()
+    first, second = (tower.reduce(tower.product(*pair)) for pair in pairs)
+    return unflattened(tower, first.gcd(second))
+
+
+def are_plainly_coprime(polynomials: list[Polynomial]) -> bool:
+    """With algebraic constants, by the images modulo a prime; Euclid's algorithm is slowest when it finds nothing."""
+    degree = max(p.degree() for p in polynomials)
+    constants = [c for p in polynomials if not over_rationals(p) for c in p.list()]
+    is_quick = degree < LONGEST_PLAIN_EUCLID and not any(c.is_costly_to_invert() for c in constants)
+    if is_quick or not common_tower(constants).relations:
+        return False
+    images = modular_polynomials(polynomials)
+    if images is None or all(image.degree() < degree for image in images):
+        return False
+    return bool(reduce(lambda p, q: p.gcd(q), images).degree() == 0)
+
+
+def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
+    """Scaled by one constant so as to have no denominators and no content, the last one leading positively."""
+    if all(map(over_rationals, polynomials)):
+        content = rational_gcd(c for p in polynomials for c in p.list())
+        scale = polynomials[-1].leading_coefficient().sign() / content
+        return [p * scale for p in polynomials]
+    inverse = ~polynomials[-1].leading_coefficient()
+    rows = [[CONSTANTS(c * inverse) for c in p.list()] for p in polynomials]
+    tower = common_tower(c for row in rows for c in row)
+    multiple = tower.ring.one()
+    for bottom in (c.parts_in(tower)[1] for row in rows for c in row):
+        if bottom is not None:
+            multiple *= bottom // multiple.gcd(bottom)
+    rows = [[c * Constant(tower, multiple / multiple.lc()) for c in row] for row in rows]
+    content = rational_gcd(r for row in rows for c in row for r in c.numerator_.coefficients())
+    return [polynomial([c / abs(content) for c in row]) for row in rows]
+
+
+def falling(count: int, shift: Any = 0) -> Polynomial:
+    """(t + shift)(t + shift - 1)... with ``count`` factors."""
+    result = RATIONAL_POLYNOMIALS.one()
+    for i in range(count):
+        result *= T + (shift - i)
+    return result
+
+
+def inverse_modulo(p: Polynomial, modulus: Polynomial) -> Polynomial:
+    ring = (p + modulus).parent()
+    common, inverse, _ = ring(p % modulus).xgcd(ring(modulus))
+    if common.degree() != 0:
+        raise ZeroDivisionError("division by zero at a root")
+    return scaled(inverse, 1 / common[0])
+
+
+def power_modulo(p: Polynomial, exponent: int, modulus: Polynomial) -> Polynomial:
+    base, result = inverse_modulo(p, modulus) if exponent < 0 else p, T**0
+    for digit in bin(abs(exponent))[2:]:
+        result = result * result % modulus
+        if digit == "1":
+            result = result * base % modulus
+    return narrowed(result)
+
+
+def polynomial_expression(p: Polynomial, symbol: Any) -> Any:
+    return sum((to_expression(simplified(c)) * symbol**i for i, c in enumerate(p.list()) if c), SR.zero())

@@ -1,0 +1,1 @@
+"""The equation objects that users get."""

@@ -1,0 +1,1 @@
+"""General terms as data, and their simplification."""

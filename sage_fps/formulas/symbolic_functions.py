@@ -1,0 +1,179 @@
+"""
+Symbolic functions for formulas that Sage lacks, or has in a form that fails at a symbolic index.
+
+Each stays as it is while its index is symbolic, and evaluates exactly once ``subs`` makes it a number.
+"""
+
+from __future__ import annotations
+
+import operator
+from math import prod
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR, ZZ, QQbar, latex
+from sage.symbolic.function import BuiltinFunction
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ..domains.constants.algebraic import to_algebraic_number
+from ..domains.constants.symbolic import to_constant, to_expression
+from ..domains.polynomials import Polynomial, T, narrowed, polynomial, power_modulo
+from ..domains.roots import power_sums
+
+
+def _integer(value: Any) -> Any:
+    """The value as an integer, or ``None``."""
+    value = SR(value)
+    return ZZ(value.pyobject()) if value.is_numeric() and value.pyobject() in ZZ else None
+
+
+def _grouped(expression: Any) -> str:
+    text = latex(expression)
+    return rf"\left({text}\right)" if SR(expression).operator() is add_vararg else text
+
+
+class Pochhammer(BuiltinFunction):
+    def __init__(self) -> None:
+        super().__init__("pochhammer", nargs=2, conversions={"sympy": "RisingFactorial"})
+
+    def _eval_(self, first: Any, count: Any) -> Any:
+        n = _integer(count)
+        if n is None:
+            return None
+        return prod((first + i for i in range(n)), start=ZZ.one()) / prod(first - i for i in range(1, 1 - n))
+
+    def _print_latex_(self, first: Any, count: Any) -> str:
+        return rf"\left({latex(first)}\right)_{{{latex(count)}}}"
+
+
+class NamedNumber(BuiltinFunction):
+    def __init__(self, name: str, letter: str, values: Any) -> None:
+        self._letter, self._values = letter, values
+        super().__init__(name, nargs=1)
+
+    def _eval_(self, index: Any) -> Any:
+        n = _integer(index)
+        return None if n is None or n < 0 else self._values(n)
+
+    def _print_latex_(self, index: Any) -> str:
+        return f"{self._letter}_{{{latex(index)}}}"
+
+
+class Bernoulli(NamedNumber):
+    def __init__(self) -> None:
+        super().__init__("bernoulli", "B", sage.bernoulli)
+
+
+class Euler(NamedNumber):
+    def __init__(self) -> None:
+        super().__init__("euler_number", "E", lambda n: ZZ(sage.pari(f"eulerfrac({n})")))
+
+
+class FiniteProduct(BuiltinFunction):
+    def __init__(self) -> None:
+        super().__init__("finite_product", nargs=4)
+
+    def _eval_(self, factor: Any, index: Any, low: Any, high: Any) -> Any:
+        first, last = _integer(low), _integer(high)
+        if first is None or last is None:
+            return None
+        return prod((SR(factor).subs({index: i}) for i in range(first, last + 1)), start=SR.one())
+
+    def _print_(self, *operands: Any) -> str:
+        return f"product({', '.join(map(str, operands))})"
+
+    def _print_latex_(self, factor: Any, index: Any, low: Any, high: Any) -> str:
+        return rf"\left(\prod_{{{latex(index)}={latex(low)}}}^{{{latex(high)}}} {_grouped(factor)}\right)"
+
+
+class OnProgression(BuiltinFunction):
+    """``body`` at ``index == value`` if the value is an integer of at least ``low``, else zero."""
+
+    def __init__(self) -> None:
+        super().__init__("on_progression", nargs=4)
+
+    def _eval_(self, body: Any, index: Any, value: Any, low: Any) -> Any:
+        if SR(value).variables():
+            return None
+        n = _integer(value)
+        return ZZ.zero() if n is None or n < _integer(low) else SR(body).subs({index: n})
+
+    def _print_(self, body: Any, index: Any, value: Any, low: Any) -> str:
+        return f"({body} if {index} = {value} is an integer >= {low}, else 0)"
+
+    def _print_latex_(self, body: Any, index: Any, value: Any, low: Any) -> str:
+        condition = rf"{latex(index)} = {latex(value)} \in \mathbb{{Z}}_{{\geq {latex(low)}}}"
+        return rf"\begin{{cases}} {latex(body)} & {condition} \\ 0 & \text{{otherwise}} \end{{cases}}"
+
+
+class _NotRational(Exception):
+    pass
+
+
+def _as_polynomial(expression: Any, symbol: Any, modulus: Polynomial | None) -> Polynomial:
+    if not expression.has(symbol):
+        return polynomial([to_constant(expression)])
+    head, operands = expression.operator(), expression.operands()
+    if head is None:
+        return T
+    if head in (add_vararg, mul_vararg):
+        result = head(*(_as_polynomial(operand, symbol, modulus) for operand in operands))
+        return narrowed(result if modulus is None else result % modulus)
+    exponent = _integer(operands[1]) if head is operator.pow else None
+    if exponent is None:
+        raise _NotRational
+    base = _as_polynomial(operands[0], symbol, modulus)
+    return base**exponent if modulus is None else power_modulo(base, int(exponent), modulus)
+
+
+class RootSum(BuiltinFunction):
+    """The sum of ``body`` over the values of ``root`` at which ``vanishing``, a squarefree polynomial, is zero."""
+
+    def __init__(self) -> None:
+        super().__init__("root_sum", nargs=3)
+
+    def _eval_(self, body: Any, root: Any, vanishing: Any) -> Any:
+        body, vanishing = SR(body), SR(vanishing)
+        if not _is_ready(body, root, set(map(str, vanishing.variables()))):
+            return None
+        try:
+            modulus = _as_polynomial(vanishing, root, None)
+            reduced = _as_polynomial(body, root, modulus)
+        except _NotRational:
+            return None
+        return to_expression(sum((c * s for c, s in zip(reduced.list(), power_sums(modulus))), QQ.zero()))
+
+    def _print_latex_(self, body: Any, root: Any, vanishing: Any) -> str:
+        return rf"\left(\sum_{{{latex(vanishing)} = 0}} {_grouped(body)}\right)"
+
+
+def _is_ready(expression: Any, root: Any, own: set[str]) -> bool:
+    """False while a power of the root has a symbolic exponent, or while this is a partial fraction."""
+    if expression.operator() is operator.pow and expression.operands()[0].has(root):
+        base, exponent = expression.operands()
+        n = _integer(exponent)
+        return n is not None and (n > 0 or set(map(str, base.variables())) <= own)
+    return all(_is_ready(operand, root, own) for operand in expression.operands())
+
+
+pochhammer = Pochhammer()
+bernoulli = Bernoulli()
+euler_number = Euler()
+finite_product = FiniteProduct()
+on_progression = OnProgression()
+root_sum = RootSum()
+
+
+def with_explicit_roots(expression: Any) -> Any:
+    """The expression with each sum over roots written out over ``QQbar``."""
+    head = expression.operator()
+    if head is None:
+        return expression
+    operands = [with_explicit_roots(operand) for operand in expression.operands()]
+    if head is not root_sum:
+        return head(*operands)
+    body, root, vanishing = operands
+    if len(vanishing.variables()) > 1:
+        raise ValueError(f"the roots of {vanishing} depend on a parameter, so they are not in QQbar")
+    coefficients = [to_algebraic_number(c) for c in _as_polynomial(vanishing, root, None).list()]
+    return sum(body.subs({root: SR(value)}) for value in QQbar["t"](coefficients).roots(multiplicities=False))

@@ -1,0 +1,137 @@
+"""General terms: sequences in the index k = 0, 1, 2, ..."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from sage.all import QQ, SR
+
+from ..domains.constants.field import CONSTANTS, Constant, Scalar, narrow, rational_part
+from ..domains.factoring import factor
+from ..domains.polynomials import Polynomial, as_function, evaluate, function_at, monic, substituted
+from ..domains.roots import conjugates_in, trace
+from .factors import Factor
+
+INDEX = SR.symbol()  # in formulas it is replaced by the index that the user sees
+# A product whose polynomial is further than this from the standard one of its class is left as it is.
+FARTHEST_SHIFT = 40
+
+Products = tuple[tuple[Polynomial, int], ...]
+
+
+def standard_shift(p: Polynomial) -> int:
+    """The s for which the monic p(t) is q(t + s), where the mean of the roots of q lies in [-1, 0)."""
+    return int(rational_part(p[p.degree() - 1] / p.degree()).ceil()) - 1
+
+
+def collected(products: Iterable[tuple[Polynomial, int]]) -> Products:
+    total: list[list[Any]] = []
+    for p, exponent in products:
+        entry = next((entry for entry in total if entry[0].degree() == p.degree() and entry[0] == p), None)
+        if entry is None:
+            total.append([p, exponent])
+        else:
+            entry[1] += exponent
+    return tuple((p, exponent) for p, exponent in total if exponent)
+
+
+def same_products(first: Products, second: Products) -> bool:
+    return len(first) == len(second) and not collected([*first, *((p, -e) for p, e in second)])
+
+
+class Term(NamedTuple):
+    """
+    rational(k) * base^k, times (p(0) * ... * p(k - 1))^e for each pair of ``products``, times the ``factors``.
+
+    The polynomials p are monic and irreducible, with no root in N, and ``rational`` has no pole there.
+    If ``roots`` is an atom, the term is summed over the roots that it stands for.
+    """
+
+    rational: Constant
+    base: Scalar = QQ.one()
+    products: Products = ()
+    factors: tuple[Factor, ...] = ()
+    roots: Any = None
+
+    @staticmethod
+    def make(
+        rational: Scalar, base: Scalar = 1, products: Iterable[Any] = (), factors: tuple[Factor, ...] = ()
+    ) -> Term:
+        return Term(CONSTANTS(rational), narrow(base), collected(products), factors, conjugates_in(base)).standard()
+
+    @staticmethod
+    def with_ratio(first: Scalar, top: Polynomial, bottom: Polynomial) -> Term:
+        """The term with a(k + 1)/a(k) = top(k)/bottom(k); neither has a root in N."""
+        products = [*factor(top), *((p, -e) for p, e in factor(bottom))]
+        return Term.make(first, top.leading_coefficient() / bottom.leading_coefficient(), products)
+
+    def standard(self) -> Term:
+        """With each product moved to the standard polynomial of its class, so that like terms look alike."""
+        rational, products = self.rational, []
+        for p, exponent in self.products:
+            shift = standard_shift(p)
+            if shift and abs(shift) <= FARTHEST_SHIFT:
+                p = substituted(p, 1, -shift)
+                moved = p**0
+                for j in range(min(shift, 0), max(shift, 0)):
+                    moved *= substituted(p, 1, j)
+                rational *= (as_function(moved) / moved[0]) ** (exponent if shift > 0 else -exponent)
+            products.append((p, exponent))
+        return self._replace(rational=rational, products=collected(products))
+
+    def _growth(self, k: int) -> Scalar:
+        value = self.base**k
+        for p, exponent in self.products:
+            for i in range(k):
+                value *= evaluate(p, QQ(i)) ** exponent
+        return value
+
+    def value(self, k: int) -> Scalar:
+        value = function_at(self.rational, 0, k)
+        if value:
+            value *= self._growth(k)
+            for named in self.factors:
+                value *= named.value(k)
+        return narrow(value) if self.roots is None else trace(value, self.roots)
+
+    def times(self, factor: Scalar) -> Term:
+        return self._replace(rational=self.rational * factor)
+
+    def at(self, slope: int, shift: int) -> Term:
+        """The term at slope*k + shift, for a shift that is not negative."""
+        if slope == 1 and not shift:
+            return self
+        degree = sum(p.degree() * exponent for p, exponent in self.products)
+        products = [(monic(substituted(p, slope, shift + j)), e) for p, e in self.products for j in range(slope)]
+        return Term(
+            function_at(self.rational, slope, shift) * self._growth(shift),
+            narrow(self.base**slope * QQ(slope) ** (slope * degree)),
+            collected(products),
+            tuple(named.at(slope, shift) for named in self.factors),
+            self.roots,
+        ).standard()
+
+    def one_earlier(self) -> Term:
+        """The term at k - 1. It holds from k = 1 on, and may have no value at 0."""
+        rational = function_at(self.rational, 1, -1) / self.base
+        for p, exponent in self.products:
+            rational *= as_function(substituted(p, 1, -1)) ** -exponent
+        return self._replace(rational=rational, factors=tuple(named.at(1, -1) for named in self.factors))
+
+    def first_value(self) -> Scalar | None:
+        if not all(named.holds_at_zero() for named in self.factors):
+            return None
+        try:
+            return self.value(0)
+        except ZeroDivisionError:
+            return None
+
+    def is_like(self, other: Term) -> bool:
+        """Whether the two differ in their rational functions only."""
+        return (
+            self.roots == other.roots
+            and self.base == other.base
+            and same_products(self.products, other.products)
+            and self.factors == other.factors
+        )

@@ -1,0 +1,182 @@
+"""The public functions that make a series, or one of its equations, from a function."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR, ZZ
+
+from ..calculus.terms import terms
+from ..equations.linear import DifferentialEquation, Recurrence
+from ..errors import LimitExceededError, NoSeriesError, NotHolonomicError
+from ..limits import DEFAULT_LIMITS, enforced
+from ..printing.display import finite_expression
+from ..reading.arguments import as_expression, as_natural, as_point, read, variable_of
+from ..ring.element import FormalPowerSeries
+from ..ring.expansion import expanded
+from ..ring.expansion_point import Place
+from ..ring.series_base import Options
+from ..solvers.routes import METHODS
+
+
+def fps(
+    f: Any,
+    x: Any = None,
+    at: Any = 0,
+    *,
+    dir: str = "+",
+    method: str | None = None,
+    real: bool = True,
+    max_order: Any = None,
+    **limits: Any,
+) -> FormalPowerSeries:
+    """
+    Return the formal power series of ``f``.
+
+    INPUT:
+
+    - ``f`` -- a symbolic expression, polynomial, rational function, number, SymPy expression or string
+    - ``x`` -- the variable; it can be left out if ``f`` has only one
+    - ``at`` -- the point: a number, a symbolic constant, ``oo``, ``-oo``, or an equation such as ``x == 1``
+    - ``dir`` -- ``'+'`` or ``'-'``, the side from which a finite point is approached
+    - ``method`` -- forces a route, and raises an error if it fails: ``'rational'``, ``'exp-like'``,
+      ``'hypergeometric'``, or ``'holonomic'``, which stops at the recurrence
+    - ``real`` -- whether formulas write conjugate exponentials as sines and cosines
+    - ``max_order``, ``max_degree``, ``max_ramification``, ``max_depth``, ``max_terms``, ``max_size``,
+      ``max_work`` --
+      limits on the work
+
+    EXAMPLES::
+
+        sage: from sage_fps import fps
+        sage: fps(arcsin(x)^2)
+        sum(1/2*4^k*x^(2*k)*factorial(k - 1)^2/factorial(2*k), k, 1, +Infinity)
+        sage: fps(log(x), at=1)
+        sum(-(-1)^k*(x - 1)^k/k, k, 1, +Infinity)
+        sage: fps(exp(sin(x)))
+        1 + x + 1/2*x^2 - 1/8*x^4 - 1/15*x^5 - 1/240*x^6 + O(x^7)
+    """
+    if method is not None and method not in METHODS:
+        raise ValueError(f"unknown method {method!r}; the methods are {', '.join(map(repr, METHODS))}")
+    options = Options.new(method, real, max_order=max_order, **limits)
+    if isinstance(x, sage.Expression) and x.is_relational():
+        x, at = x.lhs(), x.rhs()
+    elif x is None and isinstance(at, sage.Expression) and at.is_relational():
+        x = at.lhs()
+    with options.in_force():
+        series = (
+            _rewrapped(f, x, at, dir, options) if isinstance(f, FormalPowerSeries) else expanded(f, x, at, dir, options)
+        )
+    if method == "holonomic":
+        _linear(DifferentialEquation, series, max_order)
+    elif method is not None:
+        with options.in_force():
+            series._form()
+    return series
+
+
+def _rewrapped(f: FormalPowerSeries, x: Any, at: Any, direction: str, options: Options) -> FormalPowerSeries:
+    point = as_point(f._point.variable if x is None else variable_of(None, x), at, direction)
+    is_default = (
+        point.at is not None
+        and point.at.is_trivial_zero()
+        and point.side > 0
+        and str(point.variable) == str(f._point.variable)
+    )
+    if not is_default and Place(point) != f.parent()._place:
+        raise ValueError(
+            f"this is already a series in {f._point.variable} at {f._point.describe()}; expand its function() instead"
+        )
+    limits = f._options.limits if options.limits == DEFAULT_LIMITS else options.limits
+    return type(f)(f.parent(), f._node, options._replace(guessed=f._options.guessed, limits=limits))
+
+
+def _linear(kind: Any, series: FormalPowerSeries, max_order: Any) -> Any:
+    limits = series._options.limits
+    try:
+        # The first equation found may be reduced afterwards, so the search itself gets some room.
+        with enforced(
+            limits._replace(max_order=max(limits.max_order, min(DEFAULT_LIMITS.max_order, 2 * limits.max_order + 4)))
+        ):
+            order = DifferentialEquation(series).order() if max_order is not None else 0
+            result = kind(series)
+    except LimitExceededError as error:
+        if max_order is None or "max_order" not in str(error):
+            raise
+        order = max_order + 1
+    if max_order is not None and order > max_order:
+        raise NotHolonomicError(
+            f"found no linear differential equation of order at most {max_order}; raise max_order to go on"
+        )
+    return result
+
+
+def holonomic_de(f: Any, x: Any = None, at: Any = 0, *, max_order: Any = None, **options: Any) -> DifferentialEquation:
+    """
+    Return a linear differential equation with polynomial coefficients for ``f``, with initial values at ``at``.
+
+    If ``f`` has no series at 0, the initial values are those at 1. The other arguments are those of :func:`fps`.
+
+    EXAMPLES::
+
+        sage: from sage_fps import holonomic_de
+        sage: holonomic_de(sin(x)^2)
+        y'''(x) + 4*y'(x) = 0
+    """
+    try:
+        series = fps(f, x, at, max_order=max_order, **options)
+    except NoSeriesError:
+        if not as_expression(at).is_trivial_zero():
+            raise
+        series = fps(f, x, 1, max_order=max_order, **options)
+    return _linear(DifferentialEquation, series, max_order)
+
+
+def holonomic_re(f: Any, x: Any = None, at: Any = 0, *, max_order: Any = None, **options: Any) -> Recurrence:
+    """
+    Return a linear recurrence with polynomial coefficients for the coefficients of ``f``.
+
+    The other arguments are those of :func:`fps`; ``max_order`` bounds the differential equation.
+
+    EXAMPLES::
+
+        sage: from sage_fps import holonomic_re
+        sage: holonomic_re(exp(arcsin(x)))
+        (n^2 + 3*n + 2)*a(n + 2) - (n^2 + 1)*a(n) = 0 for n >= 0
+    """
+    return _linear(Recurrence, fps(f, x, at, max_order=max_order, **options), max_order)
+
+
+def taylor_polynomial(f: Any, x: Any, x0: Any, n: Any) -> Any:
+    """
+    Return the Taylor polynomial of order ``n`` at ``x0`` of a function or a series, as a symbolic expression.
+
+    The derivatives are limits from the right, so a function that vanishes to all orders gives 0.
+
+    EXAMPLES::
+
+        sage: from sage_fps import taylor_polynomial
+        sage: taylor_polynomial(sin(x)/x, x, 0, 4)
+        1/120*x^4 - 1/6*x^2 + 1
+        sage: taylor_polynomial(cos(x) + exp(-1/x^2), x, 0, 2)
+        -1/2*x^2 + 1
+    """
+    order, point = as_natural(n, "the order"), as_point(variable_of(f, x), x0)
+    if isinstance(f, FormalPowerSeries):
+        if Place(point._replace(side=f._point.side)) != f.parent()._place:
+            raise ValueError(f"the series is in {f._point.variable} at {f._point.describe()}, not in {x} at {x0}")
+        node, point = f._node, f._point
+    with enforced(f._options.limits if isinstance(f, FormalPowerSeries) else DEFAULT_LIMITS):
+        if not isinstance(f, FormalPowerSeries):
+            node = read(f, point, flat=True)
+        found = {
+            m: c for m, c in terms(node, node.lower, order + (node.step or 1) / QQ(2)).items() if m.exponent <= order
+        }
+    for m, c in found.items():
+        if m.shape != (0, 0) or m.exponent not in ZZ or m.exponent < 0:
+            term = finite_expression({m: c}, point)
+            raise NoSeriesError(
+                f"there is no Taylor polynomial of order {n} at {point.describe()}: the series has the term {term}"
+            )
+    return SR(finite_expression(found, point))

@@ -1,0 +1,68 @@
+"""Adding a user's function to the table."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sage.all as sage
+
+from ..domains.constants.field import Scalar
+from ..domains.constants.symbolic import constant_at, operator_name, to_constant, to_expression
+from ..domains.polynomials import polynomial
+from ..functions.rows import INFINITY, Equation, Local
+from ..functions.table import BUILT_IN, REGISTERED, TABLE
+from ..reading.arguments import as_point
+from ..reading.definitions import from_differential_equation
+from ..reading.equations import linear_equation
+from ..reading.expressions import is_built_in
+from ..series.analytic import Solution
+
+
+def register_function(call: Any, equation: Any, initial_values: Any, at: Any = 0) -> None:
+    """
+    Teach ``fps`` a function that a homogeneous linear differential equation defines.
+
+    INPUT:
+
+    - ``call`` -- the function at symbols, such as ``F(a, x)``: its parameters, then its argument
+    - ``equation`` -- the list of the polynomial coefficients from the lowest order up, or a symbolic
+      equation in a function of the argument alone
+    - ``initial_values`` -- as for :meth:`~sage_fps.FormalPowerSeriesRing.from_differential_equation`
+    - ``at`` -- the finite point of the initial values
+
+    At other ordinary points, the values of the function and its derivatives stay symbolic.
+
+    EXAMPLES::
+
+        sage: from sage_fps import fps, register_function
+        sage: clifford, n = function('clifford'), var('n')
+        sage: register_function(clifford(n, x), [-1, n + 1, x], {0: 1/gamma(n + 1)})
+        sage: fps(clifford(2, x^2))
+        sum(x^(2*k)/(factorial(k + 2)*factorial(k)), k, 0, +Infinity)
+    """
+    name = operator_name(call) if isinstance(call, sage.Expression) else None
+    if name is None or not all(operand.is_symbol() for operand in call.operands()):
+        raise TypeError(f"expected a function at symbols, such as F(a, x), not {call!r}")
+    *parameters, x = call.operands()
+    if (name, len(parameters) + 1) in BUILT_IN or is_built_in(name):
+        raise ValueError(f"the function {name} is built in")
+    point = as_point(x, at)
+    polynomials, right = linear_equation(equation, x)
+    if point.at is None or not right.is_trivial_zero():
+        raise ValueError("the equation must be homogeneous, and the point finite")
+    solution = from_differential_equation(equation, initial_values, point)  # checks the initial values
+    free = solution.initial if isinstance(solution, Solution) else {}
+
+    def special(value: Scalar, values: tuple[Scalar, ...]) -> Scalar:
+        return constant_at(to_expression(value), dict(zip(parameters, map(to_expression, values))))
+
+    def local(*arguments: Scalar) -> Local | None:
+        *values, limit = arguments
+        if limit is INFINITY or limit != special(to_constant(point.at), tuple(values)):
+            return None
+        return Local({(special(m.total, tuple(values)), m.log): special(c, tuple(values)) for m, c in free.items()})
+
+    REGISTERED.add(call.operator())
+    TABLE[name, len(parameters) + 1] = Equation(
+        lambda *values: [polynomial(special(c, values) for c in p.list()) for p in polynomials], local
+    )

@@ -1,0 +1,1 @@
+"""Text, LaTeX, explanations and plots."""

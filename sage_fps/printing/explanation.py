@@ -1,0 +1,80 @@
+"""The derivation of a series, in words."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.all import QQ
+
+from ..solvers.routes import Result, Step
+
+LONGEST_LINE = 600
+
+ROUTES = {
+    "rational": (
+        "rational, by the principal parts at the poles",
+        "A rational function is its polynomial part plus its principal parts, and each of those is a binomial series.",
+    ),
+    "exp-like": (
+        "exp-like, a sum of polynomials times exponentials",
+        "The function was rewritten exactly as a sum of polynomials times exponentials, whose series are known.",
+    ),
+    "two-term": (
+        "hypergeometric, with symmetry number {symmetry}",
+        "The equation was derived from the input by exact linear algebra. "
+        "The formula satisfies its recurrence, and has "
+        "the function's coefficients at every root of the indicial polynomial, which fix the solution.",
+    ),
+    "m-fold": (
+        "a sum of m-fold hypergeometric terms",
+        "Each term of the formula solves the recurrence, and their sum agrees with the series on as many successive "
+        "coefficients as the order, past every integer root of the leading coefficient.",
+    ),
+    "bernoulli": (
+        "a rational function of an exponential, in Bernoulli and Euler numbers",
+        "The partial fractions in the exponential are derivatives of the generating functions of these numbers.",
+    ),
+    "lagrange": (
+        "an inverse function, by Lagrange's formula",
+        "Lagrange's theorem gives each coefficient from a power of the function.",
+    ),
+    "table": ("given by a rule for its coefficients", "The rule is the definition of the series."),
+    "zero": ("zero", "The coefficients that its differential equation leaves free all vanish."),
+}
+
+
+class Explanation(str):
+    """Text that prints without quotes at the prompt."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def clipped(text: Any) -> str:
+    text = str(text)
+    return text if len(text) <= LONGEST_LINE else text[:LONGEST_LINE] + " [...]"
+
+
+def _type(step: Step, unit: Any) -> str:
+    symmetry = step.solution.operator.step / unit if step.solution is not None else None
+    return ROUTES[step.route][0].format(symmetry=symmetry)
+
+
+def explanation(series: Any, result: Result, equations: list[str], is_linear: bool) -> Explanation:
+    lines = [f"Series in {series._point.variable} at {series._point.describe()}."]
+    if series._options.guessed:
+        lines.append(
+            "This series rests on a guess: its recurrence fits the given terms, and is not proved for later ones."
+        )
+    lines += equations
+    if result.form is None:
+        reason = "the search was not complete: " + "; ".join(result.gaps) if result.gaps else "the search was complete"
+        lines.append(f"Type: {'holonomic' if is_linear else 'lazy'}, with no closed form; {reason}")
+        return Explanation("\n".join(lines))
+    unit = QQ((1, series._node.step.denominator()))
+    types = list(dict.fromkeys(_type(step, unit) for step in result.steps)) or ["finite"]
+    proofs = list(dict.fromkeys(ROUTES[step.route][1] for step in result.steps)) or ["The input is a finite sum."]
+    if result.was_split:
+        proofs.append("Sums, polynomial multiples, derivatives and integrals were then taken term by term.")
+    lines += [f"Type: {'; '.join(types)}", f"Formula: {series.formula()}", f"Proof: {' '.join(proofs)}"]
+    return Explanation("\n".join(lines))

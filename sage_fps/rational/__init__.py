@@ -1,1 +1,0 @@
-"""Residues, principal parts, and the closed form of a rational function."""

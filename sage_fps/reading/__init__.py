@@ -1,0 +1,1 @@
+"""Users' expressions, equations and arguments, read into nodes."""

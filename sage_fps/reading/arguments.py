@@ -1,0 +1,184 @@
+"""Input as people type it: functions, variables and points."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR, ZZ
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.infinity import InfinityElement
+from sage.rings.laurent_series_ring_element import LaurentSeries
+from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial_univariate
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.power_series_ring_element import PowerSeries
+from sage.structure.element import RingElement
+
+from ..calculus import branches
+from ..domains.constants.field import Scalar, is_rational, narrow
+from ..domains.constants.symbolic import has_float, to_constant, to_expression
+from ..errors import NoSeriesError
+from ..operators.operator import Monomial
+from ..series.arithmetic import Finite, add, scale
+from ..series.node import Node
+from ..series.point import Point, remember_source
+from . import integrals_and_sums, lambert_w  # noqa: F401  (they add their forms to the reader)
+from .expressions import Reader, Unexpandable
+from .text import parsed
+
+SIDES = {"+": 1, "plus": 1, "right": 1, "-": -1, "minus": -1, "left": -1}
+
+
+def subexpressions(expression: Any) -> Any:
+    pending = [expression]
+    while pending:
+        yield (part := pending.pop())
+        pending += part.operands()
+
+
+def as_expression(value: Any) -> Any:
+    """A symbolic expression; callable ones lose their arguments."""
+    if isinstance(value, str):
+        return parsed(value)
+    if isinstance(value, sage.Expression):
+        return value if value.parent() is SR else SR(value)
+    if hasattr(value, "_sage_") and type(value).__module__.startswith("sympy"):
+        return SR(value._sage_())
+    if isinstance(value, InfinityElement) or (isinstance(value, float) and abs(value) == float("inf")):
+        return SR(value if isinstance(value, InfinityElement) else sage.oo if value > 0 else -sage.oo)
+    if type(value).__module__ == "numpy" and value.shape == ():
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, (int, float, complex, Fraction, RingElement)):
+        raise TypeError(f"expected an expression, not the {type(value).__name__} {value!r}")
+    if isinstance(value, RingElement) and value.parent().characteristic() != 0:
+        raise ValueError(f"{value} lies in {value.parent()}, whose characteristic is not zero")
+    if isinstance(value, (PowerSeries, LaurentSeries)):
+        if value.prec() != sage.oo:
+            raise TypeError(f"{value} is a truncated series, which does not determine a function")
+        return SR(value.laurent_polynomial() if hasattr(value, "laurent_polynomial") else value.polynomial())
+    return to_expression(to_constant(value))
+
+
+def as_variable(value: Any) -> Any:
+    symbol = SR.symbol(value) if isinstance(value, str) and value.isidentifier() else None
+    if symbol is None and (isinstance(value, RingElement) or hasattr(value, "_sage_")):
+        symbol = as_expression(value)
+    if symbol is None or not symbol.is_symbol():
+        raise TypeError(f"the variable must be a symbol, not {value!r}")
+    return symbol
+
+
+def free_variables(expression: Any) -> list[Any]:
+    """Without those that an integral, a sum or a product binds."""
+    variables = expression.variables()
+    if len(variables) < 2:
+        return list(variables)
+    bound = set()
+    for part in subexpressions(expression):
+        name = part.operator().name() if hasattr(part.operator(), "name") else None
+        if name in ("integrate", "sum", "product", "finite_product", "root_sum") and len(part.operands()) > 2:
+            _, index, *rest = part.operands()
+            if name == "root_sum" or not any(end.has(index) for end in rest):
+                bound.add(str(index))
+    return [v for v in variables if str(v) not in bound]
+
+
+def univariate_name(value: Any) -> str | None:
+    """The variable of a univariate polynomial, Laurent polynomial or rational function."""
+    top = value.numerator() if isinstance(value, FractionFieldElement) else value
+    return top.parent().variable_name() if isinstance(top, (Polynomial, LaurentPolynomial_univariate)) else None
+
+
+def variable_of(function: Any, given: Any = None) -> Any:
+    if given is not None:
+        return as_variable(given)
+    if (name := univariate_name(function)) is not None:
+        return SR.symbol(name)
+    arguments = function.arguments() if isinstance(function, sage.Expression) and function.parent() is not SR else ()
+    variables = list(arguments) or free_variables(as_expression(function))
+    if len(variables) > 1:
+        names = ", ".join(map(str, variables))
+        raise ValueError(
+            f"{function} has the variables {names}; say which one to expand in, as in fps(f, {variables[-1]})"
+        )
+    return variables[0] if variables else SR.symbol("x")
+
+
+def as_point(variable: Any, at: Any, direction: Any = "+") -> Point:
+    if not isinstance(direction, str) or direction not in SIDES:
+        raise ValueError(f"dir must be '+' or '-', not {direction!r}")
+    at = (
+        SR(at) if isinstance(at, (int, sage.Integer, sage.Rational)) and not isinstance(at, bool) else as_expression(at)
+    )
+    if at.is_relational():
+        if not at.lhs().is_trivially_equal(variable):
+            raise ValueError(f"the point {at} is not a value of the variable {variable}")
+        at = at.rhs()
+    if at.is_infinity():
+        if not at.is_positive_infinity() and not at.is_negative_infinity():
+            raise ValueError("the point must be +Infinity or -Infinity, not an infinity without a sign")
+        return Point(variable, None, 1 if at.is_positive_infinity() else -1)
+    if at.has(variable):
+        raise ValueError(f"the point {at} depends on the variable {variable}")
+    if has_float(at):
+        at = to_expression(to_constant(at))
+    return Point(variable, at, SIDES[direction])
+
+
+def _polynomial_node(p: Any, point: Point) -> Node:
+    if p.base_ring() is SR and any(c.has(point.variable) for c in p.coefficients()):
+        raise ValueError(f"the coefficients of {p} hold its variable")
+    coefficients = {e: to_constant(c) for e, c in p.dict().items()}
+    if point.at is not None and point.at.is_trivial_zero():
+        return Finite({Monomial(QQ(e)): c * QQ(point.side) ** e for e, c in coefficients.items()})
+    return add(*(scale(branches.power(point.variable_node(), QQ(e)), c) for e, c in coefficients.items()))
+
+
+def read(function: Any, point: Point, flat: bool = False) -> Node:
+    """The node of anything that stands for a function of the point's variable."""
+    if univariate_name(function) == str(point.variable):
+        if function.parent().characteristic() != 0:
+            raise ValueError(f"{function} lies in {function.parent()}, whose characteristic is not zero")
+        if not isinstance(function, FractionFieldElement):
+            return _polynomial_node(function, point)
+        return branches.divide(*(_polynomial_node(p, point) for p in (function.numerator(), function.denominator())))
+    expression = as_expression(function)
+    try:
+        node = Reader([(point.variable, point.variable_node())], flat).read(expression)
+    except Unexpandable as error:
+        raise _named(error, expression, point) from None
+    except ZeroDivisionError as error:
+        raise NoSeriesError(f"{expression} is not defined: {error}") from None
+    if not isinstance(node, Finite) and not flat:
+        remember_source(node, expression, point)
+    return node
+
+
+def _named(error: Unexpandable, expression: Any, point: Point) -> NoSeriesError:
+    where = "" if error.part.is_trivially_equal(expression) else f", and so {expression} has none that we can find"
+    result = NoSeriesError(f"{error.part} has no series at {point.describe()}: {error.obstacle}{where}")
+    result.obstacle = error.obstacle  # type: ignore[attr-defined]
+    return result
+
+
+def as_exponent(value: Any) -> Scalar:
+    if isinstance(value, (sage.Integer, sage.Rational)) or type(value) is int:
+        return QQ(value)
+    try:
+        return to_constant(as_expression(value))
+    except (TypeError, ValueError):
+        raise TypeError(f"an exponent must be a number, not {value!r}") from None
+
+
+def as_rational(value: Any, role: str) -> Any:
+    number = as_exponent(value)
+    if not is_rational(number):
+        raise TypeError(f"{role} must be a rational number, not {value!r}")
+    return narrow(number)
+
+
+def as_natural(value: Any, role: str) -> int:
+    if value not in ZZ or value < 0:
+        raise ValueError(f"{role} must be a natural number, not {value!r}")
+    return int(value)

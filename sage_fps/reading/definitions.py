@@ -1,0 +1,215 @@
+"""Nodes from the definitions that users give: formulas, recurrences, differential equations and first terms."""
+
+from __future__ import annotations
+
+from math import prod
+from typing import Any
+
+from sage.all import QQ, ZZ
+from sage.structure.element import RingElement
+
+from ..calculus import branches
+from ..calculus.composition import compose
+from ..calculus.sequences import formula_node, sequence_node, unrolled
+from ..domains.constants.field import Scalar, is_rational, narrow
+from ..domains.constants.symbolic import to_constant
+from ..domains.linear import combination
+from ..domains.polynomials import Polynomial, evaluate, narrowed, polynomial, scaled, substituted
+from ..errors import NotHolonomicError
+from ..holonomic.guessing import any_operator, guess_operator, solution
+from ..holonomic.proof import is_zero
+from ..operators.closure import first_regular_index, valid_everywhere
+from ..operators.operator import Monomial, Operator
+from ..series.analytic import Section, Solution
+from ..series.arithmetic import Finite, add, derivative, monomial, multiply, polynomial_at
+from ..series.node import Node
+from ..series.point import Point
+from .arguments import as_exponent, as_expression, as_variable, free_variables, read
+from .equations import cleared_coefficients, linear_equation, recurrence_parts
+
+
+def _constant(value: Any, point: Point) -> Scalar:
+    expression = as_expression(value)
+    if expression.has(point.variable):
+        raise ValueError(f"the coefficient {value} holds the variable {point.variable}")
+    return to_constant(value if isinstance(value, RingElement) else expression)
+
+
+def _integer(value: Any, role: str) -> int:
+    if value not in ZZ:
+        raise ValueError(f"{role} must be an integer, not {value!r}")
+    return int(value)
+
+
+def _oriented(node: Node, point: Point) -> Node:
+    """A series with integer exponents in x - at or 1/x, as one in t."""
+    return node if point.side > 0 else compose(node, monomial(QQ(-1), QQ.one()))
+
+
+def from_coefficients(values: Any, point: Point) -> Node:
+    constants = (_constant(value, point) for value in values)
+    return _oriented(Finite({Monomial(QQ(n)): value for n, value in enumerate(constants) if value}), point)
+
+
+def from_formula(term: Any, index: Any, start: Any, exponent: Any, point: Point) -> Node:
+    term = as_expression(term)
+    if index is None:
+        if len(free_variables(term)) != 1:
+            raise ValueError(f"say which variable of {term} is the index")
+        index = free_variables(term)[0]
+    index = as_variable(index)
+    if term.has(point.variable) and not index.is_trivially_equal(point.variable):
+        raise ValueError(
+            f"the term {term} holds the variable {point.variable}; give only the coefficient, and the exponent apart"
+        )
+    exponent = index if exponent is None else as_expression(exponent)
+    slope = exponent.derivative(index)
+    if slope.has(index) or not is_rational(to_constant(slope)) or not to_constant(slope) > 0:
+        raise ValueError(f"the exponent {exponent} must grow linearly with {index}, at a rational rate")
+    step, front = to_constant(slope), Monomial.of(to_constant(exponent.subs({index: 0})))
+    node = formula_node(term, index, _integer(start, "the start"))
+    if point.side < 0 and not front.twist:  # integer powers are those of -t
+        period = step.denominator()
+        parts = [_residue_class(node, period, r, step, front, point) for r in range(period)]
+        return add(*parts)
+    return multiply(Finite({front: QQ.one()}), compose(node, monomial(QQ.one(), step)))
+
+
+def _residue_class(node: Node, period: int, residue: int, step: Any, front: Monomial, point: Point) -> Node:
+    part = node if period == 1 else Section(node, QQ(period), QQ(residue))
+    part = multiply(Finite({front: QQ.one()}), compose(part, monomial(QQ.one(), step)))
+    return _oriented(part, point) if front.exponent + step * residue in ZZ else part
+
+
+def from_recurrence(recurrence: Any, initial: Any, start: Any, holds_from: Any, point: Point) -> Node:
+    coefficients, right, n = recurrence_parts(recurrence)
+    polynomials, denominator = cleared_coefficients(coefficients, n)
+    start = _integer(start, "the start")
+    pairs = initial.items() if isinstance(initial, dict) else enumerate(initial or (), start)
+    given = {_integer(index, "an index"): _constant(value, point) for index, value in pairs}
+    if min(given, default=start) < start:
+        raise ValueError(f"the initial value of index {min(given)} lies before the start {start}")
+    exempt = list(range(start, start if holds_from is None else _integer(holds_from, "holds_from")))
+    *polynomials, weight = valid_everywhere([*polynomials, denominator], exempt)
+    homogeneous = (
+        polynomials if right.is_trivial_zero() else _homogenized(polynomials, weight, right, n, start + len(exempt))
+    )
+    regular = first_regular_index(homogeneous, first_regular_index(polynomials, start))
+
+    def right_at(index: int) -> Scalar:
+        return QQ.zero() if index in exempt else to_constant(right.subs({n: index})) * evaluate(weight, QQ(index))
+
+    values = unrolled(polynomials, right_at, given, start, regular - start + len(homogeneous))
+    moved = [substituted(p, 1, start) for p in homogeneous]
+    return _oriented(sequence_node(values, moved, QQ(start), QQ.one(), len(exempt)), point)
+
+
+def _homogenized(polynomials: list[Polynomial], weight: Polynomial, right: Any, n: Any, start: int) -> list[Polynomial]:
+    """The recurrence of the right side, applied to the left side over ``weight``."""
+    try:
+        outer = any_operator(formula_node(right, n, start)).recurrence(QQ.zero(), QQ.one())
+    except NotHolonomicError:
+        raise NotHolonomicError(f"the right side {right} satisfies no linear recurrence that we can find") from None
+    weights = [substituted(weight, 1, j) for j in range(len(outer))]
+    result = [polynomial([])] * (len(outer) + len(polynomials) - 1)
+    for j, q in enumerate(outer):
+        for i, p in enumerate(polynomials):
+            result[i + j] += prod(weights[:j] + weights[j + 1 :], start=q * substituted(p, 1, j))
+    return [narrowed(p) for p in result]
+
+
+def from_recurrence_object(recurrence: Any, initial: Any, point: Point) -> Node:
+    """With other initial values than its own; its range and its exponents stay."""
+    exponent, n = recurrence.exponent(), recurrence._variable
+    step, front = to_constant(exponent.derivative(n)), to_constant(exponent.subs({n: 0}))
+    own = point if step == 1 and not front else point._replace(side=1)
+    node = from_recurrence(recurrence.equation(), initial, recurrence.first_index(), recurrence.start(), own)
+    return multiply(monomial(QQ.one(), front), compose(node, monomial(QQ.one(), step)))
+
+
+def guess(terms: Any, start: Any, spare: Any, point: Point) -> Node:
+    values, start = [_constant(value, point) for value in terms], _integer(start, "the start")
+    if _integer(spare, "spare") < 1:
+        raise ValueError("a guess needs at least one spare term")
+    known = Finite({Monomial(QQ(start + n)): value for n, value in enumerate(values) if value})
+    skipped = next((n for n, value in enumerate(values) if value), len(values))
+    operator = guess_operator(values[skipped:], QQ(start + skipped), QQ.one(), int(spare))
+    if operator is None or any(
+        m.exponent >= start + len(values) and m.exponent in ZZ for m in operator.free_monomials([QQ.zero()])
+    ):
+        raise NotHolonomicError(f"no recurrence fits these {len(values)} terms with {spare} to spare; give more terms")
+    return _oriented(solution(operator, known), point)
+
+
+def given_coefficients(initial: Any, point: Point) -> dict[Monomial, Scalar]:
+    """The initial values as coefficients of monomials in t."""
+    if isinstance(initial, dict):
+        keys = [key if isinstance(key, tuple) else (key, 0) for key in initial]
+        pairs = [
+            (Monomial.of(as_exponent(e), _integer(log, "a power of the logarithm")), v)
+            for (e, log), v in zip(keys, initial.values())
+        ]
+        return {m: point.sign(m) * _constant(value, point) for m, value in pairs}
+    if point.at is None:
+        raise ValueError("at infinity, give the initial values as a dictionary of coefficients by exponent")
+    return {
+        Monomial(QQ(k)): point.side**k * _constant(v, point) / ZZ(k).factorial() for k, v in enumerate(initial or ())
+    }
+
+
+def from_differential_equation(equation: Any, initial: Any, point: Point) -> Node:
+    polynomials, right = linear_equation(equation, point.variable)
+    shift = 0 if point.at is None else to_constant(point.at)
+    own = Operator.from_derivatives(
+        [scaled(substituted(c, point.side, shift), QQ(point.side) ** k) for k, c in enumerate(polynomials)]
+    )
+    own = own.inverted() if point.at is None else own
+    x, given, source = point.variable_node(), given_coefficients(initial, point), read(right, point)
+
+    def left_side(node: Node) -> Node:
+        summands = []
+        for c in polynomials:
+            summands.append(multiply(polynomial_at(c.list(), x), node))
+            node = branches.divide(derivative(node), derivative(x))
+        return add(*summands)
+
+    # The left side raises exponents by this much more than the operator does.
+    lift = left_side(monomial(QQ.one(), QQ((1, 997)))).lower - QQ((1, 997))
+    operator = own if is_zero(source) else any_operator(source).shifted(-lift).after(own)
+    twists = {m.twist for m in given} | source.twists() | {QQ.zero()}
+    own_free = own.free_monomials(twists)
+    is_ordinary = point.at is not None and bool(evaluate(polynomials[-1], shift))
+    for m in own_free:
+        is_taylor = m.shape == (0, 0) and m.exponent in ZZ and m.exponent >= 0
+        if m not in given and is_taylor and (is_ordinary or not isinstance(initial, dict)):
+            raise ValueError(
+                f"too few initial values: the equation does not determine the derivative of order {m.exponent}"
+            )
+    conditions = {**dict.fromkeys(own_free, QQ.zero()), **given}
+    basis = [Solution(operator, {m: QQ.one()}) for m in operator.free_monomials(twists)]
+    end = max((m.exponent for m in [*conditions, *(m for node in basis for m in node.initial)]), default=QQ.zero()) + 1
+    images = [left_side(node).terms(node.lower + lift - 1, end + lift) for node in basis]
+    target = source.terms(source.lower, end + lift)
+    places = list({m: None for terms in [*images, target] for m in terms})
+    columns, wanted = (
+        [[image.get(m, QQ.zero()) for m in places] for image in images],
+        [target.get(m, QQ.zero()) for m in places],
+    )
+    weights = combination(columns, wanted)
+    for m in sorted(conditions, key=lambda m: (m.exponent, -m.log)):
+        for column, node in zip(columns, basis):
+            column.append(node.unrolling.coefficient(m))
+        wanted.append(conditions[m])
+        weights = combination(columns, wanted)
+        if weights is None:
+            role = (
+                f"the derivative of order {m.exponent}" if not isinstance(initial, dict) else f"the exponent {m.total}"
+            )
+            raise ValueError(f"the initial value for {role} contradicts the equation")
+    free = {next(iter(node.initial)): narrow(weight) for node, weight in zip(basis, weights or ()) if weight}
+    result = Solution(operator, free) if free else Finite({})
+    if not isinstance(initial, dict) and any(
+        m.log and m.exponent < len(given) for m in result.terms(result.lower, end)
+    ):
+        raise ValueError("the initial values contradict the equation: its solution has a logarithm; give a dictionary")
+    return result

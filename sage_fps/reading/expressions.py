@@ -1,0 +1,254 @@
+"""Reading a symbolic expression into nodes."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Generator
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR, ZZ
+from sage.symbolic.function_factory import SymbolicFunction
+from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
+
+from ..calculus import branches, gamma_and_zeta
+from ..calculus.composition import compose
+from ..domains.constants.field import Scalar, is_integer
+from ..domains.constants.signs import floor_of_real_part, has_parameters
+from ..domains.constants.symbolic import ExpressionKey, operator_name, to_constant
+from ..errors import NoSeriesError, UndecidedError
+from ..functions.elementary import polylog_row
+from ..functions.rows import ABOVE_ONE, INFINITY, Definition, Primitive, Row, U, on_principal_branch
+from ..functions.special import hypergeometric_row
+from ..functions.table import TABLE
+from ..limits import check_limit
+from ..series.analytic import Taylor
+from ..series.arithmetic import Finite, add, constant, constant_term, derivative, integral, multiply, scale, subtract
+from ..series.node import Node
+from .table_rows import primitive_at, solution_at, value_at
+
+Reading = Generator[Any, Node, Node]  # yields an operand, and is sent its node
+ZERO = QQ.zero()
+
+
+class Unexpandable(NoSeriesError):
+    """A part of the expression has no series, for the reason ``obstacle``."""
+
+    def __init__(self, part: Any, obstacle: Exception) -> None:
+        super().__init__(f"{part} has no series: {obstacle}")
+        self.part, self.obstacle = part, obstacle
+
+
+class Reader:
+    """
+    Reads expressions in which each of the ``bindings``, a symbol with its node, stands for a series.
+
+    If ``flat``, a function that vanishes to all orders is read as zero.
+    """
+
+    # Later modules add the forms that need them: integrals, sums, Lambert's W.
+    forms: dict[str, Callable[[Reader, Any], Node]] = {}  # noqa: RUF012
+
+    def __init__(self, bindings: list[tuple[Any, Node]], flat: bool = False) -> None:
+        self.bindings, self.flat = bindings, flat
+        self._read = {ExpressionKey(symbol): node for symbol, node in bindings}
+
+    def depends(self, expression: Any) -> bool:
+        return any(expression.has(symbol) for symbol, _ in self.bindings)
+
+    def read(self, expression: Any) -> Node:
+        stack: list[tuple[Any, Reading]] = []
+        request, answer = SR(expression), None
+        while True:
+            if request is not None:
+                answer = self._read.get(ExpressionKey(request))
+                if answer is None and not self.depends(request):
+                    answer = constant(to_constant(request))
+                if answer is None:
+                    check_limit("max_depth", len(stack) + 1, "the nesting of the expression")
+                    stack.append((request, self._reading(request)))
+            if not stack:
+                assert answer is not None
+                return answer
+            current, reading = stack[-1]
+            try:
+                request = reading.send(answer)  # type: ignore[arg-type]
+            except StopIteration as finished:
+                request, answer = None, finished.value
+                self._read[ExpressionKey(current)] = finished.value
+                stack.pop()
+            except Unexpandable as error:
+                raise Unexpandable(current, error.obstacle) from None
+            except (branches.Obstacle, ZeroDivisionError) as error:
+                raise Unexpandable(current, error) from None
+
+    def at(self, expression: Any, argument: Node) -> Node:
+        """An expression from the table, at an argument."""
+        return Reader([(U, argument)], self.flat).read(expression)
+
+    def _reading(self, expression: Any) -> Reading:
+        head, operands, name = expression.operator(), expression.operands(), operator_name(expression)
+        if head in (add_vararg, mul_vararg):
+            nodes = []
+            for operand in operands:
+                nodes.append((yield operand))
+            return add(*nodes) if head is add_vararg else multiply(*nodes)
+        if head is operator.pow:
+            if not self.depends(operands[1]):
+                return branches.power((yield operands[0]), to_constant(operands[1]))
+            return self._exponential(multiply((yield operands[1]), (yield from self._logarithm(operands[0]))))
+        if expression.is_relational():
+            raise TypeError(f"{expression} is a relation, not a function")
+        if name == "log" and len(operands) == 1:
+            return (yield from self._logarithm(operands[0]))
+        if name in self.forms:
+            return self.forms[name](self, expression)
+        if name in _REWRITTEN and (name, len(operands)) not in TABLE:
+            return (yield _REWRITTEN[name](*operands))
+        if name in ("max", "min"):
+            best = yield operands[0]
+            for operand in operands[1:]:
+                other = yield operand
+                best = other if branches.real_side(subtract(other, best)) == (1 if name == "max" else -1) else best
+            return best
+        if name == "arctan2":
+            return _angle((yield operands[0]), (yield operands[1]))
+        if isinstance(head, (SymbolicFunction, FDerivativeOperator)) and (name, len(operands)) not in TABLE:
+            places = [i for i, operand in enumerate(operands) if self.depends(operand)]
+            if len(places) == 1:
+                return _taylor(head(*operands[: places[0]], U, *operands[places[0] + 1 :]), (yield operands[places[0]]))
+        if name is None or any(map(self.depends, operands[:-1])):
+            raise UndecidedError(f"cannot expand {expression}: only a function's last operand may hold the variable")
+        return self._call(expression, name, operands[:-1], (yield operands[-1]))
+
+    def _logarithm(self, operand: Any) -> Reading:
+        if operator_name(operand) == "exp":
+            exponent = yield operand.operands()[0]
+            if exponent.is_plainly_real():
+                return exponent
+        return branches.logarithm((yield operand))
+
+    def _exponential(self, argument: Node) -> Node:
+        try:
+            return branches.exponential(argument)
+        except branches.EssentialSingularity as singularity:
+            if self.flat and singularity.is_flat:
+                return Finite({})
+            raise
+
+    def _call(self, expression: Any, name: str, parameters: list[Any], argument: Node) -> Node:
+        if name == "exp":
+            return self._exponential(argument)
+        if (name, len(parameters)) in _DIRECT:
+            return _DIRECT[name, len(parameters)](*map(to_constant, parameters), argument)
+        if name == "gamma" and parameters[0].is_trivial_zero():  # Sage's -Ei(-u) for it holds only for u > 0
+            return self.at(sage.exp_integral_e1(U), argument)
+        head = expression.operator()
+        row: Row | None = TABLE.get((name, len(parameters) + 1))
+        if name == "hypergeometric":
+            lists = [tuple(part.operands()) for part in parameters]
+            row, function, parameters = (
+                hypergeometric_row(*([*map(to_constant, part)] for part in lists)),
+                head(*lists, U),
+                [],
+            )
+        else:
+            if name == "polylog" and (row := polylog_row(to_constant(parameters[0]))) is None:
+                return _polylog(parameters[0], argument)
+            function = expression if row is None or isinstance(row, Definition) else head(*parameters, U)
+        if row is None:
+            raise UndecidedError(f"cannot expand {expression}: {name} is not in the table; register_function adds it")
+        if isinstance(row, Definition):
+            return self.at(row.expression(*parameters), argument)
+        if isinstance(row, Primitive):
+            return primitive_at(row, function, parameters, argument, self.at)
+        return solution_at(row, on_principal_branch(function), parameters, argument, self.at)
+
+
+def _small_part(argument: Node) -> tuple[Scalar, Node | None]:
+    parts = branches.approach(argument)
+    if parts.limit() is INFINITY:
+        raise branches.Obstacle("its argument is unbounded")
+    return parts.limit(), parts.small
+
+
+def _taylor(function: Any, argument: Node) -> Node:
+    point, small = _small_part(argument)
+    try:
+        return constant(value_at(function, point)) if small is None else compose(Taylor(function, U, point), small)
+    except (ValueError, RuntimeError, ZeroDivisionError) as error:
+        raise UndecidedError(f"a function that is expanded by differentiation is singular at {point}") from error
+
+
+def _polylog(order: Any, argument: Node) -> Node:
+    point, small = _small_part(argument)
+    if ABOVE_ONE.holds(point) or (ABOVE_ONE.may_hold(point) and not argument.is_plainly_real()):
+        raise UndecidedError("a polylogarithm whose order is no integer is not expanded on its branch cut")
+    outer = gamma_and_zeta.polylog_at(order, point)
+    return gamma_and_zeta.value_at_zero(outer) if small is None else compose(outer, small)
+
+
+def _floor(argument: Node) -> Node:
+    point, small = _small_part(argument)
+    if has_parameters(point):
+        raise UndecidedError(f"cannot decide the floor of {point}")
+    _real(argument)
+    side = 0 if small is None else branches.real_side(small)
+    return constant(QQ(floor_of_real_part(point) - (is_integer(point) and side < 0)))
+
+
+def _real(argument: Node) -> Node:
+    branches.real_side(argument)
+    return argument
+
+
+def _angle(imaginary: Node, real: Node) -> Node:
+    unit = branches.IMAGINARY_UNIT
+    number, norm = (
+        add(_real(real), scale(_real(imaginary), unit)),
+        add(multiply(real, real), multiply(imaginary, imaginary)),
+    )
+    slope = subtract(multiply(real, derivative(imaginary)), multiply(imaginary, derivative(real)))
+    first = constant_term(subtract(branches.logarithm(number), scale(branches.logarithm(norm), QQ((1, 2)))))
+    return integral(branches.divide(slope, norm), -unit * first)
+
+
+def _gamma_quotient(above: list[Any], below: list[Any]) -> Any:
+    tops, bottoms = ([SR(sage.gamma(argument)) for argument in side] for side in (above, below))
+    if any(top.is_infinity() for top in tops):
+        raise branches.Obstacle("it is infinite")
+    return SR.zero() if any(bottom.is_infinity() for bottom in bottoms) else sage.prod(tops) / sage.prod(bottoms)
+
+
+_DIRECT: dict[tuple[str, int], Callable[..., Node]] = {
+    ("sin", 0): lambda u: branches.wave(u, True),
+    ("cos", 0): lambda u: branches.wave(u, False),
+    ("sinh", 0): lambda u: branches.hyperbolic(u, True),
+    ("cosh", 0): lambda u: branches.hyperbolic(u, False),
+    ("abs", 0): lambda u: scale(u, QQ(branches.real_side(u))),
+    ("sgn", 0): lambda u: constant(QQ(branches.real_side(u))),
+    ("floor", 0): _floor,
+    ("real_part", 0): _real,
+    ("conjugate", 0): _real,
+    ("imag_part", 0): lambda u: scale(_real(u), ZERO),
+    ("gamma", 0): gamma_and_zeta.gamma,
+    ("log_gamma", 0): gamma_and_zeta.log_gamma,
+    ("psi", 0): lambda u: gamma_and_zeta.psi(ZERO, u),
+    ("psi", 1): gamma_and_zeta.psi,
+    ("zeta", 0): lambda u: gamma_and_zeta.zeta(ZERO, u),
+    ("zetaderiv", 1): gamma_and_zeta.zeta,
+}
+
+_REWRITTEN: dict[str | None, Any] = {
+    "log": lambda u, base: sage.log(u) / sage.log(base),
+    "harmonic_number": lambda u, m=1: (-1) ** (m - 1) * (sage.psi(m - 1, u + 1) - sage.psi(m - 1, 1)) / sage.gamma(m),
+    "binomial": lambda n, k: _gamma_quotient([n + 1], [k + 1, n - k + 1]),
+    "beta": lambda a, b: _gamma_quotient([a, b], [a + b]),
+    "real_nth_root": lambda u, n: sage.sgn(u) * abs(u) ** (1 / n) if ZZ(n) % 2 else u ** (1 / n),
+    "pochhammer": lambda a, k: _gamma_quotient([a + k], [a]),
+}
+
+
+def is_built_in(name: str) -> bool:
+    """Whether the reader knows the function without the table."""
+    return name in ("exp", "hypergeometric", "polylog", *Reader.forms, *_REWRITTEN, *(known for known, _ in _DIRECT))

@@ -1,0 +1,119 @@
+"""The rows of the table of functions, applied to a series."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR
+
+from ..calculus import branches, gamma_and_zeta
+from ..calculus.composition import compose
+from ..domains.constants.balls import ball
+from ..domains.constants.field import Scalar, narrow
+from ..domains.constants.signs import IMAGINARY_UNIT, conjugate, is_plainly_real, is_real
+from ..domains.constants.symbolic import constant_at, operator_name, to_constant, to_expression
+from ..domains.polynomials import evaluate, substituted
+from ..errors import UndecidedError
+from ..functions.rows import INFINITY, Cut, Equation, Local, Primitive, U, on_principal_branch
+from ..operators.operator import Monomial, Operator
+from ..series.analytic import Solution
+from ..series.arithmetic import Finite, constant, constant_term, derivative, integral, multiply, scale
+from ..series.node import Node
+
+Read = Callable[[Any, Node], Node]  # an expression in U, at an argument
+
+
+def value_at(function: Any, point: Scalar) -> Scalar:
+    return constant_at(function, {U: to_expression(point)})
+
+
+def _needs_germ(cut: Cut, limit: Scalar, small: Node | None) -> bool:
+    """Along a cut the function is continuous, so it does not matter there whether the parameters reach it."""
+    if cut.holds(limit):
+        return True
+    return (
+        cut.may_hold(limit) and small is not None and bool(branches.imaginary_side(scale(small, QQ(1) / cut.direction)))
+    )
+
+
+def primitive_at(row: Primitive, function: Any, parameters: list[Any], argument: Node, read: Read) -> Node:
+    parts = branches.approach(argument)
+    limit = parts.limit()
+    is_continuous = limit is not INFINITY and not any(_needs_germ(cut, limit, parts.small) for cut in row.cuts)
+    germ = None if is_continuous else row.germ(*parameters, limit)
+    if limit is not INFINITY and parts.small is None:
+        return constant(value_at(function, limit)) if germ is None else read(germ, constant(limit))
+    slope = multiply(read(row.derivative(*parameters), argument), derivative(argument))
+    if germ is None and limit is INFINITY:
+        raise branches.EssentialSingularity(False)
+    return integral(slope, value_at(function, limit) if germ is None else constant_term(read(germ, argument)))
+
+
+def solution_at(row: Equation, function: Any, parameters: list[Any], argument: Node, read: Read) -> Node:
+    parts, values = branches.approach(argument), [to_constant(parameter) for parameter in parameters]
+    limit = parts.limit()
+    local = row.local(*values, limit)
+    if local is not None and not isinstance(local, Local):
+        return read(local, argument)
+    coefficients = row.coefficients(*values)
+    if limit is INFINITY:
+        if local is None:
+            raise branches.EssentialSingularity(False)
+        large = scale(argument, QQ(local.scale))
+        coefficient = branches.leading(large)[1]
+        on_cut = is_real(coefficient) and branches.real_sign(coefficient) < 0
+        inner, turns = branches.power(large, QQ(-1)), -1 - branches.winding(large) if on_cut else 0
+        return compose(_solution(_operator(coefficients, local, 0).inverted(), local), inner, turns)
+    if local is None:
+        if not evaluate(coefficients[-1], limit):
+            shown = function.subs({U: SR.var("z")})
+            raise UndecidedError(f"the expansion of {shown} at its singular point {limit} is not known")
+        if parts.small is None:
+            return constant(value_at(function, limit))
+        side = _side_of_cut(row.cuts, limit, parts.small)
+        local = _ordinary(row, function, parameters, limit, len(coefficients) - 1, side)
+    outer = _solution(_operator(coefficients, local, limit), local)
+    if parts.small is None:
+        return gamma_and_zeta.value_at_zero(outer)
+    return compose(outer, scale(parts.small, QQ(local.scale)))
+
+
+def _operator(coefficients: list[Any], local: Local, point: Scalar) -> Operator:
+    moved = [substituted(c, local.scale, point) * local.scale**k for k, c in enumerate(coefficients)]
+    return Operator.from_derivatives(moved)
+
+
+def _solution(outer: Operator, local: Local) -> Node:
+    initial = {Monomial.of(exponent, log): narrow(value) for (exponent, log), value in local.free.items() if value}
+    return Solution(outer, initial) if initial else Finite({})
+
+
+def _side_of_cut(cuts: tuple[Cut, ...], limit: Scalar, small: Node) -> int:
+    """The side from which the argument comes to a cut; 0 if it meets none, or if the side makes no difference."""
+    if any(cut.holds(limit) for cut in cuts):
+        return branches.imaginary_side(small)
+    if any(cut.may_hold(limit) and branches.imaginary_side(small) == cut.direction for cut in cuts):
+        raise UndecidedError(f"cannot decide whether {limit} lies on a branch cut; settle it with assume()")
+    return 0
+
+
+def _ordinary(row: Equation, function: Any, parameters: list[Any], point: Scalar, order: int, side: int) -> Local:
+    """The Taylor coefficients at an ordinary point; on a cut, those of the limit from the given side."""
+    derivatives = [function]
+    if row.derivatives is not None:
+        derivatives += map(on_principal_branch, row.derivatives(*parameters))
+    while len(derivatives) < order:
+        derivatives.append(derivatives[-1].derivative(U))
+    values = [value_at(d, point) / sage.factorial(k) for k, d in enumerate(derivatives[:order])]
+    if side:
+        # Sage's values on a cut are the limits from one side; the other side has their conjugates.
+        ours, other = (ball(value_at(function, point + s * IMAGINARY_UNIT / 10**12) - values[0]) for s in (side, -side))
+        if ours.mid().abs() > other.mid().abs():
+            if operator_name(function) == "hypergeometric":
+                parameters = [entry for part in function.operands()[:2] for entry in part.operands()]
+            if not all(is_plainly_real(to_constant(operand)) for operand in parameters):
+                raise UndecidedError("cannot continue a function with complex parameters across its branch cut")
+            values = [conjugate(v) or to_constant(sage.conjugate(to_expression(v), hold=True)) for v in values]
+    return Local({(k, 0): value for k, value in enumerate(values)})

@@ -1,0 +1,1 @@
+"""From a series back to its function."""

@@ -1,0 +1,251 @@
+"""The named functions whose series have the same products as a given general term."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR, arcsin, arcsinh, arctan, arctanh, cos, cosh, exp, log, pi, sin, sinh, sqrt
+
+from ..domains.constants import elementary
+from ..domains.constants.field import Scalar, is_integer, is_rational, narrow, rational_part
+from ..domains.constants.signs import is_plainly_real, known_sign, looks_negative, real_and_imaginary
+from ..domains.constants.symbolic import operator_name, to_expression
+from ..domains.polynomials import numerator_and_denominator
+from ..domains.roots import all_roots
+from ..formulas.closed_form import Piece
+from ..formulas.named_sequences import Bernoulli, Euler, Harmonic, SelfPower
+from ..formulas.term import INDEX
+
+HALF, ONE = elementary.HALF, QQ.one()
+ORDER_SHIFTS = (0, 1, -1, 2, 3, -2, 4, 5)
+
+Basis = list[Any]  # functions; a combination of them, with powers of t as coefficients, may be the sum of the series
+
+
+def _reduced(value: Scalar) -> Scalar:
+    return narrow(value - rational_part(value).ceil() + 1)
+
+
+def _same(first: list[Scalar], second: list[Scalar]) -> bool:
+    rest = list(map(_reduced, second))
+    for value in map(_reduced, first):
+        if value not in rest:
+            return False
+        rest.remove(value)
+    return not rest
+
+
+class Signature:
+    """
+    A piece as a sum of R(k) * w^k * (upper)_k / (lower)_k, with w = sign * size * t^step and ``poles`` of R at
+    -a.
+    """
+
+    def __init__(self, piece: Piece, t: Any) -> None:
+        term, self.t, self.step = piece.term, t, piece.step
+        self.upper, self.lower = (
+            [narrow(-root) for p, e in term.products for root, _ in all_roots(p) for _ in range(max(0, side * e))]
+            for side in (1, -1)
+        )
+        self.poles = [(_reduced(-root), m) for root, m in all_roots(numerator_and_denominator(term.rational)[1])]
+        self.sign = -1 if is_plainly_real(term.base) and known_sign(term.base) == -1 else 1
+        self.base, self.size, self.factors = term.base, narrow(self.sign * term.base), term.factors
+        self.w = to_expression(term.base) * t**piece.step
+
+    def has(self, upper: list[Scalar], lower: list[Scalar]) -> bool:
+        return _same(self.upper, upper) and _same(self.lower, lower)
+
+    def root(self, index: int = 2, factor: Scalar = 1) -> Any:
+        """The root of factor * sign * w."""
+        return to_expression(elementary.power(self.size * factor, QQ((1, index)))) * self.t ** (self.step / index)
+
+    def either(self, positive: Any, negative: Any) -> Any:
+        return positive if self.sign > 0 else negative
+
+
+def candidates(s: Signature) -> Iterator[Basis]:
+    """Rational and algebraic functions first, then elementary, then special ones; short lists before long ones."""
+    if s.factors:
+        yield from _with_factors(s)
+    elif not s.upper and not s.lower:
+        yield from _logarithms(s)
+    elif len(s.upper) == len(s.lower):
+        yield from _binomial(s)
+        yield from _gauss(s)
+    else:
+        yield from _exponentials(s)
+        yield from _bessel(s)
+
+
+def _logarithms(s: Signature) -> Iterator[Basis]:
+    parts = real_and_imaginary(s.base)
+    if parts is not None and parts[1]:
+        real, imaginary = (to_expression(part) * s.t**s.step for part in parts)
+        yield [log(((1 - real) ** 2 + imaginary**2).expand()), arctan(imaginary / (1 - real))]
+    basis = []
+    for a, multiplicity in s.poles:
+        for m in range(1, multiplicity + 1):
+            if a == 1:
+                basis.append(log(1 - s.w) if m == 1 else sage.dilog(s.w) if m == 2 else sage.polylog(m, s.w))
+            elif a == HALF:
+                u = s.root() * s.either(1, sage.I)
+                basis.append(
+                    s.either(arctanh, arctan)(s.root()) if m == 1 else sage.polylog(m, u) - sage.polylog(m, -u)
+                )
+            elif is_rational(a) and m == 1 and a.denominator() <= 12:
+                basis.append(_real_logarithms(s, a))
+    yield list({str(function): function for function in basis}.values())
+
+
+def _real_logarithms(s: Signature, a: Any) -> Any:
+    """A multiple of the sum of u^(q*k + p)/(q*k + p), with signs, for a = p/q."""
+    p, q, u = a.numerator(), a.denominator(), s.root(a.denominator())
+    if q == 4 and s.sign > 0:
+        return arctanh(u) + (2 - p) * arctan(u)
+    total = SR.zero()
+    for angle in (pi * j / q for j in range(s.sign < 0, q + 1, 2)):
+        c, d = cos(angle), sin(angle)
+        if d.is_trivial_zero():
+            total -= cos(p * angle) * log(1 - c * u)
+        else:
+            total += 2 * sin(p * angle) * arctan(d * u / (1 - c * u)) - cos(p * angle) * log(1 - 2 * c * u + u**2)
+    return total
+
+
+def _binomial(s: Signature) -> Iterator[Basis]:
+    if len(s.upper) > 1:
+        return
+    root, angle = sqrt(1 - s.w), s.either(arcsin, arcsinh)(s.root())
+    if s.has(s.upper, [ONE]):
+        a = to_expression(s.upper[0])
+        yield from ([(1 - s.w) ** (shift - a)] for shift in (0, 1, 2, -1))
+    if s.has([HALF], [ONE]):
+        yield from (
+            [angle],
+            [log((1 + root) / 2)],
+            [angle, root],
+            [log((1 + root) / 2), root],
+            [angle, log((1 + root) / 2), root],
+        )
+    if s.has([ONE], [HALF]):
+        yield from ([angle**2], [angle / root], [angle * root], [angle**2, angle / root])
+
+
+def _waves(multiple: Scalar, angle: Any, is_circular: bool) -> list[Any]:
+    """The even and the odd solution, in real form if the multiple is imaginary."""
+    parts = real_and_imaginary(multiple)
+    if parts is not None and parts[1] and not parts[0]:
+        multiple, is_circular = parts[1], not is_circular
+    multiple = -multiple if looks_negative(multiple) else multiple
+    return [f(to_expression(multiple) * angle) for f in ((cos, sin) if is_circular else (cosh, sinh))]
+
+
+def _gauss(s: Signature) -> Iterator[Basis]:
+    if len(s.upper) != 2:
+        return
+    root, angle, (first, second) = sqrt(1 - s.w), s.either(arcsin, arcsinh)(s.root()), s.upper
+    if is_integer(first - second + HALF):
+        for a in (first, second) if s.has(s.upper, [ONE, 2 * first]) else ():
+            for power in (
+                ((1 + root) / 2) ** (to_expression(-2 * a) + 1),
+                ((1 + root) / 2) ** (to_expression(-2 * a) + 2),
+            ):
+                yield from ([power], [power / root], [power, power / root])
+        for shift in (0, 1, 2) if s.has(s.upper, [HALF, ONE]) else ():
+            e, u = to_expression(shift - 2 * first), s.root()
+            turned = [(1 + u**2) ** (e / 2) * wave(e * arctan(u)) for wave in (cos, sin)]
+            pair = s.either([(1 + u) ** e + (1 - u) ** e, (1 + u) ** e - (1 - u) ** e], turned)
+            yield from (pair[:1], pair[1:], pair)
+    if is_integer(first + second) and s.has(s.upper, [HALF, ONE]):
+        for multiple in (first - second + shift for shift in (0, 1, -1, 2, -2)):
+            even, odd = _waves(multiple, angle, s.sign > 0)
+            if operator_name(even) == "cosh":
+                yield from ([exp(sign * even.operands()[0])] for sign in (1, -1))
+            yield from ([even], [odd], [even / root], [odd / root], [even, odd], [even, odd / root])
+    if s.has([HALF, HALF], [ONE, ONE]):
+        yield [sage.elliptic_kc(s.w), sage.elliptic_ec(s.w)]
+
+
+def _exponentials(s: Signature) -> Iterator[Basis]:
+    count = len(s.lower)
+    if not s.upper and s.has([], [QQ((j + 1, count)) for j in range(count)]):
+        parts = real_and_imaginary(s.base)
+        if count == 1 and parts is not None and parts[1]:
+            growth, angle = (to_expression(part) * s.t**s.step for part in parts)
+            yield [exp(growth) * cos(angle), exp(growth) * sin(angle)]
+        u = count * s.root(count)
+        angles = [pi * j / count for j in range(s.sign < 0, count + 1, 2)]
+        waves = [exp(cos(a) * u) * wave(sin(a) * u) for a in angles for wave in (cos, sin)]
+        plain = [cosh(u), sinh(u)] if (count, s.sign) == (2, 1) else [w for w in waves if not w.is_trivial_zero()]
+        yield from [plain[:1], plain[1:], plain] if count == 2 else [plain]
+        if count <= 2:
+            yield from ([*extra, *plain] for extra in _integrals_of_exponentials(s, u))
+    elif not s.upper and count == 1:
+        a = to_expression(s.lower[0])
+        if s.has([], [HALF]):
+            yield [exp(s.w) * s.either(sage.erf, sage.erfi)(s.root())]
+        elif s.sign > 0:
+            yield [exp(s.w) * sage.gamma_inc_lower(a, s.w)]
+
+
+def _integrals_of_exponentials(s: Signature, u: Any) -> Iterator[Basis]:
+    logarithm = log(s.t) * s.step / len(s.lower)
+    if len(s.lower) == 2:
+        odd, even = s.either((sage.sinh_integral, sage.cosh_integral), (sage.sin_integral, sage.cos_integral))
+        yield from ([odd(u)], [even(u) - logarithm], [odd(u), even(u) - logarithm])
+        fresnel = sqrt(2 / pi) * s.root(4, 4)
+        yield [sage.fresnel_sin(fresnel), sage.fresnel_cos(fresnel)]
+        return
+    yield from ([s.either(sage.erfi, sage.erf)(s.root())], [sage.Ei(s.w) - logarithm])
+    if s.sign < 0:
+        yield from ([sage.gamma_inc_lower(to_expression(a), u)] for a, _ in s.poles if a not in (HALF, ONE))
+
+
+def _bessel(s: Signature) -> Iterator[Basis]:
+    function, u = s.either(sage.bessel_I, sage.bessel_J), s.root(2, 4)
+    for first, other in (s.lower, s.lower[::-1]) if not s.upper and len(s.lower) == 2 else ():
+        orders = [to_expression(other - first + shift) for shift in ORDER_SHIFTS]
+        if first == 1 and _reduced(other) in (QQ((1, 3)), QQ((2, 3))):
+            v = s.sign * s.root(3, 9)
+            yield from ([sage.airy_ai(v), sage.airy_bi(v)], [sage.airy_ai_prime(v), sage.airy_bi_prime(v)])
+        if first == 1 and _reduced(other) != HALF:  # those of half-integer order are elementary
+            yield from ([function(order, u)] for order in orders)
+            yield [function(orders[0], u), function(orders[1], u)]
+        if first == HALF and other != 1:
+            yield from ([s.either(sage.struve_L, sage.struve_H)(order, u)] for order in orders)
+    if len(s.upper) == 1:
+        order, v = s.upper[0] - HALF, s.root()
+        if s.has(s.upper, [ONE, order + 1, 2 * order + 1]):
+            first, second = (function(to_expression(order + shift), v) for shift in (0, 1))
+            yield [first**2, first * second, second**2]
+        if s.has(s.upper, [ONE, 2 * order + 1]):
+            yield [exp(s.w / 2) * sage.bessel_I(to_expression(order + shift), s.sign * s.w / 2) for shift in (0, 1)]
+    if s.has([], [ONE, ONE, ONE, HALF]) and s.sign < 0:
+        yield [sage.bessel_J(0, s.root(4, 64)) * sage.bessel_I(0, s.root(4, 64))]
+
+
+def _with_factors(s: Signature) -> Iterator[Basis]:
+    sequence, expression = s.factors[0].sequence, s.factors[0].expression(INDEX)
+    if isinstance(sequence, (Bernoulli, Euler)):
+        for u in (s.root(2, factor) for factor in (1, QQ((1, 4)), 4)):
+            for function in s.either(
+                (sage.tanh, sage.coth, sage.sech, sage.csch), (sage.tan, sage.cot, sage.sec, sage.csc)
+            ):
+                yield from ([function(u)], [function(u) ** power for power in (1, 2, 3)])
+            even, odd = s.either((cosh, sinh), (cos, sin))
+            yield from ([log(even(u))], [log(odd(u) / u)], [log(odd(u) / (u * even(u)))], [1 / (exp(2 * u) - 1)])
+    elif isinstance(sequence, Harmonic) and s.has([], [ONE, ONE]):
+        first, second = s.either((sage.bessel_I, sage.bessel_K), (sage.bessel_J, sage.bessel_Y))
+        yield from ([second(order, s.root(2, 4)), first(order, s.root(2, 4))] for order in range(8))
+    elif isinstance(sequence, SelfPower) and s.has([], [ONE]) and s.step == 1:
+        yield [sage.lambert_w(-s.w)]
+    elif (
+        not s.upper + s.lower
+        and expression.operator() is operator.pow
+        and expression.operands()[0].is_polynomial(INDEX)
+    ):
+        order = (-expression.derivative(INDEX) / expression).subs({INDEX: 0})
+        yield [sage.polylog(order, s.w)]

@@ -1,0 +1,22 @@
+"""The modules that a release has named in its manual, and that have moved since."""
+
+import sys
+
+from . import ring
+from .equations import linear, nonlinear
+from .interface import residues
+from .ring.element import calculus, composition, formulas, terms
+
+MOVED = {
+    "calculus_methods": calculus,
+    "composition_methods": composition,
+    "equations": linear,
+    "formula_methods": formulas,
+    "nonlinear_equations": nonlinear,
+    "rational_functions": residues,
+    "term_methods": terms,
+}
+
+for _name, _module in MOVED.items():
+    sys.modules[f"{ring.__name__}.{_name}"] = _module
+    setattr(ring, _name, _module)

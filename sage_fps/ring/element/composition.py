@@ -1,0 +1,169 @@
+"""The methods of a series that compose: substitution, reversion, and functions of a series."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR, ZZ
+
+from ...calculus import branches
+from ...calculus.composition import compose
+from ...calculus.inverse import inverse
+from ...domains.bases import joined_base
+from ...domains.constants.symbolic import to_constant
+from ...errors import NoSeriesError
+from ...functions.rows import U
+from ...functions.table import BUILT_IN
+from ...reading.arguments import as_expression
+from ...reading.expressions import Reader, Unexpandable
+from ...series import arithmetic
+from ..expansion import expanded
+from ..series_base import Options, SeriesBase, within_limits
+from .parameters import ParameterMethods
+
+
+class CompositionMethods(ParameterMethods):
+    @within_limits
+    def __call__(self, argument: Any = None, **substitutions: Any) -> Any:
+        """
+        Return the composition with a series or an expression that tends to the point of this series.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: f = fps(exp(x))
+            sage: f(2*x^(3/2))[3], f(fps(sin(x)))[4], f(0)
+            (2, -1/8, 1)
+        """
+        if argument is None:
+            return self.subs(**substitutions)
+        if not isinstance(argument, SeriesBase):
+            is_own = as_expression(argument).has(self._point.variable)
+            at = self._point.at if not is_own or self._point.at is not None else self._point.side * sage.oo
+            variable, direction = self._point.variable if is_own else None, "+-"[self._point.side < 0]
+            with (options := Options.new()).in_force():
+                argument = expanded(argument, variable, at if is_own else 0, direction, options)
+            if (value := arithmetic.constant_value(argument._node)) is not None:
+                return self._value_at(value)
+        point, inner = self._point, argument._node
+        local = (
+            branches.power(inner, QQ(-1))
+            if point.at is None
+            else arithmetic.subtract(inner, arithmetic.constant(to_constant(point.at)))
+        )
+        parts = branches.approach(arithmetic.scale(local, QQ(point.side)))
+        if parts.head:
+            raise ValueError(f"can only compose with a series that tends to {point.describe()}")
+        node = (
+            arithmetic.constant(to_constant(self._value_at(to_constant(point.at))))
+            if parts.small is None
+            else compose(self._node, parts.small)
+        )
+        ring = argument.parent().change_ring(joined_base(self.base_ring(), argument.base_ring()))
+        return self._extended(node, argument, ring=ring)
+
+    compose = __call__
+
+    def _value_at(self, value: Any) -> Any:
+        if self._point.at is None or value != to_constant(self._point.at):
+            raise ValueError(
+                f"a formal series has no value away from its point {self._point.describe()}; use function()"
+            )
+        head = self._node.terms(self._node.lower, (self._node.step or 1) / QQ(2))
+        if any(m.exponent < 0 or (not m.exponent and m.shape != (0, 0)) for m in head):
+            raise ValueError(f"the series has no finite value at {self._point.describe()}")
+        return self[0]
+
+    @within_limits
+    def revert(self) -> Any:
+        """
+        Return the compositional inverse of a series at 0 that tends to 0.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(sin(x)).revert() == fps(arcsin(x))
+            True
+        """
+        if self._point.at is None or not self._point.at.is_trivial_zero():
+            raise ValueError("only a series at 0 can be reverted; use inverse_series")
+        parts = branches.approach(self._node)
+        if parts.head or parts.small is None:
+            raise ValueError("only a series that tends to 0, and is not zero, can be reverted")
+        side = QQ(self._point.side)
+        return self._extended(arithmetic.scale(inverse(arithmetic.scale(self._node, side)), side))
+
+    compositional_inverse = reverse = revert
+
+    @within_limits
+    def apply(self, function: Callable[[Any], Any]) -> Any:
+        """
+        Return a function of the series, for any function of a symbolic argument that ``fps`` can expand.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(2*sin(x)).apply(lambda u: bessel_J(0, u))[0:5]
+            [1, 0, -1, 0, 7/12]
+        """
+        expression = as_expression(function(U))
+        try:
+            node = Reader([(U, self._node), (self._point.variable, self._point.variable_node())]).read(expression)
+        except Unexpandable as error:
+            raise NoSeriesError(
+                f"{expression.subs({U: SR.symbol('f')})} has no series for this f: {error.obstacle}"
+            ) from None
+        return self._extended(node)
+
+    def sqrt(self) -> Any:
+        """
+        Return the principal square root.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: sqrt(fps(cos(x)))[0:5]
+            [1, 0, -1/4, 0, -1/96]
+        """
+        return self.nth_root(2)
+
+    def nth_root(self, n: Any) -> Any:
+        """
+        Return the principal ``n``-th root.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(8*x + x^2).nth_root(3)[1/3]
+            2
+        """
+        return self ** (1 / ZZ(n))
+
+
+def _function_method(name: str) -> Callable[..., Any]:
+    function = getattr(sage, name)
+
+    def method(self: CompositionMethods, *arguments: Any) -> Any:
+        return self.apply(lambda u: function(u, *arguments))
+
+    method.__name__ = name
+    method.__doc__ = f"Return ``{name}`` of the series; see :meth:`apply`."
+    return method
+
+
+# Sage's functions look for a method of their own name on their argument.
+for _name in (
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "sinh",
+    "cosh",
+    "gamma",
+    "psi",
+    "zeta",
+    *(n for n, count in BUILT_IN if count == 1),
+):
+    setattr(CompositionMethods, _name, _function_method(_name))

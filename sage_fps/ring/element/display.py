@@ -1,0 +1,34 @@
+"""The methods that show a series."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...printing import series_text
+from ..series_base import SeriesBase, within_limits
+
+
+class DisplayMethods(SeriesBase):
+    def plot(self, interval: Any = None, *ends: Any, orders: Any = (1, 2, 3, 4, 5), **options: Any) -> Any:
+        """
+        Return a plot of the function beside the partial sums up to the given ``orders``.
+
+        The range is ``(a, b)`` or ``(x, a, b)``. Other options go to Sage's ``show``.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(sin(x)).plot((-4, 4), orders=[1, 3, 5])
+            Graphics object consisting of 4 graphics primitives
+        """
+        from ...printing.plotting import plot_series
+
+        return plot_series(self, (interval, *ends) if ends else interval, orders, options)
+
+    @within_limits
+    def _repr_(self) -> str:
+        return series_text.shown(self, str)
+
+    @within_limits
+    def _latex_(self) -> str:
+        return series_text.shown(self, series_text.latex)

@@ -1,0 +1,155 @@
+"""The methods of a series that give its formula and its function."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.all import QQ
+
+from ...equations.description import equation_lines
+from ...errors import NoClosedFormError
+from ...formulas.closed_form import ClosedForm
+from ...formulas.symbolic_functions import with_explicit_roots
+from ...operators.operator import Monomial
+from ...printing import display
+from ...printing.explanation import explanation
+from ...reading.arguments import as_exponent, as_natural, as_variable
+from ...solvers.routes import Result, closed_form
+from ..series_base import within_limits
+from .analysis import AnalysisMethods
+from .display import DisplayMethods
+from .equations import EquationMethods
+
+
+class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
+    def _search(self, quick: bool = False) -> Result:
+        if self._options.method == "holonomic":
+            return Result(None, gaps=("method='holonomic' stops at the recurrence",))
+        return closed_form(self._node, self._options.method, quick)
+
+    def _form(self) -> ClosedForm:
+        result = self._search()
+        if result.form is not None:
+            return result.form
+        if result.gaps:
+            raise NoClosedFormError(
+                f"no closed form was found, but the search was not complete: {'; '.join(result.gaps)}"
+            )
+        if self._options.method is not None:
+            raise NoClosedFormError(f"the series has no closed form by method={self._options.method!r}")
+        raise NoClosedFormError(
+            "no closed form exists: the search was complete, and the series is no sum of series of hypergeometric type",
+            True,
+        )
+
+    def _index(self, index: Any) -> Any:
+        index = as_variable(index)
+        if str(index) in self._symbol_names():
+            raise ValueError(f"the index {index} already occurs in the series")
+        return index
+
+    @within_limits
+    def has_closed_form(self) -> bool:
+        """
+        Return whether :meth:`formula` finds a formula.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(arcsin(x)^2).has_closed_form(), fps(arcsin(x)^3).has_closed_form()
+            (True, False)
+        """
+        return self._search().form is not None
+
+    @within_limits
+    def formula(self, index: Any = None, *, real: bool | None = None, explicit_roots: bool = False) -> Any:
+        """
+        Return the series as monomials plus inert infinite sums.
+
+        INPUT:
+
+        - ``index`` -- the index of the sums; by default ``k``, or another name if that is taken
+        - ``real`` -- whether conjugate exponentials become sines and cosines; by default as given to ``fps``
+        - ``explicit_roots`` -- whether sums over the roots of a polynomial are written out over ``QQbar``
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(exp(x)).formula()
+            sum(x^k/factorial(k), k, 0, +Infinity)
+            sage: fps(arctan(x)).formula(var('n'))
+            sum((-1)^n*x^(2*n + 1)/(2*n + 1), n, 0, +Infinity)
+        """
+        names = display.Names.avoiding(self._symbol_names(), None if index is None else self._index(index))
+        formula = display.formula(self._form(), self._point, names, self._options.real if real is None else real)
+        return with_explicit_roots(formula) if explicit_roots else formula
+
+    def _symbolic_(self, ring: Any) -> Any:
+        return ring(self.formula())
+
+    @within_limits
+    def general_term(self, n: Any = "n", log: Any = 0, *, offset: Any = 0) -> Any:
+        """
+        Return the coefficient of `t^{n + \\mathrm{offset}} \\log(t)^j` for every exponent from the valuation on.
+
+        The ``offset`` is the symbolic part of the exponents; it is found if the series has only one.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: n = var('n')
+            sage: fps((1 + x)*exp(x)).general_term(n)
+            (n + 1)/factorial(n)
+            sage: term = fps(sin(x)).general_term(n)
+            sage: [term.subs(n=i) for i in range(4)]
+            [0, 1, 0, -1/6]
+        """
+        n, form = self._index(n), self._form()
+        shift = Monomial.of(as_exponent(offset))
+        twists = {m.twist for m in [*form.finite, *(piece.origin for piece in form.pieces)]}
+        twist = twists.pop() if len(twists) == 1 and not shift.twist else shift.twist
+        component = form.component((twist, as_natural(log, "the power of the logarithm")))
+        names = display.Names.avoiding(self._symbol_names() | {str(n)})
+        point = self._point._replace(side=1) if twist else self._point
+        return display.general_term(
+            component.times({Monomial(-shift.exponent): QQ.one()}), point, n, names, self._options.real
+        )
+
+    @within_limits
+    def explain(self) -> Any:
+        """
+        Return the derivation: the equation, the recurrence, its type, the initial values and the proof.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(arcsin(x)^2).explain()
+            Series in x at 0.
+            Differential equation: (x^2 - 1)*y'''(x) + 3*x*y''(x) + y'(x) = 0
+            Recurrence: (n^2 + 3*n + 2)*a(n + 2) - n^2*a(n) = 0 for n >= 1
+            Initial values: a(0) = 0, a(1) = 0, a(2) = 1
+            Type: hypergeometric, with symmetry number 2
+            Formula: ...
+            Proof: ...
+        """
+        return explanation(self, self._search(), *equation_lines(self))
+
+    @within_limits
+    def function(self) -> Any:
+        """
+        Return the function that the series sums to, found from its formula or its equation.
+
+        Each answer is expanded again and proved equal to the series.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: R, k = FormalPowerSeriesRing(QQ, 'x'), var('k')
+            sage: R.from_formula((-1)^k/(2*k + 1), k, exponent=2*k + 1).function()
+            arctan(x)
+            sage: R.from_formula(factorial(3*k)/factorial(k)^3, k).function()
+            hypergeometric((1/3, 2/3), (1,), 27*x)
+        """
+        from ...recognition.search import function_of
+
+        return function_of(self._node, self._point)

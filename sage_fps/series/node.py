@@ -1,0 +1,135 @@
+"""The base of all nodes, and traversals of their graph that need no recursion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable, Iterator
+from functools import wraps
+from typing import Any, Generic, TypeVar
+
+from ..domains.constants.field import Scalar, atoms_of
+from ..domains.constants.signs import is_real_generator
+from ..limits import check_limit
+from ..operators.operator import Terms
+from ..progress import Progress
+from .truncated import PLAIN, Parts, Shape, Truncated, term_count
+
+# A node yields another node and a precision, and is sent that node's expansion.
+Expansion = Generator[tuple["Node", Any], Truncated, Parts]
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+
+
+class Node:
+    """
+    An exact series in the local variable t > 0. It never changes; only its caches grow.
+
+    The rational parts of its exponents lie in ``lower + step*N``, and its terms have only the
+    ``shapes`` and involve only the ``atoms`` listed. All three may overstate.
+    """
+
+    is_rational_function = False  # of a power of t, by construction
+
+    def __init__(
+        self,
+        children: Iterable[Node],
+        lower: Any,
+        step: Any,
+        shapes: Iterable[Shape] = (PLAIN,),
+        constants: Iterable[Scalar] = (),
+    ) -> None:
+        self.children = tuple(children)
+        self.lower, self.step, self.shapes = lower, step, frozenset(shapes)
+        self.atoms: frozenset[Any] = frozenset(atoms_of(constants)).union(*(child.atoms for child in self.children))
+        check_limit("max_ramification", max(lower.denominator(), step.denominator()), "the ramification")
+        self.memos: dict[Memo[Any, Any], dict[Any, Any]] = {}  # what higher layers have proved about this series
+        self._known: Truncated | None = None
+
+    def twists(self) -> set[Scalar]:
+        return {twist for twist, _ in self.shapes}
+
+    def is_plain(self) -> bool:
+        return self.shapes <= {PLAIN}
+
+    def is_plainly_real(self) -> bool:
+        return all(is_real_generator(*pair) for pair in self.atoms)
+
+    def _parts(self, count: int, precision: Any) -> Expansion:
+        """The first ``count`` coefficients on this node's grid; ``count`` is positive."""
+        raise NotImplementedError
+
+    def _is_known(self, precision: Any) -> bool:
+        if self._known is None and precision <= self.lower:
+            self._known = Truncated(self.lower, self.step, {}, self.lower)
+        return self._known is not None and self._known.precision >= precision
+
+    def expand(self, precision: Any) -> Truncated:
+        """The terms below ``precision``, and perhaps more."""
+        stack: list[tuple[Node, Any, Expansion]] = []
+        request: tuple[Node, Any] | None = (self, precision)
+        answer: Any = None
+        progress = Progress("expanding to the exponent %s, with %d parts open")
+        while True:
+            if request is not None:
+                node, wanted = request
+                if node._is_known(wanted):
+                    answer = node._known
+                else:
+                    count = term_count(node.lower, node.step, wanted)
+                    reached = node.lower + count * node.step if node.step else wanted
+                    stack.append((node, reached, node._parts(count, reached)))
+                    answer = None
+            if not stack:
+                return answer
+            node, reached, expansion = stack[-1]
+            try:
+                request = expansion.send(answer)
+            except StopIteration as finished:
+                node._known = answer = Truncated(node.lower, node.step, finished.value, reached)
+                request = None
+                stack.pop()
+                progress(precision, len(stack))
+
+    def terms(self, low: Any, high: Any) -> Terms:
+        """Those with an exponent from ``low`` up to, and not including, ``high``."""
+        precision = high
+        if self._known is not None and self._known.precision < high:
+            # Growing by a fixed ratio keeps the cost of asking term by term that of asking once.
+            precision = max(high, self.lower + (self._known.precision - self.lower) * 5 / 4)
+        return self.expand(precision).terms(low, high)
+
+
+class Memo(Generic[Key, Value]):
+    """One kind of finding, kept on each node that it is about. Only finished values go in."""
+
+    def __call__(self, node: Node) -> dict[Key, Value]:
+        return node.memos.setdefault(self, {})
+
+
+def once_per_node(function: Callable[[Node], Value]) -> Callable[[Node], Value]:
+    memo: Memo[None, Value] = Memo()
+
+    @wraps(function)
+    def remembered(node: Node) -> Value:
+        known = memo(node)
+        if None not in known:
+            known[None] = function(node)
+        return known[None]
+
+    return remembered
+
+
+def children_first(
+    root: Node, is_done: Callable[[Node], bool], below: Callable[[Node], Iterable[Node]] = lambda node: node.children
+) -> Iterator[Node]:
+    """Each node under the root that is not done, after those below it. The caller makes it done."""
+    stack = [(root, False)]
+    while stack:
+        node, expanded = stack.pop()
+        if is_done(node):
+            continue
+        if expanded:
+            yield node
+        else:
+            stack.append((node, True))
+            stack.extend((child, False) for child in reversed(tuple(below(node))))

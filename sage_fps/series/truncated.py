@@ -1,0 +1,101 @@
+"""The first terms of a series with logarithms, ramification and symbolic exponents."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.all import QQ
+
+from ..domains.constants.field import Scalar, narrow
+from ..domains.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, polynomial, spread
+from ..limits import check_limit
+from ..operators.operator import Monomial, Terms
+from .power_series import multiply
+
+Shape = tuple[Scalar, int]  # the twist of the exponent, and the power of the logarithm
+Parts = dict[Shape, Polynomial]
+PLAIN: Shape = (QQ.zero(), 0)
+
+
+def term_count(offset: Any, step: Any, precision: Any) -> int:
+    """How many of the exponents offset, offset + step, ... lie below the precision. Step 0 means one exponent."""
+    if precision <= offset:
+        return 0
+    count = int(((precision - offset) / step).ceil()) if step else 1
+    check_limit("max_terms", count, "the number of terms")
+    return count
+
+
+class Truncated:
+    """The sum of t^(offset + twist) * log(t)^j * p(t^step) over the parts, exact below t^precision."""
+
+    __slots__ = ("offset", "parts", "precision", "step")
+
+    def __init__(self, offset: Any, step: Any, parts: Parts, precision: Any) -> None:
+        self.offset, self.step, self.precision = offset, step, precision
+        self.parts = {shape: narrowed(p) for shape, p in parts.items() if p}
+
+    def on(self, offset: Any, step: Any, count: int) -> Parts:
+        """The first ``count`` coefficients on another grid, which holds all nonzero terms."""
+        own_count = term_count(self.offset, self.step, offset + step * count) if step and self.step else None
+        parts = {}
+        for shape, p in self.parts.items():
+            p = p if own_count is None else p.truncate(own_count)
+            if not p:
+                continue
+            first = p.valuation()
+            start = self.offset + self.step * first - offset
+            if not step:
+                p = p.shift(-first).truncate(1) if not start else None
+            elif start < step * count:
+                p = spread(p.shift(-first), int(self.step / step)).shift(int(start / step)).truncate(count)
+            else:
+                p = None
+            if p:
+                parts[shape] = p
+        return parts
+
+    def terms(self, low: Any, high: Any) -> Terms:
+        terms = {}
+        for (twist, log), p in self.parts.items():
+            first, stop = (min(term_count(self.offset, self.step, end), p.degree() + 1) for end in (low, high))
+            for i in range(first, stop):
+                coefficient = p[i]
+                if coefficient:
+                    terms[Monomial(self.offset + self.step * i, twist, log)] = narrow(coefficient)
+        return terms
+
+    def leading_terms(self) -> Terms:
+        """Those of the lowest exponent that occurs."""
+        if not self.parts:
+            return {}
+        first = min(p.valuation() for p in self.parts.values())
+        exponent = self.offset + self.step * first
+        return {Monomial(exponent, *shape): narrow(p[first]) for shape, p in self.parts.items() if p[first]}
+
+
+def parts_of_terms(terms: Terms, offset: Any, step: Any, count: int) -> Parts:
+    sparse: dict[Shape, dict[int, Scalar]] = {}
+    for monomial, value in terms.items():
+        place = int((monomial.exponent - offset) / step) if step else 0
+        if place < count:
+            sparse.setdefault(monomial.shape, {})[place] = value
+    zero = QQ.zero()
+    return {shape: polynomial([p.get(i, zero) for i in range(max(p) + 1)]) for shape, p in sparse.items()}
+
+
+def add_parts(total: Parts, parts: Parts) -> None:
+    for shape, p in parts.items():
+        total[shape] = total[shape] + p if shape in total else p
+
+
+def multiply_parts(first: Parts, second: Parts, count: int) -> Parts:
+    total: Parts = {}
+    for (twist, log), p in first.items():
+        for (other_twist, other_log), q in second.items():
+            add_parts(total, {(narrow(twist + other_twist), log + other_log): multiply(p, q, count)})
+    return total
+
+
+def plain_part(parts: Parts, shape: Shape = PLAIN) -> Polynomial:
+    return parts.get(shape, RATIONAL_POLYNOMIALS.zero())

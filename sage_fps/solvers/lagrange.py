@@ -1,0 +1,45 @@
+"""Lagrange's formula for the coefficients of an inverse function."""
+
+from __future__ import annotations
+
+from sage.all import QQ
+
+from ..calculus import branches
+from ..calculus.inverse import Reversion
+from ..domains.constants.field import CONSTANTS, ONE, narrow
+from ..domains.polynomials import VARIABLE, T
+from ..formulas.closed_form import ClosedForm, Piece
+from ..formulas.factors import Factor
+from ..formulas.named_sequences import FussBinomial, SelfPower
+from ..formulas.term import Term
+from ..holonomic.proof import is_zero
+from ..operators.operator import Monomial
+from ..series.arithmetic import (
+    VARIABLE_NODE,
+    add,
+    constant,
+    monomial,
+    multiply,
+    subtract,
+)
+
+
+def lagrange_form(node: Reversion) -> ClosedForm | None:
+    """By Lagrange's formula, if the function over t is exp(b*t^m) or (1 + b*t^m)^g."""
+    function = node.children[0]
+    rest = subtract(function, VARIABLE_NODE)
+    first, slope = branches.leading(rest)
+    step = first.exponent - 1
+    curve = function.terms(1 + 2 * step, 2 + 2 * step).get(Monomial(1 + 2 * step), QQ.zero())
+    rate = narrow(slope - 2 * curve / slope)
+    if rate:
+        unit = branches.power(add(constant(QQ.one()), monomial(rate, step)), slope / rate)
+        named = FussBinomial(narrow(-step * slope / rate), narrow(-slope / rate))
+        term = Term(~(VARIABLE * step + ONE), rate, (), (Factor(named),))
+    else:
+        unit = branches.exponential(monomial(slope, step))
+        front, excess = (~(VARIABLE + 1), 0) if step == 1 else (ONE, -1)  # n^(n - 1)/n! if it can be
+        term = Term(CONSTANTS(front), narrow(-slope), ((T + 1, -1),), (Factor(SelfPower(step, QQ.one(), excess)),))
+    if not is_zero(subtract(function, multiply(VARIABLE_NODE, unit))):
+        return None
+    return ClosedForm({}, (Piece(Monomial(QQ.one()), step, term),))

@@ -1,1 +1,0 @@
-"""Reading input into nodes, and choosing the route to terms and to a closed form."""

@@ -1,0 +1,45 @@
+"""Tests of ``sage_fps.limits``."""
+
+import pytest
+import sage.all as sage
+from sage.all import QQ, exp, sin, var
+
+from sage_fps import LimitExceededError, fps, holonomic_de
+
+x, a, k, n, j = var("x a k n j")
+
+
+def test_sparse_series_simply_work():
+    assert fps(x ** QQ((1, 10**6)) * exp(x))[QQ((1, 10**6)) + 3] == QQ((1, 6))
+    assert fps(exp(x ** (10**9)))[2 * 10**9] == QQ((1, 2))
+    assert str(fps(1 / (1 - x ** (10**6)))) == "sum(x^(1000000*k), k, 0, +Infinity)"
+    assert fps(1 / (1 - x) ** 2)[10**12] == 10**12 + 1
+    assert fps(1 / (1 - x - x ** (10**6)))[500] == 1
+    assert fps(sin(x) ** 10000)[10002] == -QQ((10000, 6))
+    nested = x
+    for _ in range(500):
+        nested = sin(nested)
+    assert fps(nested)[3] == -QQ((500, 6))
+
+
+@pytest.mark.parametrize(
+    ("call", "name"),
+    [
+        (lambda: fps(exp(x))[10**12], "max_terms"),
+        (lambda: fps(1 / (1 - 2 * x))[10**12], "max_terms"),
+        (lambda: fps(sage.tan(x))[0 : 10**12], "max_terms"),
+        (lambda: holonomic_de(sin(x) ** 10000), "max_order"),
+        (lambda: holonomic_de(exp(x ** (10**9))), "max_degree"),
+        (lambda: fps(x ** QQ((1, 10**12))), "max_ramification"),
+        (lambda: fps(sin(sin(sin(x))), max_depth=2), "max_depth"),
+        (lambda: fps(exp(sin(a * x + k * x**2 + n * x**3)), x, max_size=20)[15], "max_size"),
+    ],
+)
+def test_limits_name_the_argument_to_raise(call, name):
+    with pytest.raises(LimitExceededError, match=f"raise {name}"):
+        call()
+
+
+def test_searches_end_at_the_limit_on_work():
+    with pytest.raises(LimitExceededError, match="raise max_work"):
+        fps(sage.tan(sin(x)), max_work=100).differential_equation()

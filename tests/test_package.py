@@ -1,0 +1,48 @@
+"""The package as a whole: its import, its log and its command line."""
+
+import logging
+import subprocess
+import sys
+
+from sage.all import arcsin, var
+
+from sage_fps import fps
+from sage_fps.__main__ import main
+
+x, a, k, n, j = var("x a k n j")
+
+
+def test_progress_goes_to_logging(caplog):
+    with caplog.at_level(logging.INFO, logger="sage_fps"):
+        fps(arcsin(x) ** 2).formula()
+    assert any("recurrence" in record.message for record in caplog.records)
+
+
+def test_the_main_job_starts_no_maxima():
+    script = (
+        "import sys; from sage_fps import fps\n"
+        "for f in ('arcsin(x)^2', 'exp(x)*sin(x+1)', 'bessel_Y(1,x)', 'tan(x)', '1/(x^3-x-1)', 'sqrt(2-x)'):\n"
+        "    fps(f).formula()\n"
+        "sys.exit('sage.interfaces.maxima_lib' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_importing_without_sage_names_the_extra():
+    script = "import sys; sys.modules['sage'] = None; import sage_fps"
+    assert (
+        "passagemath"
+        in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False).stderr
+    )
+
+
+def test_command_line(capsys):
+    assert main(["log(x)", "--at", "1", "--terms", "3"]) == 0
+    assert capsys.readouterr().out.splitlines() == [
+        "sum(-(-1)^k*(x - 1)^k/k, k, 1, +Infinity)",
+        "(x - 1) - 1/2*(x - 1)^2 + O((x - 1)^3)",
+    ]
+    assert main(["exp(x)", "--latex"]) == 0
+    assert r"\frac{x^{k}}{k!}" in capsys.readouterr().out
+    assert main(["1/log(x)"]) == 1
+    assert "has no series" in capsys.readouterr().err
