@@ -1,0 +1,1 @@
+"""Series on wider scales than the ring's."""

@@ -1,0 +1,161 @@
+"""What ``asymptotic_series`` and the growth of coefficients return."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from sage.all import SR, latex
+from sage.structure.sage_object import SageObject
+
+from ..domains.constants.field import expression_sum
+from ..errors import NoClosedFormError, NoSeriesError
+from ..reading.arguments import as_natural
+
+SHOWN_ORDERS = 3
+
+
+class Order(NamedTuple):
+    """
+    One order of magnitude: ``term`` and all later terms together are at most a constant times the positive ``size``.
+
+    The term is 0 if nothing but this bound is known.
+    """
+
+    term: Any
+    size: Any
+
+
+Orders = Callable[[int], list[Order]]  # the first so many, the largest first; fewer if nothing is left after them
+
+
+class AsymptoticSeries(SageObject):
+    """
+    A sum of terms, each of which is negligible beside those before it. It may diverge.
+
+    EXAMPLES::
+
+        sage: from sage_fps import asymptotic_series
+        sage: asymptotic_series(log(x + log(x)))
+        log(x) + log(x)/x - 1/2*log(x)^2/x^2 + O(log(x)^3/x^3)
+    """
+
+    def __init__(
+        self,
+        variable: Any,
+        orders: Orders,
+        *,
+        explanation: Callable[[], str],
+        parts: Callable[[int | None], list[tuple[Any, Any]]] | None = None,
+        formula: Callable[[], Any] | None = None,
+    ) -> None:
+        self._variable, self._orders, self._explanation = variable, orders, explanation
+        self._parts, self._formula = parts, formula
+
+    def _first(self, count: int) -> list[Order]:
+        """Up to the first that is only a bound."""
+        orders = self._orders(count)[:count]
+        return orders[: next((i + 1 for i, order in enumerate(orders) if _is_bound(order)), count)]
+
+    def terms(self, terms: Any = SHOWN_ORDERS) -> list[Any]:
+        """
+        Return a list of at most so many orders of magnitude, the largest first.
+
+        EXAMPLES::
+
+            sage: from sage_fps import asymptotic_series
+            sage: asymptotic_series(tanh(x)).terms(3)
+            [1, -2*e^(-2*x), 2*e^(-4*x)]
+        """
+        orders = self._first(as_natural(terms, "the number of terms"))
+        return [SR(order.term) for order in orders if not _is_bound(order)]
+
+    def expression(self, terms: Any = SHOWN_ORDERS) -> Any:
+        """
+        Return the sum of at most so many orders of magnitude. Oscillating terms of one size count as one.
+
+        EXAMPLES::
+
+            sage: from sage_fps import asymptotic_series
+            sage: asymptotic_series(x^(1/x)).expression(2)
+            log(x)/x + 1
+        """
+        return expression_sum(self.terms(terms))
+
+    def error(self, terms: Any = SHOWN_ORDERS) -> Any:
+        """
+        Return a positive expression that bounds, up to a constant, what ``expression(terms)`` leaves out.
+
+        It is 0 if nothing is left out.
+
+        EXAMPLES::
+
+            sage: from sage_fps import asymptotic_series
+            sage: asymptotic_series(x^(1/x)).error(2)
+            log(x)^2/x^2
+        """
+        count = as_natural(terms, "the number of terms")
+        orders = self._first(count + 1)
+        return SR(orders[-1].size) if orders and (len(orders) > count or _is_bound(orders[-1])) else SR.zero()
+
+    def formula(self) -> Any:
+        """
+        Return the whole series, with infinite sums.
+
+        EXAMPLES::
+
+            sage: from sage_fps import asymptotic_series
+            sage: asymptotic_series(Ei(x)).formula()
+            e^x*sum(factorial(k)/x^(k + 1), k, 0, +Infinity)
+        """
+        if self._formula is None:
+            raise NoClosedFormError(
+                "no formula for the whole asymptotic series was found; expression() gives its terms"
+            )
+        return self._formula()
+
+    def parts(self, count: Any = None) -> list[tuple[Any, Any]]:
+        """
+        Return pairs of a factor and a formal power series, the largest first, whose products add up to this series.
+
+        If there are infinitely many, ``count`` must say how many are wanted.
+
+        EXAMPLES::
+
+            sage: from sage_fps import asymptotic_series
+            sage: ((factor, series),) = asymptotic_series(Ei(x)).parts()
+            sage: factor, series[-4]
+            (e^x, 6)
+        """
+        if self._parts is None:
+            raise NoSeriesError("this asymptotic series is not known as a sum of factors times power series")
+        return self._parts(None if count is None else as_natural(count, "the number of parts"))
+
+    def explain(self) -> None:
+        """
+        Print how the series was found.
+
+        EXAMPLES::
+
+            sage: from sage_fps import asymptotic_series
+            sage: asymptotic_series(Ei(x)).explain()
+            Ei(x) as x tends to +Infinity...
+        """
+        print(self._explanation())
+
+    def _text(self, write: Callable[[Any], str], bound: str) -> str:
+        pieces, error = [write(term) for term in self.terms()], self.error()
+        if not error.is_trivial_zero():
+            pieces.append(bound % write(error))
+        text = pieces[0] if pieces else "0"
+        return text + "".join(f" - {p[1:].lstrip()}" if p.startswith("-") else f" + {p}" for p in pieces[1:])
+
+    def _repr_(self) -> str:
+        return self._text(str, "O(%s)")
+
+    def _latex_(self) -> str:
+        return self._text(lambda expression: str(latex(expression)), r"O\left(%s\right)")
+
+
+def _is_bound(order: Order) -> bool:
+    return bool(SR(order.term).is_trivial_zero())
