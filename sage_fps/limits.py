@@ -18,6 +18,7 @@ class Limits(NamedTuple):
     max_terms: int = 10**7
     max_size: int = 10**4
     max_work: int = 3 * 10**5
+    max_memory: int = 10**9  # bytes, as estimated for the terms of one request
 
     def replaced(self, **given: Any) -> Limits:
         """These limits with the given ones in their place; ``None`` changes nothing."""

@@ -52,6 +52,11 @@ def within_limits(method: Method) -> Method:
     return limited  # type: ignore[return-value]
 
 
+def making(method: Method) -> Method:
+    """In place of ``within_limits``, for a method that returns a new series."""
+    return within_limits(method)
+
+
 class SeriesBase(CommutativeRingElement):
     def __init__(self, parent: Any, node: Node, options: Options | None = None) -> None:
         CommutativeRingElement.__init__(self, parent)
