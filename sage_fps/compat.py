@@ -1,4 +1,4 @@
-"""Everything that differs between the versions of Sage that we support."""
+"""Everything that differs between the versions of Sage that we support, and every use of its private attributes."""
 
 from __future__ import annotations
 
@@ -40,3 +40,26 @@ def in_this_version(ring: Any) -> Any:
     factory, _, key, options = ring._factory_data
     current = tuple(int(part) if part.isdigit() else part for part in version.split("."))
     return factory.get_object(factory.get_version(current), key, options)
+
+
+# Truncated series, for polynomials over QQ (FLINT) and over complex balls (Arb).
+
+
+def product_series(p: Any, q: Any, count: int) -> Any:
+    return p._mul_trunc_(q, count)
+
+
+def exp_series(p: Any, count: int) -> Any:
+    return p._exp_series(count)
+
+
+def log_series(p: Any, count: int) -> Any:
+    return p._log_series(count)
+
+
+def cos_and_sin_series(p: Any, count: int) -> tuple[Any, Any]:
+    return p._cos_series(count), p._sin_series(count)
+
+
+def set_show_options(picture: Any, options: dict[str, Any]) -> None:
+    picture._set_extra_kwds(options)
