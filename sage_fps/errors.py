@@ -32,13 +32,14 @@ class NoClosedFormError(FPSError, ValueError):
     No formula for the general coefficient was found.
 
     The attribute ``complete`` is true when the search proved that the series
-    is no sum of series of hypergeometric type, and false when it stopped short.
+    is no sum of series of hypergeometric type, and false otherwise. A formula
+    of another kind may exist in either case.
 
     EXAMPLES::
 
         sage: from sage_fps import NoClosedFormError, fps
         sage: try:
-        ....:     fps(exp(x + x^2)).formula()
+        ....:     fps(sin(sqrt(1 + x))).formula()
         ....: except NoClosedFormError as error:
         ....:     print(error.complete)
         True

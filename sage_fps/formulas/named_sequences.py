@@ -14,7 +14,7 @@ from ..domains.constants.signs import PI
 from ..domains.constants.symbolic import to_expression
 from ..domains.polynomials import Polynomial, T
 from .factors import Growth, Sequence
-from .symbolic_functions import bernoulli, euler_number
+from .symbolic_functions import bell_number, bernoulli, catalan_number, euler_number, fibonacci, lucas_number
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,48 @@ class Euler(Sequence):
     def growth(self) -> Growth:
         """That of the even ones."""
         return Growth(QQ.one(), 2 / PI)
+
+
+@dataclass(frozen=True)
+class Fibonacci(Sequence):
+    @property
+    def first_index(self) -> None:
+        return None
+
+    def expression(self, n: Any) -> Any:
+        return SR(fibonacci(n))
+
+    def growth(self) -> Growth:
+        return Growth(base=(1 + elementary.power(QQ(5), elementary.HALF)) / 2)
+
+    def recurrence(self) -> list[Polynomial]:
+        return [T**0, T**0, -(T**0)]
+
+
+@dataclass(frozen=True)
+class Lucas(Fibonacci):
+    def expression(self, n: Any) -> Any:
+        return SR(lucas_number(n))
+
+
+@dataclass(frozen=True)
+class Catalan(Sequence):
+    def expression(self, n: Any) -> Any:
+        return SR(catalan_number(n))
+
+    def growth(self) -> Growth:
+        return Growth(base=QQ(4))
+
+    def recurrence(self) -> list[Polynomial]:
+        return [-4 * T - 2, T + 2]
+
+
+@dataclass(frozen=True)
+class Bell(Sequence):
+    """It grows like n!/log(n)^n, which is not on the scale of ``Growth``."""
+
+    def expression(self, n: Any) -> Any:
+        return SR(bell_number(n))
 
 
 @dataclass(frozen=True)

@@ -47,13 +47,15 @@ class Pochhammer(BuiltinFunction):
 
 
 class NamedNumber(BuiltinFunction):
+    is_two_sided = False
+
     def __init__(self, name: str, letter: str, values: Any) -> None:
         self._letter, self._values = letter, values
         super().__init__(name, nargs=1)
 
     def _eval_(self, index: Any) -> Any:
         n = _integer(index)
-        return None if n is None or n < 0 else self._values(n)
+        return None if n is None or (n < 0 and not self.is_two_sided) else self._values(n)
 
     def _print_latex_(self, index: Any) -> str:
         return f"{self._letter}_{{{latex(index)}}}"
@@ -67,6 +69,84 @@ class Bernoulli(NamedNumber):
 class Euler(NamedNumber):
     def __init__(self) -> None:
         super().__init__("euler_number", "E", lambda n: ZZ(sage.pari(f"eulerfrac({n})")))
+
+
+class Fibonacci(NamedNumber):
+    is_two_sided = True
+
+    def __init__(self) -> None:
+        super().__init__("fibonacci", "F", lambda n: ZZ(sage.pari(n).fibonacci()))
+
+
+class Lucas(NamedNumber):
+    is_two_sided = True
+
+    def __init__(self) -> None:
+        super().__init__("lucas_number", "L", lambda n: ZZ(sage.pari(n - 1).fibonacci() + sage.pari(n + 1).fibonacci()))
+
+
+class Catalan(NamedNumber):
+    def __init__(self) -> None:
+        super().__init__("catalan_number", "C", lambda n: (2 * n).binomial(n) // (n + 1))
+
+
+class Bell(NamedNumber):
+    def __init__(self) -> None:
+        super().__init__("bell_number", r"\operatorname{Bell}", lambda n: ZZ(sage.bell_number(n)))
+
+
+class Stirling(BuiltinFunction):
+    """Without signs, as Sage's; zero outside the triangle."""
+
+    def __init__(self, kind: int, brackets: str) -> None:
+        self._kind, self._brackets = kind, brackets
+        super().__init__(f"stirling_number{kind}", nargs=2)
+
+    def _eval_(self, size: Any, parts: Any) -> Any:
+        n, k = _integer(size), _integer(parts)
+        if n is None or k is None or n < 0:
+            return None
+        return abs(ZZ(sage.pari.stirling(n, k, self._kind))) if 0 <= k <= n else ZZ.zero()
+
+    def _print_latex_(self, size: Any, parts: Any) -> str:
+        return rf"\genfrac{self._brackets}{{0pt}}{{}}{{{latex(size)}}}{{{latex(parts)}}}"
+
+
+class StirlingCycles(Stirling):
+    def __init__(self) -> None:
+        super().__init__(1, "{[}{]}")
+
+
+class StirlingSubsets(Stirling):
+    def __init__(self) -> None:
+        super().__init__(2, r"{\{}{\}}")
+
+
+class AppellPolynomial(BuiltinFunction):
+    """The argument comes before the index, as in Sage's ``bernoulli_polynomial``."""
+
+    def __init__(self, name: str, letter: str, at_zero: Any) -> None:
+        self._letter, self._at_zero = letter, at_zero
+        super().__init__(name, nargs=2)
+
+    def _eval_(self, argument: Any, index: Any) -> Any:
+        n = _integer(index)
+        if n is None or n < 0:
+            return None
+        return sum(n.binomial(i) * self._at_zero(n - i) * (argument**i if i else 1) for i in range(n + 1))
+
+    def _print_latex_(self, argument: Any, index: Any) -> str:
+        return rf"{self._letter}_{{{latex(index)}}}\left({latex(argument)}\right)"
+
+
+class BernoulliPolynomial(AppellPolynomial):
+    def __init__(self) -> None:
+        super().__init__("bernoulli_polynomial", "B", sage.bernoulli)
+
+
+class EulerPolynomial(AppellPolynomial):
+    def __init__(self) -> None:
+        super().__init__("euler_polynomial", "E", lambda n: (2 - 2 ** (n + 2)) * sage.bernoulli(n + 1) / (n + 1))
 
 
 class FiniteProduct(BuiltinFunction):
@@ -162,6 +242,22 @@ euler_number = Euler()
 finite_product = FiniteProduct()
 on_progression = OnProgression()
 root_sum = RootSum()
+fibonacci = Fibonacci()
+lucas_number = Lucas()
+catalan_number = Catalan()
+bell_number = Bell()
+stirling_number1 = StirlingCycles()
+stirling_number2 = StirlingSubsets()
+bernoulli_polynomial = BernoulliPolynomial()
+euler_polynomial = EulerPolynomial()
+
+FUNCTIONS = {
+    function.name(): function
+    for function in (
+        *(pochhammer, bernoulli, euler_number, fibonacci, lucas_number, catalan_number, bell_number),
+        *(stirling_number1, stirling_number2, bernoulli_polynomial, euler_polynomial),
+    )
+}
 
 
 def with_explicit_roots(expression: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..solvers.routes import Result, Step
+from ..solvers.results import Result, Step
 
 LONGEST_LINE = 600
 
@@ -55,6 +55,13 @@ def clipped(text: Any) -> str:
     return text if len(text) <= LONGEST_LINE else text[:LONGEST_LINE] + " [...]"
 
 
+def verdict(result: Result) -> str:
+    """What a search without a result has shown."""
+    if result.ruled_out is not None:
+        return f"the series is no {result.ruled_out} (the search for those was complete)"
+    return "the search was not complete" + (": " + "; ".join(result.gaps) if result.gaps else "")
+
+
 def _type(step: Step, unit: Any) -> str:
     symmetry = step.solution.operator.step / unit if step.solution is not None else None
     return ROUTES[step.route][0].format(symmetry=symmetry)
@@ -68,8 +75,7 @@ def explanation(series: Any, result: Result, equations: list[str], is_linear: bo
         )
     lines += equations
     if result.form is None:
-        reason = "the search was not complete: " + "; ".join(result.gaps) if result.gaps else "the search was complete"
-        lines.append(f"Type: {'holonomic' if is_linear else 'lazy'}, with no closed form; {reason}")
+        lines.append(f"Type: {'holonomic' if is_linear else 'lazy'}; no formula was found; {verdict(result)}")
         return Explanation("\n".join(lines))
     unit = QQ((1, series._node.step.denominator()))
     types = list(dict.fromkeys(_type(step, unit) for step in result.steps)) or ["finite"]

@@ -7,6 +7,7 @@ from typing import Any
 
 from sage.all import QQ
 
+from ..domains.accessors import partial
 from ..domains.constants import elementary
 from ..domains.constants.field import CONSTANTS, Scalar, is_rational, narrow, rational_gcd, rational_ratio
 from ..domains.constants.signs import IMAGINARY_UNIT
@@ -31,6 +32,7 @@ from ..series.arithmetic import Derivative, Finite, IntegerPower, Product, Sum
 from ..series.node import Node, children_first
 from .exponential import ORIGIN, exponential_form, laurent_terms
 from .principal_parts import principal_coefficients
+from .results import Problem, Result, Step
 
 
 class _NotOfThisKind(Exception):
@@ -44,6 +46,11 @@ def _linear_argument(node: Node) -> tuple[Any, Scalar]:
         raise _NotOfThisKind
     ((monomial, rate),) = argument.monomials.items()
     return monomial.exponent, rate * IMAGINARY_UNIT if isinstance(node, Wave) else rate
+
+
+def by_bernoulli_numbers(problem: Problem) -> Result | None:
+    form = bernoulli_form(problem.node) if problem.method is None else None
+    return None if form is None else Result(form, (Step("bernoulli"),))
 
 
 def bernoulli_form(root: Node) -> ClosedForm | None:
@@ -107,20 +114,10 @@ def _as_function_of_exponential(nodes: list[Node], degree: Any, rate: Scalar, st
     return values[nodes[-1]]
 
 
-def _partial(function: Any, generator: Any) -> Scalar:
-    """The derivative by a constant that is a single free generator."""
-    ((atom, _),) = generator.generators()
-    if atom not in function.tower.position:
-        return QQ.zero()
-    tower, make = function.tower, type(function)
-    g, top, bottom = tower.gens[tower.position[atom]], function.numerator_, function.denominator_ or tower.ring.one()
-    return make(tower, tower.reduce(top.derivative(g) * bottom - top * bottom.derivative(g))) / make(tower, bottom) ** 2
-
-
 def _derivative(function: Any, degree: Any, rate: Scalar, step: Any) -> Scalar:
     """theta of a function of E and of the parameter for t^step."""
     s = _local_symbol()
-    return step * s * _partial(function, s) + degree * rate * s ** int(degree / step) * VARIABLE * _partial(
+    return step * s * partial(function, s) + degree * rate * s ** int(degree / step) * VARIABLE * partial(
         function, VARIABLE
     )
 
@@ -129,7 +126,7 @@ def _powers_of_t(value: Scalar, step: Any) -> Terms:
     """A Laurent polynomial in the parameter for t^step."""
     terms: Terms = {}
     for coefficient, monomial in CONSTANTS(value).terms():
-        exponent = narrow(_partial(monomial, _local_symbol()) * _local_symbol() / monomial)
+        exponent = narrow(partial(monomial, _local_symbol()) * _local_symbol() / monomial)
         if not is_rational(exponent):
             raise _NotOfThisKind
         add_term(

@@ -20,9 +20,20 @@ from ..holonomic.algebra import UNIT, Basis, Element
 from ..holonomic.translation import Translation
 from ..operators.operator import Monomial, Terms
 from .rational import rational_form
+from .results import Problem, Result, Step
 
 ORIGIN = Monomial(QQ.zero())
 OVER_FACTORIAL = ((T + 1, -1),)
+
+
+def by_known_series(problem: Problem) -> Result | None:
+    """The rational and the exp-like method."""
+    explicit = None if problem.method == "hypergeometric" else explicit_form(problem.translation, problem.element)
+    if explicit is None:
+        return None
+    form, has_exponentials = explicit
+    route = "exp-like" if has_exponentials else "rational"
+    return Result(form, (Step(route),)) if problem.method in (None, route) or not form.pieces else None
 
 
 def exponential_form(rate: Scalar, step: Any) -> ClosedForm:

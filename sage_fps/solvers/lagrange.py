@@ -22,6 +22,12 @@ from ..series.arithmetic import (
     multiply,
     subtract,
 )
+from .results import Problem, Result, Step
+
+
+def by_lagrange(problem: Problem) -> Result | None:
+    form = lagrange_form(problem.node) if problem.method is None and isinstance(problem.node, Reversion) else None
+    return None if form is None else Result(form, (Step("lagrange"),))
 
 
 def lagrange_form(node: Reversion) -> ClosedForm | None:

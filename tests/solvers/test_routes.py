@@ -27,10 +27,10 @@ def test_from_the_left(entry):
 
 
 @pytest.mark.parametrize("entry", examples.HOLONOMIC_ONLY)
-def test_a_complete_search_says_that_no_formula_exists(entry):
+def test_a_complete_search_names_the_class_that_it_rules_out(entry):
     function, at = examples.parsed(entry)
     series = fps(function, x, at)
-    with pytest.raises(NoClosedFormError, match="no closed form exists") as caught:
+    with pytest.raises(NoClosedFormError, match="is no sum of series of hypergeometric type") as caught:
         series.formula()
     assert caught.value.complete
     assert series.recurrence().is_linear()

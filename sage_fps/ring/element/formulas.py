@@ -12,9 +12,10 @@ from ...formulas.closed_form import ClosedForm
 from ...formulas.symbolic_functions import with_explicit_roots
 from ...operators.operator import Monomial
 from ...printing import display
-from ...printing.explanation import explanation
+from ...printing.explanation import explanation, verdict
 from ...reading.arguments import as_exponent, as_natural, as_variable
-from ...solvers.routes import Result, closed_form
+from ...solvers.results import Result
+from ...solvers.routes import closed_form
 from ..series_base import within_limits
 from .analysis import AnalysisMethods
 from .display import DisplayMethods
@@ -31,16 +32,8 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
         result = self._search()
         if result.form is not None:
             return result.form
-        if result.gaps:
-            raise NoClosedFormError(
-                f"no closed form was found, but the search was not complete: {'; '.join(result.gaps)}"
-            )
-        if self._options.method is not None:
-            raise NoClosedFormError(f"the series has no closed form by method={self._options.method!r}")
-        raise NoClosedFormError(
-            "no closed form exists: the search was complete, and the series is no sum of series of hypergeometric type",
-            True,
-        )
+        method = "" if self._options.method is None else f" by method={self._options.method!r}"
+        raise NoClosedFormError(f"no formula was found{method}; {verdict(result)}", result.ruled_out is not None)
 
     def _index(self, index: Any) -> Any:
         index = as_variable(index)
