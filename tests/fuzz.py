@@ -24,7 +24,7 @@ def answers(function, at, direction):
 def is_confirmed(result, function, at, direction, order):
     """A tiny radius of convergence, or cancellation, needs a closer point and more digits."""
     return all(
-        any(numerics.agrees(result, function, at, direction, order, zoom, parameters) for zoom in (1, 5))
+        any(numerics.agrees(result, function, at, direction, order, zoom, parameters) for zoom in (1, 2))
         for parameters in (numerics.PARAMETERS, numerics.LARGE_PARAMETERS)[: 1 + numerics.has_parameters(function, at)]
     )
 

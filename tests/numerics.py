@@ -11,9 +11,9 @@ from mpmath import mp
 from sage.all import QQ, SR, ComplexField, sage_eval
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-DIGITS = 250
-DISTANCE = 12  # the sample lies 10^-DISTANCE from the point
+DISTANCE = 24  # the sample lies 10^-DISTANCE from the point
 ORDER = 12
+SPARE_ORDERS = 8  # the digits cover so many further orders, which poles and cancellation use up
 PARAMETERS = {"a": (2, 7), "b": (3, 11), "c": (7, 13), "y": (5, 17)}
 LARGE_PARAMETERS = {"a": (9, 7), "b": (15, 11), "c": (29, 13), "y": (19, 17)}
 SYMBOLS = {name: SR.var(name) for name in "x k n j t a b c y".split()}
@@ -44,6 +44,14 @@ def _jacobi(n, a, b, z):
     return mp.jacobi(n, a, b, z)
 
 
+def _jacobi_elliptic(kind):
+    return lambda u, m: mp.ellipfun(kind, u, m)
+
+
+def _is_pole(z):
+    return mp.isint(z) and mp.re(z) <= 0
+
+
 RENAMED = {
     "arcsin": "asin", "arccos": "acos", "arctan": "atan", "arcsinh": "asinh", "arccosh": "acosh", "arctanh": "atanh",
     "arccot": "acot", "arcsec": "asec", "arccsc": "acsc", "arccoth": "acoth", "arcsech": "asech", "arccsch": "acsch",
@@ -55,6 +63,7 @@ RENAMED = {
     "hypergeometric_U": "hyperu", "legendre_P": "legendre", "chebyshev_T": "chebyt", "chebyshev_U": "chebyu",
     "pochhammer": "rf", "euler_number": "eulernum", "log_gamma": "loggamma", "sgn": "sign", "abs": "fabs",
     "real_part": "re", "imag_part": "im", "conjugate": "conj", "gen_laguerre": "laguerre",
+    "elliptic_f": "ellipf", "elliptic_e": "ellipe", "elliptic_pi": "ellippi",
 }  # fmt: skip
 SPECIAL = {
     "dilog": lambda z: mp.polylog(2, z),
@@ -78,7 +87,21 @@ SPECIAL = {
     "spherical_hankel1": _spherical(mp.hankel1),
     "spherical_hankel2": _spherical(mp.hankel2),
     "heaviside": lambda z: (1 + mp.sign(z)) / 2,
-    "unit_step": lambda z: (1 + mp.sign(z)) / 2,
+    "unit_step": lambda z: mp.mpf(z >= 0),
+    "factorial": lambda z: mp.inf if _is_pole(z + 1) else mp.factorial(z),
+    "multifactorial": lambda n, step: mp.fprod(range(int(n), 0, -int(step))),
+    "kronecker_delta": lambda u, v: mp.mpf(u == v),
+    "stirling_number1": lambda n, k: abs(mp.stirling1(int(n), int(k), exact=True)) if 0 <= k <= n else 0,
+    "stirling_number2": lambda n, k: mp.stirling2(int(n), int(k), exact=True) if 0 <= k <= n else 0,
+    "bell_number": lambda n: sum(mp.stirling2(int(n), k, exact=True) for k in range(int(n) + 1)),
+    "catalan_number": lambda n: mp.binomial(2 * n, n) / (n + 1),
+    "lucas_number": lambda n: mp.fib(n - 1) + mp.fib(n + 1),
+    "bernoulli_polynomial": lambda z, n: mp.bernpoly(int(n), z),
+    "euler_polynomial": lambda z, n: mp.eulerpoly(int(n), z),
+    "hurwitz_zeta": mp.zeta,
+    "log_integral_offset": lambda z: mp.li(z, offset=True),
+    "elliptic_eu": lambda u, m: mp.ellipe(mp.asin(mp.ellipfun("sn", u, m)), m),  # up to the quarter period
+    **{f"jacobi_{p}{q}": _jacobi_elliptic(p + q) for p in "scdn" for q in "scdn" if p != q},
     "real_nth_root": lambda z, n: mp.sign(z) * abs(z) ** (1 / n),
     "max": max,
     "min": min,
@@ -107,7 +130,7 @@ def _infinite_sum(term, index, low, values):
     for i in range(low, low + 2000):
         summand = value(term, {**values, index: mp.mpf(i)})
         total += summand
-        small = small + 1 if abs(summand) < mp.mpf(10) ** (-DISTANCE * ORDER) else 0
+        small = small + 1 if abs(summand) < mp.eps else 0
         if small == 13:
             return total
     raise ArithmeticError("the terms of the sum do not decrease")
@@ -123,16 +146,21 @@ def _bound(name, operands, values):
         return sum(
             value(body, {**values, index: z}) for z in mp.polyroots(coefficients, maxsteps=2000, extraprec=mp.prec)
         )
-    low = int(value(rest[0], values))
+    if name == "on_progression":
+        place = value(rest[0], values)
+        is_reached = abs(place - mp.nint(place)) < mp.sqrt(mp.eps) and mp.nint(place) >= value(rest[1], values)
+        return value(body, {**values, index: mp.nint(place)}) if is_reached else mp.zero
+    low = int(mp.nint(value(rest[0], values)))
     if rest[1].is_infinity():
         return _infinite_sum(body, index, low, values)
-    terms = [value(body, {**values, index: mp.mpf(i)}) for i in range(low, int(value(rest[1], values)) + 1)]
-    return mp.fsum(terms) if name == "sum" else mp.fprod(terms)
+    high = int(mp.floor(value(rest[1], values) + mp.sqrt(mp.eps)))
+    terms = [value(body, {**values, index: mp.mpf(i)}) for i in range(low, high + 1)]
+    return mp.fsum(terms) if name.endswith("sum") else mp.fprod(terms)
 
 
 @lru_cache(maxsize=10000)
 def _call(_digits, name, *operands):
-    return _snapped((SPECIAL.get(name) or getattr(mp, RENAMED.get(name, name)))(*operands))
+    return _snapped(mp.mpmathify((SPECIAL.get(name) or getattr(mp, RENAMED.get(name, name)))(*operands)))
 
 
 def value(expression, values, known=None):
@@ -151,7 +179,7 @@ def _new_value(expression, values, known):
     if head is None:
         return values[str(expression)] if expression.is_symbol() else _snapped(_number(expression))
     name = head.name() if hasattr(head, "name") else None
-    if name in ("sum", "finite_product", "root_sum"):
+    if name in ("sum", "finite_sum", "product", "finite_product", "root_sum", "on_progression"):
         return _snapped(_bound(name, expression.operands(), values))
     operands = [value(operand, values, known) for operand in expression.operands()]
     if head is tuple:
@@ -174,11 +202,24 @@ def sample(at, direction, distance=DISTANCE, parameters=PARAMETERS):
 
 
 def agrees(series, function, at=0, direction="+", order=ORDER, zoom=1, parameters=PARAMETERS):
-    """Whether two expressions differ by less than t^(order - 2) at the small distance t from the point."""
-    with mp.workdps(DIGITS * zoom):
-        values = sample(at, direction, DISTANCE * zoom, parameters)
-        error = abs(value(SR(series), values) - value(SR(function), values))
-        return error < mp.mpf(10) ** (-DISTANCE * zoom * (order - 2))
+    """
+    Whether two expressions differ by O(t^order), up to logarithms, at the distance t from the point.
+
+    The difference must be below t^(order - 1/4), so an error of 10^-17 in the last whole order shows. Large
+    coefficients may exceed that bound; then the difference must shrink as t^order does at a closer point.
+    """
+
+    def error(distance):
+        with mp.workdps(distance * (int(order) + SPARE_ORDERS)):
+            values = sample(at, direction, distance, parameters)
+            return abs(value(SR(series), values) - value(SR(function), values))
+
+    distance, ten, exponent = DISTANCE * zoom, mp.mpf(10), float(order)
+    first = error(distance)
+    if first < ten ** (-distance * (exponent - 1 / 4)):
+        return True
+    closer = distance // 2
+    return error(distance + closer) < first * ten ** (-closer * (exponent - 1 / 8))
 
 
 def is_right(series, function, at=0, direction="+"):

@@ -122,7 +122,7 @@ ELEMENTARY_ROWS: dict[tuple[str, int], Row] = {
     ("dilog", 1): Primitive(lambda: -log(1 - U) / U, lambda point: _polylog_germ(2, point), (ABOVE_ONE,)),
     ("factorial", 1): Definition(lambda: gamma(U + 1)),
     ("heaviside", 1): Definition(lambda: (1 + sage.sgn(U)) / 2),
-    ("unit_step", 1): Definition(lambda: (1 + sage.sgn(U)) / 2),
+    ("unit_step", 1): Definition(lambda: 1 + (sage.sgn(U) - sage.sgn(U) ** 2) / 2),
     ("ceil", 1): Definition(lambda: -sage.floor(-U)),
     ("frac", 1): Definition(lambda: U - sage.floor(U)),
     ("chebyshev_T", 2): Definition(lambda n: cos(n * sage.arccos(U))),

@@ -27,6 +27,9 @@ from . import integrals_and_sums, lambert_w  # noqa: F401  (they add their forms
 from .expressions import Reader, Unexpandable
 from .text import parsed
 
+if hasattr(lambert_w, "read_lambert_w"):
+    Reader.forms.update(lambert_w=lambert_w.read_lambert_w)
+
 SIDES = {"+": 1, "plus": 1, "right": 1, "-": -1, "minus": -1, "left": -1}
 
 

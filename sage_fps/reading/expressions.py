@@ -82,6 +82,10 @@ class Reader:
             except (branches.Obstacle, ZeroDivisionError) as error:
                 raise Unexpandable(current, error) from None
 
+    def rebound(self, symbol: Any, node: Node, flat: bool = False) -> Reader:
+        """A reader in which only this symbol stands for a series."""
+        return Reader([(symbol, node)], flat)
+
     def at(self, expression: Any, argument: Node) -> Node:
         """An expression from the table, at an argument."""
         return Reader([(U, argument)], self.flat).read(expression)

@@ -1,0 +1,19 @@
+"""What a form needs of the reader that calls it."""
+
+from __future__ import annotations
+
+from typing import Any, Protocol
+
+from ...series.node import Node
+
+
+class Reader(Protocol):
+    bindings: list[tuple[Any, Node]]
+
+    def depends(self, expression: Any) -> bool: ...
+
+    def read(self, expression: Any) -> Node: ...
+
+    def at(self, expression: Any, argument: Node) -> Node: ...
+
+    def rebound(self, symbol: Any, node: Node, flat: bool = False) -> Reader: ...
