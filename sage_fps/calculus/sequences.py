@@ -28,6 +28,7 @@ from ..series.node import Node
 
 CHECKED_TERMS = 4
 MOST_SUMMANDS = 500
+LATER = "if the recurrence holds only from a later index, give that as holds_from"
 
 
 class _NotHypergeometric(Exception):
@@ -250,14 +251,16 @@ def unrolled(
             rest = right(int(n)) - sum(evaluate(p, n) * a for p, a in zip(recurrence[:-1], values[int(n) - start :]))
         if not leading and rest:
             raise ValueError(
-                f"the initial values contradict the recurrence at n = {n}, where its leading coefficient is zero"
+                f"the initial values contradict the recurrence at n = {n}, where its leading coefficient is zero; "
+                f"{LATER}"
             )
         if not leading and index not in given:
             raise ValueError(f"too few initial values: the recurrence does not determine the term of index {index}")
         value = narrow(rest / leading) if leading else given[index]
         if index in given and given[index] != value:
             raise ValueError(
-                f"the initial value {given[index]} of index {index} contradicts the recurrence, which gives {value}"
+                f"the initial value {given[index]} of index {index} contradicts the recurrence, which gives {value}; "
+                f"{LATER}"
             )
         values.append(value)
     return values

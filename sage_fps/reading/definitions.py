@@ -5,14 +5,14 @@ from __future__ import annotations
 from math import prod
 from typing import Any
 
-from sage.all import QQ, ZZ
+from sage.all import QQ, SR, ZZ
 from sage.structure.element import RingElement
 
 from ..calculus import branches
 from ..calculus.composition import compose
 from ..calculus.sequences import formula_node, sequence_node, unrolled
 from ..domains.constants.field import Scalar, is_rational, narrow
-from ..domains.constants.symbolic import to_constant
+from ..domains.constants.symbolic import REAL_FLOATS, to_constant, to_expression
 from ..domains.linear import combination
 from ..domains.polynomials import Polynomial, evaluate, narrowed, polynomial, scaled, substituted
 from ..errors import NotHolonomicError
@@ -22,9 +22,11 @@ from ..operators.closure import first_regular_index, valid_everywhere
 from ..operators.operator import Monomial, Operator
 from ..series.analytic import Section, Solution
 from ..series.arithmetic import Finite, add, derivative, monomial, multiply, polynomial_at
+from ..series.computed import Computed, atoms_of_base
 from ..series.node import Node
 from ..series.point import Point
-from .arguments import as_exponent, as_expression, as_variable, free_variables, read
+from ..series.rules import free_symbols, with_own_indices
+from .arguments import as_exponent, as_expression, as_variable, read
 from .equations import cleared_coefficients, linear_equation, recurrence_parts
 
 
@@ -51,13 +53,27 @@ def from_coefficients(values: Any, point: Point) -> Node:
     return _oriented(Finite({Monomial(QQ(n)): value for n, value in enumerate(constants) if value}), point)
 
 
+def from_function(function: Any, start: Any, base: Any, point: Point) -> Node:
+    def coefficient(n: int) -> Scalar:
+        value = function(ZZ(n))
+        try:
+            value = base(to_expression(to_constant(value)) if isinstance(value, REAL_FLOATS) else value)
+        except (TypeError, ValueError):
+            raise TypeError(f"the function gives {value!r} at the index {n}, which is not in {base}") from None
+        exact = _constant(value, point) if base is SR else to_constant(value)
+        return -exact if point.side < 0 and n % 2 else exact
+
+    return Computed(coefficient, _integer(start, "the valuation"), atoms_of_base(base))
+
+
 def from_formula(term: Any, index: Any, start: Any, exponent: Any, point: Point) -> Node:
     term = as_expression(term)
     if index is None:
-        if len(free_variables(term)) != 1:
+        if len(free_symbols(term)) != 1:
             raise ValueError(f"say which variable of {term} is the index")
-        index = free_variables(term)[0]
+        index = free_symbols(term)[0]
     index = as_variable(index)
+    term = with_own_indices(term, [str(index), str(point.variable)])
     if term.has(point.variable) and not index.is_trivially_equal(point.variable):
         raise ValueError(
             f"the term {term} holds the variable {point.variable}; give only the coefficient, and the exponent apart"

@@ -15,6 +15,7 @@ from sage.misc.cachefunc import cached_method
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.number_field.number_field_base import NumberField
 from sage.structure.category_object import normalize_names
+from sage.structure.element import Element
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
@@ -64,6 +65,16 @@ class _Scaling(Action):
         return self.codomain()(scalar) * self.codomain()(series)
 
 
+def _one_name(given: Any) -> str:
+    names = normalize_names(-1, given if isinstance(given, (str, list, tuple)) else str(given))
+    if len(names) != 1:
+        raise ValueError(
+            f"a ring of series has one variable, not {len(names)}; "
+            "make the others parameters, with a base such as QQ['y'].fraction_field() or SR"
+        )
+    return str(names[0])
+
+
 class FormalPowerSeriesRing(UniqueRepresentation, Parent):
     """
     The ring of exact Laurent, Puiseux and logarithmic series about one point.
@@ -86,6 +97,12 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
         sum(2^k*z^k, k, 0, +Infinity)
         sage: FormalPowerSeriesRing(QQ, 'x', at=1)(log(x))[1:4]
         [1, -1/2, 1/3]
+
+    A Python function of the index gives the coefficients, from ``valuation`` on. Nothing can be proved of
+    such a series beyond its terms, and it cannot be saved::
+
+        sage: R(euler_phi, valuation=1)[0:7]
+        [0, 1, 1, 2, 2, 4, 2]
     """
 
     # ``ring.element`` sets ``Element``: its methods make other rings, so it comes after this class.
@@ -93,8 +110,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
     @staticmethod
     def __classcall__(cls: type, base: Any, name: Any = None, at: Any = 0, dir: str = "+", names: Any = None) -> Any:
         if not isinstance(name, Place):
-            (text,) = normalize_names(1, name if name is not None else names if names is not None else "x")
-            name = Place(as_point(SR.symbol(text), at, dir))
+            name = Place(as_point(SR.symbol(_one_name(name if name is not None else names or "x")), at, dir))
         return UniqueRepresentation.__classcall__(cls, base, name)
 
     def __init__(self, base: Any, place: Place) -> None:
@@ -119,7 +135,11 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             raise TypeError(f"the coefficients are not known to lie in {self.base_ring()}; they need {needed}")
         return self.element_class(self, node, options)
 
-    def _element_constructor_(self, value: Any = 0) -> SeriesBase:
+    def _element_constructor_(self, value: Any = 0, valuation: Any = None) -> SeriesBase:
+        if callable(value) and not isinstance(value, (Element, Parent)):
+            return self._from_function(value, 0 if valuation is None else valuation)
+        if valuation is not None:
+            raise TypeError("a valuation can only be given with a function of the index")
         if isinstance(value, SeriesBase):
             source = value.parent()
             if source._point.side != self._point.side or source._place._key[1] != self._place._key[1]:
@@ -135,6 +155,11 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             if isinstance(value, (sage.Integer, sage.Rational)) or type(value) is int:
                 return self.element_class(self, arithmetic.constant(QQ(value)))
             return self._from_node(read(value, self._point))
+
+    def _from_function(self, function: Any, start: Any) -> SeriesBase:
+        with (options := Options.new()).in_force():
+            node = definitions.from_function(function, start, self.base_ring(), self._point)
+        return self.element_class(self, node, options)
 
     def _coerce_map_from_(self, source: Any) -> bool:
         if isinstance(source, FormalPowerSeriesRing):

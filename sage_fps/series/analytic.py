@@ -5,16 +5,19 @@ from __future__ import annotations
 from typing import Any
 
 from sage.all import QQ, SR, ZZ
+from sage.symbolic.operators import FDerivativeOperator
 
 from ..domains.constants import elementary
 from ..domains.constants.field import Scalar, is_integer, narrow, rational_gcd
-from ..domains.constants.symbolic import ExpressionKey, constant_at, to_constant, to_expression
+from ..domains.constants.symbolic import ExpressionKey, constant_at, to_expression
 from ..domains.polynomials import Polynomial, polynomial, scaled
-from ..errors import NoSeriesError
+from ..errors import LimitExceededError, NoSeriesError
 from ..operators.operator import Monomial, Operator, Terms
 from ..operators.unrolling import Unrolling
 from . import power_series
 from .node import Expansion, Node
+from .rule_fields import OTHER_NUMBERS, OTHER_REALS, is_undefined, rule_atoms
+from .rules import evaluation, with_own_indices
 from .truncated import PLAIN, Parts, Shape, add_parts, multiply_parts, parts_of_terms, plain_part, term_count
 
 _ANY_INDEX = SR.symbol()
@@ -172,23 +175,42 @@ class Coefficients(Node):
     """The power series whose coefficient at t^n is the expression ``rule`` at ``index == n``, from n = ``start`` on."""
 
     def __init__(self, rule: Any, index: Any, start: int) -> None:
-        self.rule, self.index, self.start = rule, index, start
-        self._values: list[Scalar] = []
-        # Later coefficients may bring new values of the same functions; a few samples show which kind.
-        super().__init__((), QQ(start), QQ.one(), constants=self._first(6))
+        super().__init__((), QQ(start), QQ.one())
+        self.rule, self.index, self.start = with_own_indices(rule, [str(index)]), index, start
+        self.atoms = rule_atoms(self.rule, index, start)
+        self._evaluation = evaluation(self.rule, [index])
+        self._values: dict[int, Scalar] = {}
 
     def identity(self) -> Any:
-        """Equal for equal rules, whatever their index is called."""
-        return ExpressionKey(self.rule.subs({self.index: _ANY_INDEX})), self.start
+        """Equal for equal rules, whatever their indices are called."""
+        return ExpressionKey(with_own_indices(self.rule.subs({self.index: _ANY_INDEX}))), self.start
 
-    def _first(self, count: int) -> list[Scalar]:
-        for n in range(len(self._values), count):
-            self._values.append(to_constant(self.rule.subs({self.index: self.start + n})))
-        return self._values[:count]
+    def equivalent(self) -> Node | None:
+        """The same series, built so that its equations can be found; higher layers know how."""
+        return None
+
+    def equivalent_at(self, inner: Node, winding: int) -> Node | None:
+        """The same, for the composition with ``inner``."""
+        return None
+
+    def value(self, n: int) -> Scalar:
+        if n not in self._values:
+            try:
+                self._values[n] = self._evaluation((QQ(n),))
+            except (ValueError, ZeroDivisionError, RuntimeError) as error:
+                if isinstance(error, LimitExceededError):
+                    raise
+                raise ValueError(f"the term {self.rule} has no value at {self.index} = {n}: {error}") from None
+        return self._values[n]
 
     def _parts(self, count: int, precision: Any) -> Expansion:
         yield from ()
-        return {PLAIN: polynomial(self._first(count))}
+        return {PLAIN: polynomial(self.value(self.start + n) for n in range(count))}
+
+
+def _is_undefined_call(expression: Any) -> bool:
+    head = expression.operator()
+    return is_undefined(head.function() if isinstance(head, FDerivativeOperator) else head)
 
 
 class Taylor(Node):
@@ -197,7 +219,9 @@ class Taylor(Node):
     def __init__(self, expression: Any, variable: Any, point: Scalar) -> None:
         self.expression, self.variable, self.point = expression, variable, point
         self._state: tuple[Any, list[Scalar]] = (expression, [])
-        super().__init__((), QQ.zero(), QQ.one(), constants=self._first(3))
+        super().__init__((), QQ.zero(), QQ.one(), constants=[point, *self._first(3)])
+        # Each derivative may bring new constants. Those of an undefined function count as real.
+        self.atoms |= {OTHER_REALS if _is_undefined_call(expression) else OTHER_NUMBERS}
 
     def _first(self, count: int) -> list[Scalar]:
         for n in range(len(self._state[1]), count):
