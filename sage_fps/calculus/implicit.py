@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from functools import reduce
 from typing import Any
 
-from sage.all import QQ, SR, ZZ
+from sage.all import QQ, ZZ
 
-from ..domains.constants.field import CONSTANTS, Constant, Scalar, rational_gcd
-from ..domains.constants.symbolic import parameter, to_expression
+from ..domains.constants.field import CONSTANTS, Scalar, rational_gcd
+from ..domains.constants.symbolic import to_expression
 from ..domains.polynomials import (
     VARIABLE,
     Polynomial,
@@ -21,6 +20,7 @@ from ..domains.polynomials import (
 from ..errors import NoSeriesError, UndecidedError
 from ..functions.derivatives import partial_derivative
 from ..holonomic.algebra import UNIT
+from ..holonomic.bivariate import factors_in_y
 from ..holonomic.guessing import guess_for, solution
 from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation
@@ -123,21 +123,6 @@ class Root(Implicit):
             i: (i * y ** (i - 1) * slope % minimal).dict() if i else {} for i in range(minimal.degree())
         }
         return annihilator((y % minimal).dict(), derivatives, self.step)
-
-
-def factors_in_y(p: Polynomial) -> list[Polynomial]:
-    """The distinct factors that hold y, with polynomials in the variable as coefficients."""
-    y = parameter(SR.symbol())
-    whole = reduce(lambda total, c: total * y + c, reversed(p.list()), CONSTANTS.zero())
-    tower = whole.tower
-    generator = tower.gens[tower.position[y.generators()[0][0]]]
-    flat = [f for f, _ in whole.numerator_.factor() if f.degree(generator) > 0]
-    return [
-        constant_polynomials()(
-            [Constant(tower, f.coefficient({generator: i})).trimmed() for i in range(f.degree(generator) + 1)]
-        )
-        for f in flat
-    ]
 
 
 def _at_zero(p: Polynomial) -> Polynomial:

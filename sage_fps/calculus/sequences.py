@@ -17,7 +17,6 @@ from ..domains.constants.signs import IMAGINARY_UNIT
 from ..domains.constants.symbolic import operator_name, to_constant
 from ..domains.factoring import integer_roots
 from ..domains.polynomials import VARIABLE, Polynomial, evaluate, function_at, numerator_and_denominator, substituted
-from ..errors import NoSeriesError
 from ..holonomic.guessing import solution
 from ..holonomic.termwise import operator_from_recurrence
 from ..limits import check_limit
@@ -25,6 +24,7 @@ from ..operators.operator import Monomial, add_term
 from ..series.analytic import Coefficients
 from ..series.arithmetic import Finite, add
 from ..series.node import Node
+from ..series.rules import evaluation
 
 CHECKED_TERMS = 4
 MOST_SUMMANDS = 500
@@ -140,7 +140,7 @@ def _rising(first: tuple[Scalar, Scalar], count: tuple[Scalar, Scalar]) -> Summa
 
 def _summands(expression: Any, k: Any) -> list[Summand]:
     if not expression.has(k):
-        return _merged([Summand(to_constant(expression))])
+        return _merged([Summand(evaluation(expression, [])(()))])
     head, operands, name = expression.operator(), expression.operands(), operator_name(expression)
     if head is None:
         return [Summand(VARIABLE)]
@@ -216,26 +216,21 @@ def _tail(summand: Summand, first: int) -> list[Node]:
 
 def formula_node(term: Any, k: Any, start: int) -> Node:
     """The sum over k >= start of term * t^k."""
-
-    def direct(n: int) -> Scalar:
-        try:
-            return to_constant(term.subs({k: n}))
-        except (ValueError, ZeroDivisionError, RuntimeError, NoSeriesError) as error:
-            raise ValueError(f"the term {term} has no value at {k} = {n}: {error}") from None
-
+    by_rule = Coefficients(term, k, start)
+    direct = by_rule.value
     try:
-        summands = _merged(_summands(term, k))
+        summands = _merged(_summands(by_rule.rule, k))
         first = max([start, 0, *(summand.first_regular_index() for summand in summands)])
         check_limit("max_degree", first - start, "the number of irregular first terms")
         head = Finite({Monomial(QQ(n)): value for n in range(start, first) if (value := direct(n))})
         node = add(head, *(part for summand in summands for part in _tail(summand, first)))
     except (_NotHypergeometric, ZeroDivisionError):
         direct(start)
-        return Coefficients(term, k, start)
+        return by_rule
     # Sage's functions have conventions of their own at the poles of gamma, so compare where those would show.
     terms = node.terms(QQ(first), QQ(first + CHECKED_TERMS))
     agrees = all(terms.get(Monomial(QQ(n)), 0) == direct(n) for n in range(first, first + CHECKED_TERMS))
-    return node if agrees else Coefficients(term, k, start)
+    return node if agrees else by_rule
 
 
 def unrolled(

@@ -7,6 +7,7 @@ from typing import Any
 
 from sage.all import QQ
 
+from ..domains.accessors import length_of
 from ..domains.constants.field import Scalar, is_rational, narrow, rational_gcd, rational_ratio
 from ..domains.linear import kernel
 from ..domains.modular import may_have_kernel
@@ -90,7 +91,7 @@ def guess_for(node: Node, max_order: int = 8) -> Operator | None:
 
 
 def _is_large(value: Scalar, count: int) -> bool:
-    return not is_rational(value) and len(value.numerator_.coefficients()) > GROWTH_OF_CONSTANTS * count
+    return not is_rational(value) and length_of(value) > GROWTH_OF_CONSTANTS * count
 
 
 def applied(operator: Operator, node: Node) -> Node:

@@ -8,6 +8,7 @@ from typing import Any
 
 from sage.all import QQ
 
+from ..domains.accessors import denominator_of, split_numerator
 from ..domains.constants.field import CONSTANTS, ONE, Constant, Scalar, rational_ratio
 from ..domains.polynomials import VARIABLE_ATOM, Polynomial, has_variable
 from ..errors import NotHolonomicError
@@ -212,23 +213,17 @@ def _split_by_constants(element: Element, needed: set[Any]) -> dict[int, Element
     weights: list[Constant] = []
     copies: dict[int, Element] = {}
     for basis, value in element.items():
-        tower, one = value.tower, value.tower.ring.one()
-        outer = [atom not in needed for atom, _ in tower.generators]
-        below = Constant(tower, value.denominator_ or one)
+        below = denominator_of(value)
         if not has_variable(below):
             inverse, constant_below = ONE, below
         elif any(atom not in needed for atom, _ in below.generators()):
             return {0: element}
         else:
             inverse, constant_below = ~below, ONE
-        for exponents, coefficient in value.numerator_.dict().items():
-            parts = [
-                tuple(e if is_outer == side else 0 for e, is_outer in zip(exponents, outer)) for side in (True, False)
-            ]
-            weight = Constant(tower, tower.ring({parts[0] or (0,): 1})) / constant_below
+        for outer, inner in split_numerator(value, lambda atom: atom not in needed):
+            weight = outer / constant_below
             number = next((i for i, w in enumerate(weights) if rational_ratio(weight, w) is not None), len(weights))
             weights[number:] = weights[number:] or [weight]
-            inner = Constant(tower, tower.ring({parts[1] or (0,): coefficient}))
             accumulate(
                 copies.setdefault(number, {}), {basis: inner * inverse * rational_ratio(weight, weights[number])}
             )

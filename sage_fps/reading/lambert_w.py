@@ -24,10 +24,10 @@ from ..series.arithmetic import (
     subtract,
 )
 from ..series.node import Node
-from .expressions import Reader
+from .forms.reader import Reader
 
 
-def _lambert_w(reader: Reader, expression: Any) -> Node:
+def read_lambert_w(reader: Reader, expression: Any) -> Node:
     branch, operand = expression.operands()
     parts = branches.approach(reader.read(operand))
     point = parts.limit()
@@ -54,6 +54,3 @@ def _lambert_w(reader: Reader, expression: Any) -> Node:
     side = 1 if branch.is_trivial_zero() else -1
     function = reader.at((side * U - 1) * sage.exp(side * U - 1) + sage.exp(-1), VARIABLE_NODE)
     return add(constant(value), scale(compose(inverse(function), parts.small), QQ(side)))
-
-
-Reader.forms.update(lambert_w=_lambert_w)

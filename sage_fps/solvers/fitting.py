@@ -19,7 +19,7 @@ from ..formulas.term import Term
 from ..operators.closure import first_regular_index, section_recurrence
 from ..operators.operator import Monomial
 from ..series.analytic import Solution
-from .hypergeometric import Recurrence, Search, Shape, folded_shapes, hypergeometric_shapes
+from .hypergeometric import Recurrence, Search, Shape, folded_shapes, has_algebraic_constants, hypergeometric_shapes
 from .local_types import edges, exponents_at_infinity
 
 # The recurrence of a section is computed if this estimate of its size is not passed; far less of it with constants.
@@ -76,7 +76,11 @@ def _fitted_sequence(
         if shapes:
             found += [(period, residue, shape) for residue, shape in shapes]
             form = _combined(found, order, start, values, origin, step)
-    return form if form is not None or periods else _by_sections(recurrence, start, values, origin, step, search)
+    if form is None and not periods:
+        form = _by_sections(recurrence, start, values, origin, step, search)
+        if form is None:
+            search.conclude(recurrence)
+    return form
 
 
 def basis_terms(
@@ -152,6 +156,8 @@ def _has_power_law(recurrence: Recurrence, slope: Any, powers: Any, period: int)
             [p for p, _ in factor(exponents_at_infinity(recurrence, int(slope), polynomial([-base, 1])))]
             for base in roots(polynomial([irreducible[0], 0, 1]))
         )
+        if has_algebraic_constants(recurrence) and any(p.degree() > 1 for p in first + second):
+            return True
         for p, q in ((p, q) for p in first for q in second if p.degree() == q.degree()):
             gap = narrow((p[p.degree() - 1] - q[q.degree() - 1]) / p.degree())
             if gap in QQ and gap.denominator() <= 2:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, matrix
 
-from ..domains.constants.field import CONSTANTS, Scalar, atoms_of, is_integer, narrow, rational_part
+from ..domains.constants.field import CONSTANTS, Scalar, atoms_of, is_integer, is_rational, narrow, rational_part
 from ..domains.constants.tower import tower_of
 from ..domains.factoring import factor, integer_roots
 from ..domains.linear import kernel
@@ -51,10 +51,29 @@ Recurrence = list[Polynomial]
 
 
 class Search:
-    """Collects the reasons, if any, why a search may have missed solutions."""
+    """Collects the reasons, if any, why a search may have missed solutions. It is ``complete`` only once proved so."""
 
     def __init__(self) -> None:
         self.gaps: list[str] = []
+        self.complete = False
+        self.likely_bounds: list[tuple[Recurrence, SingularClass, SingularClass]] = []  # with the class before
+
+    def conclude(self, recurrence: Recurrence) -> None:
+        """After every period and section has been tried without success."""
+        if not tower_of(_atoms(recurrence)).independent:
+            self.gaps.append("the constants of the recurrence may satisfy relations that the search does not see")
+        if not self.gaps and any(narrowed_class(r, wide, True) != likely for r, likely, wide in self.likely_bounds):
+            self.gaps.append("a bound on the local types could not be proved")
+        self.complete = not self.gaps
+
+
+def _atoms(recurrence: Recurrence) -> set[Any]:
+    return atoms_of(c for p in recurrence if not over_rationals(p) for c in p.list())
+
+
+def has_algebraic_constants(recurrence: Recurrence) -> bool:
+    """Then a factor may split further over the field of all coefficients than over that of its own."""
+    return any(atom.is_algebraic for atom, _ in _atoms(recurrence))
 
 
 class Shape(NamedTuple):
@@ -86,57 +105,77 @@ def hypergeometric_shapes(recurrences: list[Recurrence], search: Search) -> list
     """A basis of the hypergeometric terms that solve all the recurrences, whose end coefficients are not zero."""
     recurrences = sorted(map(coprime, recurrences), key=lambda r: (len(r), r[0].degree()))
     main = recurrences[0]
-    types = _types_at_infinity(recurrences)
-    if not types:
+    types, has_large_base = _types_at_infinity(recurrences)
+    if not types and not has_large_base:
         return []
-    classes = _usable_classes(main, search)
+    classes, was_split = _usable_classes(main, search)
+    if has_large_base and (was_split or has_algebraic_constants(main)):
+        search.gaps.append("the conjugates of a growth rate of degree above 2 were not told apart")
     if prod(c.most - c.least + 1 for c in classes) > MOST_COMBINATIONS:
         search.gaps.append("the recurrence has too many combinations of local types")
         return []
     shapes, progress = list[Shape](), Progress("trying the local types of a recurrence; %d solutions so far")
-    for slope, base, exponents in types:
+    for slope, base, exponents, others in types:
         for growths in _combinations(classes, slope):
             progress(len(shapes))
             # Fuchs's relation: what the products leave of the exponent at infinity is the degree of a
             # rational function.
             drift = sum((g * c.standard[c.standard.degree() - 1] for g, c in zip(growths, classes) if g), QQ.zero())
             degrees = [int(narrow(exponent - drift)) for exponent in exponents if is_integer(exponent - drift)]
+            if not is_rational(drift):  # roots of several quadratics add up to an exponent of higher degree
+                degrees += [root for p in others for root in integer_roots(substituted(p, 1, drift))]
             if degrees:
                 shapes += _solutions_of_type(recurrences, base, list(zip(classes, growths)), max(degrees))
     return shapes
 
 
-def _types_at_infinity(recurrences: list[Recurrence]) -> list[tuple[int, Scalar, list[Scalar]]]:
+class _TypeAtInfinity(NamedTuple):
+    """base^n * n!^slope * n^r, where r is among the ``exponents``, or a root of one of the ``others``."""
+
+    slope: int
+    base: Scalar
+    exponents: list[Scalar]
+    others: list[Polynomial]
+
+
+def _types_at_infinity(recurrences: list[Recurrence]) -> tuple[list[_TypeAtInfinity], bool]:
+    """And whether a base has a degree above 2; then only exponents that all its conjugates share are found."""
     all_edges = [dict(edges(recurrence)) for recurrence in recurrences]
-    types = []
+    types, has_large_base = [], False
     for slope in all_edges[0]:
         if slope.denominator() == 1 and all(slope in other for other in all_edges):
             for irreducible, _ in factor(reduce(gcd, (other[slope] for other in all_edges))):
+                has_large_base = has_large_base or irreducible.degree() > 2
                 # The two roots of a quadratic are written out, so that their exponents may lie in the extension.
                 for minimal in (
                     [polynomial([-z, 1]) for z in roots(irreducible)] if irreducible.degree() == 2 else [irreducible]
                 ):
-                    indicial = exponents_at_infinity(recurrences[0], int(slope), minimal)
-                    exponents = [root for p, _ in factor(indicial) if p.degree() <= 2 for root in roots(p)]
-                    if exponents:
-                        types.append((int(slope), roots(minimal)[0], exponents))
-    return types
+                    factors = [p for p, _ in factor(exponents_at_infinity(recurrences[0], int(slope), minimal))]
+                    if factors:
+                        exponents = [root for p in factors if p.degree() <= 2 for root in roots(p)]
+                        others = [p for p in factors if p.degree() > 2]
+                        types.append(_TypeAtInfinity(int(slope), roots(minimal)[0], exponents, others))
+    return types, has_large_base
 
 
-def _usable_classes(recurrence: Recurrence, search: Search) -> list[SingularClass]:
+def _usable_classes(recurrence: Recurrence, search: Search) -> tuple[list[SingularClass], bool]:
+    """And whether the roots of a quadratic became two classes."""
     classes = singular_classes(recurrence)
     are_many = prod(c.most - c.least + 1 for c in classes) > FEW_COMBINATIONS
+    if any(c.standard.degree() > 1 for c in classes) and has_algebraic_constants(recurrence):
+        search.gaps.append("the singular factors were not split over the field of the recurrence")
     result = []
-    for singular in classes:
-        if are_many or singular.standard.degree() > 1:
-            singular = narrowed_class(recurrence, singular)
+    for wide in classes:
+        singular = narrowed_class(recurrence, wide) if are_many or wide.standard.degree() > 1 else wide
+        if singular != wide:
+            search.likely_bounds.append((recurrence, singular, wide))
         if singular.least < singular.most and singular.standard.degree() > 2:
             search.gaps.append(
                 f"the roots of a singular factor of degree {singular.standard.degree()} were not told apart"
             )
         is_split = singular.least < singular.most and singular.standard.degree() == 2
         result += split_class(singular) if is_split else [singular]
-    return result
+    return result, len(result) > len(classes)
 
 
 def _combinations(classes: list[SingularClass], total: int) -> Iterator[tuple[int, ...]]:
@@ -200,7 +239,7 @@ def _has_no_solution_modulo_prime(
 ) -> bool:
     """Full rank at one point proves it, unless the constants have a relation that the point does not know."""
     polynomials = [*recurrence, polynomial([base]), top, bottom]
-    tower = tower_of(atoms_of(c for p in polynomials if not over_rationals(p) for c in p.list()))
+    tower = tower_of(_atoms(polynomials))
     is_costly = tower.generators or len(recurrence) > SHORT_RECURRENCE
     images = modular_polynomials(polynomials) if is_costly and tower.independent else None
     if images is None:

@@ -123,33 +123,31 @@ def singular_classes(recurrence: list[Polynomial]) -> list[SingularClass]:
     return [SingularClass(p, low, high, -sum(high.values()), sum(low.values())) for p, low, high in found]
 
 
-def narrowed_class(recurrence: list[Polynomial], singular: SingularClass) -> SingularClass:
-    """With the bounds that the valuation growths of the solutions give."""
+def narrowed_class(recurrence: list[Polynomial], singular: SingularClass, proved: bool = False) -> SingularClass:
+    """
+    With the bounds that the valuation growths of the solutions give.
+
+    Unless they are to be ``proved``, one arbitrary solution stands for all; that may make them too narrow.
+    """
     shifts = [*singular.trailing, *singular.leading]
     if max(shifts) - min(shifts) > WIDEST_CLASS:
         return singular
-    steps = range(-max(shifts), -min(shifts) + 1)
+    steps, order, numbers = range(-max(shifts), -min(shifts) + 1), len(recurrence) - 1, Random(0)
     lost, gained = sum(singular.leading.values()), sum(singular.trailing.values())
-    forward = _least_valuation(
-        [[substituted(p, 1, s) for p in recurrence] for s in steps], singular.standard, lost + gained
-    )
-    backward = _least_valuation(
-        [[substituted(p, 1, s) for p in reversed(recurrence)] for s in reversed(steps)],
-        singular.standard,
-        lost + gained,
+    units = [[int(i == j) for i in range(order)] for j in range(order)]
+    vectors = units if proved else [[numbers.getrandbits(64) for _ in range(order)]]
+    rows = [[substituted(p, 1, s) for p in recurrence] for s in steps]
+    forward, backward = (
+        min(_valuation(way, vector, singular.standard, lost + gained) for vector in vectors)
+        for way in (rows, [row[::-1] for row in rows[::-1]])
     )
     return singular._replace(least=forward - lost, most=gained - backward)
 
 
-def _least_valuation(steps: list[list[Polynomial]], prime: Polynomial, precision: int) -> int:
-    """
-    That of the entries of the product of the steps' companion matrices, without their denominators.
-
-    The product is applied to one vector of fixed 64-bit numbers. That gives the same valuation
-    unless the vector lies in a proper subspace, which has a chance of 2^-64.
-    """
-    modulus, numbers = prime ** (precision + 1), Random(0)
-    window = [modulus.parent()(numbers.getrandbits(64)) for _ in steps[0][1:]]
+def _valuation(steps: list[list[Polynomial]], vector: list[int], prime: Polynomial, precision: int) -> int:
+    """That of the vector times the product of the steps' companion matrices, without their denominators."""
+    modulus = prime ** (precision + 1)
+    window = [modulus.parent()(entry) for entry in vector]
     for step in steps:
         *weights, leading = (remainder(p, modulus) for p in step)
         last = remainder(-sum(map(product, weights, window)), modulus)

@@ -7,6 +7,8 @@ import pytest
 from sage.all import QQ, SR, OrePolynomialRing, exp, lcm, prod, var
 
 from sage_fps import FormalPowerSeriesRing, NoClosedFormError, fps
+from sage_fps.solvers.fitting import fitted_form
+from sage_fps.solvers.hypergeometric import Search
 
 x, a, b, index = var("x a b n")
 R = FormalPowerSeriesRing(QQ, "x")
@@ -97,3 +99,17 @@ def test_the_public_solver_returns_a_basis_of_solutions(seed):
         assert any(solution(i) != 0 for i in range(40, 48))
         for i in range(40, 44):
             assert sum(p(i) * QQ(SR(solution(i + j))) for j, p in enumerate(recurrence.coefficients())) == 0
+
+
+def test_a_search_that_cannot_split_a_cubic_is_not_complete():
+    """The coefficients are the sum of (-1)^n * binomial(r, n) over the roots r of a cubic."""
+    series = R.from_differential_equation([2, 1 - x, -3 * (1 - x) ** 2, (1 - x) ** 3], [3, 0, 0])
+    search = Search()
+    assert fitted_form(series._node, search) is None
+    assert not search.complete and "degree 3" in search.gaps[0]
+
+
+def test_exponents_that_are_sums_of_quadratic_roots_are_found():
+    """The four products (1 +- sqrt(2))_n * (1 +- sqrt(3))_n / n!^2 have exponents of degree 4 at infinity."""
+    first, second = (R.from_differential_equation([1 - d, -3 * (1 - x), (1 - x) ** 2], [2, 2]) for d in (2, 3))
+    assert first.hadamard_product(second).has_closed_form()
