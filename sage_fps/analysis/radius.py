@@ -11,7 +11,7 @@ from sage.symbolic.operators import mul_vararg
 
 from ..domains.constants import elementary
 from ..domains.constants.algebraic import to_algebraic_number
-from ..domains.constants.field import Scalar, is_rational, narrow
+from ..domains.constants.field import Scalar, is_integer, is_rational, narrow
 from ..domains.constants.radicals import from_algebraic_number
 from ..domains.constants.signs import PI, has_parameters, known_sign, real_and_imaginary
 from ..domains.constants.symbolic import operator_name, to_constant, to_expression
@@ -26,27 +26,39 @@ from ..series.node import Node
 from ..solvers.routes import closed_form
 
 
+def _is_rising(operand: Any) -> bool:
+    """Whether it is a rational multiple of the index, that is positive, plus a constant."""
+    if not operand.is_polynomial(INDEX) or operand.degree(INDEX) != 1:
+        return False
+    rate = to_constant(operand.derivative(INDEX))
+    return is_rational(rate) and narrow(rate) > 0
+
+
 def _rule_growth(expression: Any) -> tuple[Any, Scalar]:
-    """The power of k!, and the geometric base, with which the rule of a sequence grows."""
+    """The power of k!, and the geometric base, with which a rule grows along the whole of its sequence."""
     name, operands = operator_name(expression), expression.operands()
     if expression.operator() is mul_vararg:
         growths = [_rule_growth(operand) for operand in operands]
         return sum(power for power, _ in growths), sage.prod(base for _, base in growths)
-    if not expression.has(INDEX) or expression.is_polynomial(INDEX) or name in ("harmonic_number", "zeta"):
+    if not expression.has(INDEX) or expression.is_polynomial(INDEX):
         return QQ.zero(), QQ.one()
-    if all(operand.is_polynomial(INDEX) and operand.degree(INDEX) <= 1 for operand in operands):
-        rates = [to_constant(operand.derivative(INDEX)) for operand in operands]
-        if name == "psi" and not any(rates[:-1]):
+    if name in ("zeta", "psi", "harmonic_number"):
+        argument, *orders = operands if name == "harmonic_number" else operands[::-1]
+        if _is_rising(argument) and all(not order.has(INDEX) and order in sage.ZZ for order in orders):
             return QQ.zero(), QQ.one()
-        if name in ("bernoulli", "euler_number"):
+    elif all(operand.is_polynomial(INDEX) and operand.degree(INDEX) <= 1 for operand in operands):
+        rates = [to_constant(operand.derivative(INDEX)) for operand in operands]
+        firsts = [to_constant(operand.subs({INDEX: 0})) for operand in operands]
+        if name in ("bernoulli", "euler_number") and is_integer(rates[0] / 2) and is_integer(firsts[0] / 2):
             return rates[0], (rates[0] * (1 / (2 * PI) if name == "bernoulli" else 2 / PI)) ** int(rates[0])
-        if name == "binomial" and rates[1] == 1 and is_rational(rates[0]):
+        is_fuss = name == "binomial" and rates[1] == 1 and is_rational(rates[0]) and is_integer(firsts[1])
+        if is_fuss and not 0 <= narrow(rates[0]) <= 1:
             return QQ.zero(), sage.prod(
-                elementary.power(abs(r), sign * r) for r, sign in ((rates[0], 1), (rates[0] - 1, -1)) if r
+                elementary.power(abs(r), sign * r) for r, sign in ((rates[0], 1), (rates[0] - 1, -1))
             )
-        if expression.operator() is operator.pow and not rates[0]:
+        if expression.operator() is operator.pow and not rates[0] and to_constant(operands[0]):
             return QQ.zero(), elementary.power(to_constant(operands[0]), rates[1])
-        if expression.operator() is operator.pow and is_rational(rates[1]):
+        if expression.operator() is operator.pow and rates[0] and is_rational(rates[1]):
             return rates[1], elementary.power(rates[0] * elementary.exp(QQ.one()), rates[1])
     raise UndecidedError(f"the growth of {expression.subs({INDEX: SR.var('k')})} is not known")
 
@@ -68,6 +80,8 @@ def _absolute_value(value: Scalar) -> Any:
 
 def _radii(piece: Piece) -> list[Any]:
     term = piece.term
+    if sum(not isinstance(named.sequence, (Harmonic, Polygamma, Rule)) for named in term.factors) > 1:
+        raise UndecidedError("the growth of a product of several named sequences is not known")
     power, base = sum(p.degree() * e for p, e in term.products), term.base
     for named in term.factors:
         more, factor = _rule_growth(named.expression(INDEX)) if isinstance(named.sequence, Rule) else named.growth()
@@ -99,7 +113,8 @@ def radius_of_convergence(node: Node) -> Any:
     # Unlike terms of hypergeometric type are independent. Those with Bernoulli numbers can cancel a pole.
     pairs = [(a, b) for _, a in least for _, b in least if a is not b and a.origin.shape == b.origin.shape]
     if any(
-        _has_named_numbers(a) and (a.step != b.step or (a.origin.exponent - b.origin.exponent) / a.step in sage.ZZ)
+        (_has_named_numbers(a) or (a.term.factors and b.term.factors and a.term.factors != b.term.factors))
+        and (a.step != b.step or (a.origin.exponent - b.origin.exponent) / a.step in sage.ZZ)
         for a, b in pairs
     ):
         raise UndecidedError("several sums have the least radius, and their poles may cancel")

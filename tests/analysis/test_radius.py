@@ -2,8 +2,9 @@
 
 import numerics
 import pytest
+from sage.all import QQ, SR, oo, sage_eval
 
-from sage_fps import fps
+from sage_fps import FormalPowerSeriesRing, FPSError, fps
 
 
 @pytest.mark.parametrize(
@@ -18,3 +19,15 @@ from sage_fps import fps
 )
 def test_radius_of_convergence(text, radius):
     assert (fps(numerics.parse(text)).radius_of_convergence() - numerics.parse(radius)).expand().is_trivial_zero()
+
+
+@pytest.mark.parametrize(
+    ("rule", "radius"),
+    [("zeta(1-2*k)", 0), ("zeta(2*k)", 1), ("harmonic_number(k, -k)", 0), ("zeta(k+1)-1", 2), ("zeta(-2*k)", oo)],
+)
+def test_a_rule_gets_its_radius_or_a_refusal(rule, radius):
+    series = FormalPowerSeriesRing(QQ, "x").from_formula(sage_eval(rule, {"k": SR.var("k")}), SR.var("k"), 1)
+    try:
+        assert series.radius_of_convergence() == radius
+    except FPSError:
+        assert rule != "zeta(2*k)"
