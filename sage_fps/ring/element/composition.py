@@ -7,12 +7,14 @@ from typing import Any
 
 import sage.all as sage
 from sage.all import QQ, SR, ZZ
+from sage.rings.complex_arb import ComplexBall
+from sage.rings.real_arb import RealBall
 
 from ...calculus import branches
 from ...calculus.composition import compose
 from ...calculus.inverse import inverse
 from ...domains.bases import joined_base
-from ...domains.constants.symbolic import to_constant
+from ...domains.constants.symbolic import COMPLEX_FLOATS, REAL_FLOATS, to_constant
 from ...errors import NoSeriesError
 from ...functions.rows import U
 from ...functions.table import BUILT_IN
@@ -22,13 +24,16 @@ from ...series import arithmetic
 from ..expansion import expanded
 from ..series_base import Options, SeriesBase, within_limits
 from .parameters import ParameterMethods
+from .values import ValueMethods
 
 
-class CompositionMethods(ParameterMethods):
+class CompositionMethods(ParameterMethods, ValueMethods):
     @within_limits
     def __call__(self, argument: Any = None, **substitutions: Any) -> Any:
         """
         Return the composition with a series or an expression that tends to the point of this series.
+
+        At a float or a ball, return the sum there; see :meth:`evaluate`.
 
         EXAMPLES::
 
@@ -39,6 +44,10 @@ class CompositionMethods(ParameterMethods):
         """
         if argument is None:
             return self.subs(**substitutions)
+        if isinstance(argument, (RealBall, ComplexBall)):
+            return self.evaluate(argument, argument.parent().precision())
+        if isinstance(argument, REAL_FLOATS + COMPLEX_FLOATS):
+            return self._float_value(argument)
         if not isinstance(argument, SeriesBase):
             is_own = as_expression(argument).has(self._point.variable)
             at = self._point.at if not is_own or self._point.at is not None else self._point.side * sage.oo
@@ -69,7 +78,7 @@ class CompositionMethods(ParameterMethods):
     def _value_at(self, value: Any) -> Any:
         if self._point.at is None or value != to_constant(self._point.at):
             raise ValueError(
-                f"a formal series has no value away from its point {self._point.describe()}; use function()"
+                f"a formal series has no value away from its point {self._point.describe()}; use evaluate() or function()"
             )
         head = self._node.terms(self._node.lower, (self._node.step or 1) / QQ(2))
         if any(m.exponent < 0 or (not m.exponent and m.shape != (0, 0)) for m in head):

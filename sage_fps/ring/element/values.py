@@ -1,0 +1,60 @@
+"""The methods of a series that give its sum."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sage.all as sage
+from sage.rings.complex_arb import ComplexBall
+from sage.rings.real_arb import RealBall
+
+from ...domains.constants.symbolic import to_constant
+from ...reading.arguments import as_expression, as_natural
+from ..series_base import SeriesBase, within_limits
+
+
+class ValueMethods(SeriesBase):
+    @within_limits
+    def evaluate(self, point: Any, prec: Any = 53, path: Any = None) -> Any:
+        """
+        Return a ball that contains the sum of the series at a point.
+
+        INPUT:
+
+        - ``point`` -- a value of the variable: a number, a symbolic constant or a ball
+        - ``prec`` -- the precision in bits
+        - ``path`` -- the corners of a polygon from the expansion point to ``point``, along which a holonomic series
+          is continued; ``[]`` is the straight line. Without it, the point must lie inside the disc of convergence.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(tan(x)).evaluate(1/2).overlaps(RBF(1/2).tan())
+            True
+            sage: fps(log(1 + x)).evaluate(-2, path=[-1 + I]).overlaps(CBF(I*pi))
+            True
+        """
+        from ...analysis.values.summation import Target, value_at
+
+        def target(place: Any) -> Target:
+            if isinstance(place, (RealBall, ComplexBall)):
+                return Target(place, self._point)
+            expression = as_expression(place)
+            if expression.is_infinity() or expression.has(self._point.variable):
+                raise ValueError(f"the point must be a finite number, not {place}")
+            return Target(to_constant(expression), self._point)
+
+        if as_natural(prec, "the precision") < 2:
+            raise ValueError(f"the precision must be at least 2 bits, not {prec}")
+        if path is not None and not isinstance(path, (list, tuple)):
+            raise TypeError(f"the path must be a list of points, not {path!r}")
+        return value_at(self._node, target(point), int(prec), None if path is None else list(map(target, path)))
+
+    def _float_value(self, point: Any) -> Any:
+        """As precise as the float is."""
+        parent = sage.parent(point)
+        precision = parent.precision() if hasattr(parent, "precision") else 53
+        value = self.evaluate(point, precision + 8)
+        value = value.parent().zero() if value.contains_zero() else value
+        result = (sage.RealField if isinstance(value, RealBall) else sage.ComplexField)(precision)(value.mid())
+        return (float if isinstance(value, RealBall) else complex)(result) if parent in (float, complex) else result

@@ -1,0 +1,128 @@
+"""Each ball holds mpmath's value of the function, and is as narrow as was asked."""
+
+import random
+
+import numerics
+import pytest
+from sage.all import CBF, QQ, RBF, SR, ComplexBallField, I, RealField, exp, function, log, oo, pi, tan, var
+
+from sage_fps import FormalPowerSeriesRing, NotHolonomicError, fps, implicit_series, inverse_series, ode_series
+
+x, y, a, n = var("x y a n")
+R = FormalPowerSeriesRing(QQ, "x")
+HALF = QQ((1, 2))
+# A function, and a lower bound on its radius of convergence.
+FUNCTIONS = {
+    "exp(x)*sin(3*x)": 30,
+    "exp(arcsin(x))": 1,
+    "bessel_Y(1, x)": 9,
+    "bessel_K(1/3, x)": 5,
+    "hypergeometric([1/3, 1/5], [2], x)": 1,
+    "1/sqrt(1 - 2*x - 3*x^2)": QQ((1, 3)),
+    "log(x)*arctan(sqrt(2)*x)": QQ((7, 10)),
+    "tan(x)": QQ((3, 2)),
+    "x/(exp(x) - 1)": 6,
+    "exp(exp(x))": 2,
+    "log(cos(x))/sqrt(x)": QQ((3, 2)),
+    "(1 + sin(x))^(1/3)": QQ((3, 2)),
+    "bessel_J(0, sin(x))/cos(x)": 1,
+    "x^pi*log(x)^2*sec(x)": 1,
+    "arcsin(tan(x))": QQ((3, 4)),
+    "lambert_w(x)": QQ((1, 4)),
+    "gamma(x)": HALF,
+    "polylog(3/2, x)": HALF,
+}
+
+
+def reference(expression, point):
+    mp, field = numerics.mp, ComplexBallField(400)
+    with mp.workdps(numerics.DIGITS):
+        value = mp.mpc(numerics.value(SR(expression), {"x": numerics.value(SR(point), {})}))
+        ball = field(*(RealField(400)(mp.nstr(part, 130)) for part in (value.real, value.imag)))
+    return ball.add_error(ball.above_abs() >> 380)
+
+
+def holds(ball, expression, point, precision):
+    exact = reference(expression, point)
+    return exact.parent()(ball).overlaps(exact) and ball.accuracy() >= precision
+
+
+@pytest.mark.parametrize("text", FUNCTIONS)
+def test_balls_hold_the_value_at_random_points(text):
+    numbers, f = random.Random(text), numerics.parse(text)
+    series = fps(f, x)
+    for unit in (1, (3 + 4 * I) / 5 * I ** numbers.randrange(4)):
+        point, precision = FUNCTIONS[text] * unit * QQ((numbers.randint(5, 85), 100)), numbers.choice([20, 53, 100])
+        assert holds(series.evaluate(point, precision), f, point, precision)
+
+
+@pytest.mark.parametrize(
+    "text", ["exp(x)", "log(1 + x)", "x^(1/3)*exp(arcsin(x))", "pi/sqrt(1 - x - x^2) + airy_ai(x)"]
+)
+def test_binary_splitting_agrees_with_the_function_and_with_plain_summation(text):
+    f = numerics.parse(text)
+    value = fps(f, x).evaluate(QQ((2, 7)), 1500)
+    assert holds(value, f, QQ((2, 7)), 1500)
+    assert value.overlaps(value.parent()(fps(f, x).evaluate(value.parent()(QQ((2, 7))), 1500)))
+
+
+def test_a_ball_at_a_low_precision_holds_what_the_tail_adds():
+    value = fps(1 / (1 - x) ** 20).evaluate(QQ((3, 4)), 4)
+    assert value.contains_exact(4**20)
+
+
+def test_series_that_equations_define():
+    unknown = function("Y")(x)
+    assert holds(ode_series(unknown.diff(x) == 1 + unknown**2, unknown, [0, 0]).evaluate(1), tan(x), 1, 53)
+    assert holds(inverse_series(tan(x) + 0 * x).evaluate(HALF), x.arctan(), HALF, 53)
+    root = implicit_series(y + y.sin() - x, x, y).evaluate(HALF)
+    assert (root + root.sin() - HALF).contains_zero() and root.accuracy() >= 53
+
+
+def test_derivatives_and_sections():
+    assert holds(fps(tan(x)).derivative(2).evaluate(1), tan(x).diff(2), 1, 53)
+    f = 1 / (2 - exp(x))
+    assert holds(fps(f).odd_part().evaluate(HALF), (f - f.subs(x=-x)) / 2, HALF, 53)
+
+
+def test_other_expansion_points():
+    assert holds(fps(x.arctan(), x, oo).evaluate(3), x.arctan(), 3, 53)
+    assert holds(fps(x.arctan(), x, -oo).evaluate(-HALF, path=[-2]), x.arctan(), -HALF, 53)
+    assert holds(fps(log(x), x, 1).evaluate(HALF), log(x), HALF, 53)
+    assert holds(fps(log(x) * tan(x), x, dir="-").evaluate(-HALF), log(x) * tan(x), -HALF, 53)
+
+
+def test_cancellation_is_made_up_for():
+    assert holds(fps(exp(x)).evaluate(-200), exp(x), -200, 53)
+    assert fps(x.sin()).evaluate(pi).contains_zero()
+
+
+def test_paths_choose_the_branch():
+    f = fps(log(1 + x))
+    assert f.evaluate(-2, path=[-1 + I]).overlaps(CBF(I * pi))
+    assert f.evaluate(-2, path=[-1 - I]).overlaps(CBF(-I * pi))
+    assert f.evaluate(0, path=[-1 + I, -2, -1 - I]).overlaps(CBF(2 * I * pi))
+    assert CBF(fps(x.sqrt()).evaluate(4, path=[I, -1, -I])).overlaps(CBF(-2))
+
+
+def test_floats_and_balls_as_arguments():
+    f = fps(tan(x))
+    assert abs(f(0.5) - tan(0.5)) < 1e-15 and type(f(0.5)) is float
+    assert abs(f(RealField(200)(HALF)) - RealField(200)(HALF).tan()) < 2**-198
+    assert f(RBF(HALF).add_error(1e-5)).contains_exact(RBF(HALF + QQ((9, 10**6))).tan())
+
+
+def test_refusals_name_their_cause():
+    for f, point in ((log(1 + x), 3), (tan(x), 2), (1 / (1 - x), 1)):
+        with pytest.raises(ValueError, match="radius"):
+            fps(f).evaluate(point)
+    with pytest.raises(ValueError, match="is 0"):
+        R.from_formula(n.factorial(), n).evaluate(QQ((1, 100)))
+    with pytest.raises(ValueError, match="singular point"):
+        fps(log(1 + x)).evaluate(-2, path=[])
+    with pytest.raises(NotHolonomicError):
+        fps(tan(x)).evaluate(2, path=[I])
+    with pytest.raises(ValueError, match="subs"):
+        fps(exp(a * x), x).evaluate(1)
+    with pytest.raises(ValueError, match="no finite value"):
+        fps(exp(x) / x).evaluate(0)
