@@ -207,7 +207,7 @@ class Disc:
 
     @_enclosed.register
     def _solution(self, node: Solution) -> Parts:
-        stride, parts = int(node.operator.step / self.step), []
+        stride, parts = int(node.operator.step / self.step), list[tuple[Shape, Bounded]]()
         equation = Equation.of(node.operator, self.field, self.unit**stride)
         for start in starts(node):
             origin, terms = start.in_balls(self.field)
@@ -291,7 +291,11 @@ class Disc:
         if not reach.is_finite():
             raise NoBoundYet
         disc = Disc(outer, reach ** (1 / step), self.length, self.field, self.depth + 1)
-        inner, stride, parts = base.scaled(disc.radius**-step), max(1, int(step / disc.step)), []
+        inner, stride, parts = (
+            base.scaled(disc.radius**-step),
+            max(1, int(step / disc.step)),
+            list[tuple[Shape, Bounded]](),
+        )
         for shape, part in disc.parts.items():
             thinned = Bounded(self.ring(part.head.list()[::stride]), -(-part.length // stride), part.tail)
             front = self._moved(self._of(node.fronts[shape]), node.fronts[shape].lower, node.lower)

@@ -127,7 +127,7 @@ class Equation:
         return [top * gain ** (self.order - k) for k in range(self.order + 1)]
 
     def extend_until_negligible(self, origin: Any, terms: list[Term]) -> list[Any]:
-        """The tails, once they are below the rounding of the largest term or of the last ones."""
+        """The tails, once they are below the rounding of the largest term."""
         largest, done, radius = ZERO, 0, RBF(self.radius)
         while True:
             self.extend(origin, terms, len(terms) + 12 + len(terms) // 8)
@@ -139,8 +139,9 @@ class Equation:
                 tails = self.tails(origin, terms, len(terms))
             except NoBoundYet:
                 continue
-            rounding = (largest >> self.field.precision()).max(*(RBF(c.rad()) * weight for c, weight in sizes))
-            if not tails[-1] > rounding * 2**8:
+            # Rounding errors can grow from term to term; once they swamp the terms, further ones gain nothing.
+            is_swamped = all(c.contains_zero() for term in terms[-len(self.polynomials) :] for c in term)
+            if is_swamped or not tails[-1] > largest >> (self.field.precision() - 8):
                 return tails
 
     def values(self, origin: Any, terms: list[Term], t: Any, logarithm: Any, count: int) -> list[Any]:

@@ -11,7 +11,7 @@ from ...errors import UndecidedError
 from .bounded import NoBoundYet, size
 
 GUARD_BITS = 40
-MOST_ATTEMPTS = 9
+MOST_ATTEMPTS = 8
 ZERO_BITS = 1100  # a ball about 0 that is narrower than every float by the precision is taken as it is
 
 
@@ -37,7 +37,7 @@ def to_precision(compute: Callable[[Any], list[Any]], precision: int, is_exact: 
         if not is_exact and last_width is not None and 2 * width > last_width:
             break
         last_width = width
-        extra += int((width / least).log2()) + precision + GUARD_BITS if least else max(2 * extra, precision)
+        extra += 2 * (int((width / least).log2()) + precision) + GUARD_BITS if least else max(2 * extra, precision)
     if best is None:
         raise UndecidedError("found no bound on the tail of the series at this point")
     return best

@@ -42,7 +42,8 @@ from .splitting import can_split, sum_by_splitting
 
 MODEST_ORDER = 8
 HIGH_PRECISION = 1000  # from here on, binary splitting pays
-FAST_CONVERGENCE = 0.8  # nearer to a singular point than this, several short steps beat one sum
+# Past these parts of the way to a singular point, several short steps beat one sum, in balls and by splitting.
+DIRECT_RATIO, SPLIT_RATIO = 0.4, 0.99
 FIRST_LENGTH = 48
 UNIT_OF_WORK = 20  # terms times words
 
@@ -170,12 +171,12 @@ class _Sum:
 
     def _by_equation(self, series: Solution, ratio: float, t: Any, logarithm: Any) -> Any:
         field = t.parent()
-        if ratio > FAST_CONVERGENCE:
-            return _Continued(series, [self.target]).value(field)
-        if field.precision() >= HIGH_PRECISION and self.target.is_exact() and can_split(series):
+        if field.precision() >= HIGH_PRECISION and self.target.is_exact() and ratio < SPLIT_RATIO and can_split(series):
             s = elementary.power(self.target.exact_local(), series.operator.step)
             if is_rational(s) and field(s).overlaps(power(t, logarithm, series.operator.step)):
                 return sum_by_splitting(series, s, t, logarithm)
+        if ratio > DIRECT_RATIO:
+            return _Continued(series, [self.target]).value(field)
         return solution_values(series, t, logarithm)[0]
 
     @cached_property
