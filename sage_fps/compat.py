@@ -63,3 +63,8 @@ def cos_and_sin_series(p: Any, count: int) -> tuple[Any, Any]:
 
 def set_show_options(picture: Any, options: dict[str, Any]) -> None:
     picture._set_extra_kwds(options)
+
+
+def zeta_series_at_one(field: Any, count: int) -> Any:
+    """The Taylor polynomial of zeta(s) - 1/(s - 1) at 1, over a field of complex balls."""
+    return (1 + field["t"].gen())._zeta_series(count, deflate=True)

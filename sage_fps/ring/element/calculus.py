@@ -14,7 +14,7 @@ from ...reading.arguments import as_exponent, as_expression, as_rational
 from ...series import arithmetic
 from ...series.analytic import Hadamard, Section
 from ...series.node import Node
-from ..series_base import SeriesBase, within_limits
+from ..series_base import SeriesBase, making
 
 
 class CalculusMethods(SeriesBase):
@@ -22,7 +22,7 @@ class CalculusMethods(SeriesBase):
         if variable is not None and variable is not self.parent().gen() and str(variable) != str(self._point.variable):
             raise ValueError(f"the series is in {self._point.variable}, not in {variable}")
 
-    @within_limits
+    @making
     def derivative(self, *arguments: Any) -> Any:
         """
         Return the derivative by the variable; the arguments are those of Sage's ``diff``.
@@ -43,7 +43,7 @@ class CalculusMethods(SeriesBase):
 
     diff = differentiate = derivative
 
-    @within_limits
+    @making
     def integral(self, variable: Any = None, *, constant: Any = 0) -> Any:
         """
         Return the antiderivative whose constant term is ``constant``.
@@ -60,7 +60,7 @@ class CalculusMethods(SeriesBase):
 
     integrate = integral
 
-    @within_limits
+    @making
     def shift(self, exponent: Any) -> Any:
         """
         Return the series times `t^e`; ``<<`` and ``>>`` do the same.
@@ -80,7 +80,7 @@ class CalculusMethods(SeriesBase):
     def __rshift__(self, exponent: Any) -> Any:
         return self.shift(-exponent)
 
-    @within_limits
+    @making
     def hadamard_product(self, other: Any) -> Any:
         """
         Return the series whose coefficients are the products of those of the two.
@@ -99,7 +99,7 @@ class CalculusMethods(SeriesBase):
             node = arithmetic.subtract(node, arithmetic.scale(Section(node, QQ(2), QQ.one()), QQ(2)))
         return first._like(node, second)
 
-    @within_limits
+    @making
     def section(self, modulus: Any, residue: Any = 0) -> Any:
         """
         Return the terms whose exponents are congruent to ``residue``.

@@ -22,13 +22,13 @@ from ...reading.arguments import as_expression
 from ...reading.expressions import Reader, Unexpandable
 from ...series import arithmetic
 from ..expansion import expanded
-from ..series_base import Options, SeriesBase, within_limits
+from ..series_base import Options, SeriesBase, making
 from .parameters import ParameterMethods
 from .values import ValueMethods
 
 
 class CompositionMethods(ParameterMethods, ValueMethods):
-    @within_limits
+    @making
     def __call__(self, argument: Any = None, **substitutions: Any) -> Any:
         """
         Return the composition with a series or an expression that tends to the point of this series.
@@ -85,7 +85,7 @@ class CompositionMethods(ParameterMethods, ValueMethods):
             raise ValueError(f"the series has no finite value at {self._point.describe()}")
         return self[0]
 
-    @within_limits
+    @making
     def revert(self) -> Any:
         """
         Return the compositional inverse of a series at 0 that tends to 0.
@@ -106,7 +106,7 @@ class CompositionMethods(ParameterMethods, ValueMethods):
 
     compositional_inverse = reverse = revert
 
-    @within_limits
+    @making
     def apply(self, function: Callable[[Any], Any]) -> Any:
         """
         Return a function of the series, for any function of a symbolic argument that ``fps`` can expand.
