@@ -84,7 +84,7 @@ class _Steps:
         return high * low, above * below
 
     def blocks_to_gain(self, start: int, bits: float) -> int:
-        """An estimate of how many make the terms smaller by so many bits, from the roots of the recurrence at each n."""
+        """About how many make the terms smaller by so many bits, by the roots of the recurrence at each n."""
         blocks = 0
         while bits > 0:
             stride = 1 + (start // BLOCK + blocks) // 8

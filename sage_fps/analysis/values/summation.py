@@ -86,11 +86,8 @@ def value_at(node: Node, target: Target, precision: int, path: list[Target] | No
         raise ValueError("0 lies outside the region where a series at infinity converges")
     if is_zero(node):
         return RealBallField(precision).zero()
-    if path is not None:
-        method = _Continued(node, [*path, target]).value
-    else:
-        method = _Sum(node, target).value
-    (value,) = to_precision(lambda field: [method(field)], precision, target.is_exact())
+    method = _Sum(node, target) if path is None else _Continued(node, [*path, target])
+    (value,) = to_precision(lambda field: [method.value(field)], precision, target.is_exact())
     is_plainly_real = path is None and node.is_plainly_real() and _powers_are_real(node, target)
     if is_plainly_real or value.imag().is_zero():
         return RealBallField(precision)(value.real())

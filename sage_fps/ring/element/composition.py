@@ -78,7 +78,7 @@ class CompositionMethods(ParameterMethods, ValueMethods):
     def _value_at(self, value: Any) -> Any:
         if self._point.at is None or value != to_constant(self._point.at):
             raise ValueError(
-                f"a formal series has no value away from its point {self._point.describe()}; use evaluate() or function()"
+                f"a formal series has no exact value away from {self._point.describe()}; use evaluate() or function()"
             )
         head = self._node.terms(self._node.lower, (self._node.step or 1) / QQ(2))
         if any(m.exponent < 0 or (not m.exponent and m.shape != (0, 0)) for m in head):
