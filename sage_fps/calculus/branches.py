@@ -17,11 +17,12 @@ from ..domains.constants.signs import (
     known_sign,
     real_sign,
 )
+from ..domains.constants.zero_test import simplified
 from ..errors import NoSeriesError, NotHolonomicError, UndecidedError
 from ..holonomic.proof import is_zero, leading_terms
 from ..holonomic.translation import initial_values, operator_of
 from ..operators.operator import Monomial, Terms
-from ..series.analytic import Exponential, UnitPower, Wave
+from ..series.analytic import Component, Exponential, UnitPower, Wave
 from ..series.arithmetic import (
     CONSTANT_TERM,
     Finite,
@@ -38,6 +39,7 @@ from ..series.arithmetic import (
     subtract,
 )
 from ..series.node import Node
+from .exponents import largest_terms, terms_up_to
 
 # So many terms are searched for a logarithm that rules a series out, or for an imaginary part that picks a branch.
 SEARCHED_TERMS = 24
@@ -47,6 +49,10 @@ class Obstacle(NoSeriesError):
     """The reason why there is no series; whoever knows the expression adds it to the message."""
 
 
+class UnknownOrder(Obstacle, UndecidedError):
+    """The parameters decide whether a term tends to zero."""
+
+
 class EssentialSingularity(Obstacle):
     def __init__(self, is_flat: bool) -> None:
         super().__init__("it has an essential singularity there")
@@ -54,7 +60,7 @@ class EssentialSingularity(Obstacle):
 
 
 def _require_one_shape(node: Node, first: Monomial) -> None:
-    """If a different shape comes later than we look, the expansion raises the error when it gets there."""
+    """If a logarithm comes later than we look, the expansion raises the error when it gets there."""
     if len(node.shapes) == 1 and not first.log:
         return
     step = node.step or 1
@@ -66,6 +72,9 @@ def _require_one_shape(node: Node, first: Monomial) -> None:
             raise Obstacle("it would need negative, fractional or unbounded powers of a logarithm")
         if any(m.twist != first.twist for m in seen):
             raise Obstacle("it would need infinitely many symbolic exponents")
+    # A term with another twist may be the largest, however late it is listed.
+    if not all(is_zero(Component(node, shape)) for shape in node.shapes if shape[0] != first.twist):
+        raise Obstacle("it would need infinitely many symbolic exponents")
 
 
 def leading(node: Node) -> tuple[Monomial, Scalar]:
@@ -90,18 +99,22 @@ def winding(node: Node) -> int:
     return -1 if imaginary_side(node) < 0 and real_sign(coefficient) < 0 else 0
 
 
+def _first_imaginary_sign(terms: Terms) -> int:
+    first = next((m for m in sorted(terms, key=lambda m: (m.exponent, -m.log)) if not is_real(terms[m])), None)
+    return 0 if first is None else imaginary_sign(terms[first]) * (-1) ** first.log
+
+
 def imaginary_side(node: Node) -> int:
-    """The sign of the imaginary part of a series without logarithms, for small t."""
+    """The sign of the imaginary part of a series, for small t."""
     if node.is_plainly_real():
         return 0
+    if len(node.twists()) > 1 or not all(map(is_plainly_real, node.twists())):
+        raise UndecidedError("cannot decide on which side of a branch cut a series with such exponents lies")
     for count in (4, SEARCHED_TERMS):
-        terms = node.terms(node.lower, node.lower + count * (node.step or 1))
-        for m in sorted(terms, key=lambda m: m.exponent):
-            if not is_real(terms[m]):
-                return imaginary_sign(terms[m])
+        if side := _first_imaginary_sign(node.terms(node.lower, node.lower + count * (node.step or 1))):
+            return side
     if isinstance(node, Finite):
-        later = sorted((m for m, c in node.monomials.items() if not is_real(c)), key=lambda m: m.exponent)
-        return imaginary_sign(node.monomials[later[0]]) if later else 0
+        return _first_imaginary_sign(node.monomials)
     try:
         operator = operator_of(node)
         constants = [*initial_values(node, operator).values(), *(c for p in operator.polynomials for c in p.list())]
@@ -194,12 +207,17 @@ class Approach(NamedTuple):
 
 
 def approach(node: Node) -> Approach:
-    head = node.terms(node.lower, node.step / 2 if node.step else QQ.one()) if node.lower <= 0 else {}
-    head = {m: c for m, c in head.items() if m.exponent <= 0}
+    try:
+        head = terms_up_to(node, QQ.zero())
+    except UndecidedError as error:
+        if not any(node.twists()):
+            raise
+        raise UnknownOrder(str(error)) from None
     if any(m.twist for m in head):
         raise Obstacle("it would need infinitely many symbolic exponents")
     small = subtract(node, Finite(head)) if head else node
-    return Approach(head, None if is_zero(small) else small)
+    # Callers look for poles and jumps, so a limit that is rational must be written so.
+    return Approach({m: simplified(c) for m, c in head.items()}, None if is_zero(small) else small)
 
 
 def start_of(small: Node) -> Any:
@@ -250,12 +268,16 @@ def hyperbolic(node: Node, is_sine: bool) -> Node:
 
 def real_side(node: Node) -> int:
     """The sign of a real series for small t."""
-    terms = leading_terms(node)
+    terms = largest_terms(node)
     if not terms:
         return 0
-    if len(node.twists()) > 1:
-        raise UndecidedError("cannot decide the sign of a series with several symbolic exponents")
-    if not node.is_plainly_real() and (not node.is_plain() or imaginary_side(node)):
-        raise UndecidedError("abs, sign, floor, min and max are only expanded for real arguments")
+    if not all(map(is_plainly_real, node.twists())) or imaginary_side(node):
+        raise UndecidedError("signs, floors, minima, maxima and cases are only expanded for real arguments")
     dominant = max(terms, key=lambda m: m.log)
     return real_sign(terms[dominant]) * (-1) ** ZZ(dominant.log)
+
+
+def limit(node: Node) -> Scalar | None:
+    """``None`` if the series is unbounded or oscillates."""
+    head = terms_up_to(node, QQ.zero())
+    return Approach({m: simplified(c) for m, c in head.items()}, None).limit()

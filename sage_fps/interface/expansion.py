@@ -7,6 +7,7 @@ from typing import Any
 import sage.all as sage
 from sage.all import QQ, SR, ZZ
 
+from ..calculus.exponents import terms_up_to
 from ..calculus.terms import terms
 from ..equations.linear import DifferentialEquation, Recurrence
 from ..errors import LimitExceededError, NoSeriesError, NotHolonomicError
@@ -17,6 +18,7 @@ from ..ring.element import FormalPowerSeries
 from ..ring.expansion import expanded
 from ..ring.expansion_point import Place
 from ..ring.series_base import Options
+from ..series.point import source_of
 from ..solvers.routes import METHODS
 
 
@@ -36,7 +38,8 @@ def fps(
 
     INPUT:
 
-    - ``f`` -- a symbolic expression, polynomial, rational function, number, SymPy expression or string
+    - ``f`` -- a symbolic expression, polynomial, rational function, number, SymPy expression or string; or a
+      series, whose function is expanded anew if the point is another
     - ``x`` -- the variable; it can be left out if ``f`` has only one
     - ``at`` -- the point: a number, a symbolic constant, ``oo``, ``-oo``, or an equation such as ``x == 1``
     - ``dir`` -- ``'+'`` or ``'-'``, the side from which a finite point is approached
@@ -85,9 +88,11 @@ def _rewrapped(f: FormalPowerSeries, x: Any, at: Any, direction: str, options: O
         and str(point.variable) == str(f._point.variable)
     )
     if not is_default and Place(point) != f.parent()._place:
-        raise ValueError(
-            f"this is already a series in {f._point.variable} at {f._point.describe()}; expand its function() instead"
-        )
+        if str(point.variable) != str(f._point.variable):
+            raise ValueError(f"this is already a series in {f._point.variable}; expand its function() instead")
+        function = source_of(f._node, f._point.variable)
+        options = options._replace(guessed=f._options.guessed)
+        return expanded(f.function() if function is None else function, f._point.variable, at, direction, options)
     limits = f._options.limits if options.limits == DEFAULT_LIMITS else options.limits
     return type(f)(f.parent(), f._node, options._replace(guessed=f._options.guessed, limits=limits))
 
@@ -170,9 +175,9 @@ def taylor_polynomial(f: Any, x: Any, x0: Any, n: Any) -> Any:
     with enforced(f._options.limits if isinstance(f, FormalPowerSeries) else DEFAULT_LIMITS):
         if not isinstance(f, FormalPowerSeries):
             node = read(f, point, flat=True)
-        found = {
-            m: c for m, c in terms(node, node.lower, order + (node.step or 1) / QQ(2)).items() if m.exponent <= order
-        }
+        is_plain = not any(node.twists())
+        found = terms(node, node.lower, order + (node.step or 1) / QQ(2)) if is_plain else terms_up_to(node, QQ(order))
+        found = {m: c for m, c in found.items() if m.twist or m.exponent <= order}
     for m, c in found.items():
         if m.shape != (0, 0) or m.exponent not in ZZ or m.exponent < 0:
             term = finite_expression({m: c}, point)

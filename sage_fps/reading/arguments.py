@@ -16,7 +16,9 @@ from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import RingElement
 
 from ..calculus import branches
-from ..domains.constants.field import Scalar, is_rational, narrow
+from ..domains.constants import elementary
+from ..domains.constants.binders import binds, carried_out, is_free, mapped
+from ..domains.constants.field import Scalar, is_integer, is_rational, narrow
 from ..domains.constants.symbolic import has_float, to_constant, to_expression
 from ..errors import NoSeriesError
 from ..operators.operator import Monomial
@@ -41,13 +43,40 @@ def subexpressions(expression: Any) -> Any:
 
 
 def as_expression(value: Any) -> Any:
-    """A symbolic expression; callable ones lose their arguments."""
+    """A symbolic expression with exact numbers and with its finite sums written out."""
+    expression = _converted(value)
+    parts = list(subexpressions(expression))
+    if any(part.is_numeric() and has_float(part) for part in parts):
+        expression = _exact(expression)
+    return carried_out(expression) if any(map(binds, parts)) else expression
+
+
+def _exact(expression: Any) -> Any:
+    """Calls are held, since Sage rewrites some at exact parameters in a form that leaves the principal branch."""
+    if expression.is_numeric():
+        return to_expression(to_constant(expression)) if has_float(expression) else expression
+    return mapped(expression, _exact, hold=True)
+
+
+def _is_series(value: Any) -> bool:
+    """Whether it is an element of our ring, which lies above this layer."""
+    return isinstance(getattr(value, "_node", None), Node)
+
+
+def _converted(value: Any) -> Any:
+    """Callable expressions lose their arguments."""
     if isinstance(value, str):
         return parsed(value)
     if isinstance(value, sage.Expression):
         return value if value.parent() is SR else SR(value)
-    if hasattr(value, "_sage_") and type(value).__module__.startswith("sympy"):
-        return SR(value._sage_())
+    if _is_series(value):
+        if isinstance(value._node, Finite):
+            return sum((value._point.term(to_expression(c), m) for m, c in value._node.monomials.items()), SR.zero())
+        return value.function()
+    if any(base.__module__.startswith("sympy.") for base in type(value).__mro__):
+        from .from_sympy import converted
+
+        return converted(value)
     if isinstance(value, InfinityElement) or (isinstance(value, float) and abs(value) == float("inf")):
         return SR(value if isinstance(value, InfinityElement) else sage.oo if value > 0 else -sage.oo)
     if type(value).__module__ == "numpy" and value.shape == ():
@@ -65,7 +94,8 @@ def as_expression(value: Any) -> Any:
 
 def as_variable(value: Any) -> Any:
     symbol = SR.symbol(value) if isinstance(value, str) and value.isidentifier() else None
-    if symbol is None and (isinstance(value, RingElement) or hasattr(value, "_sage_")):
+    is_infinite = _is_series(value) and not isinstance(value._node, Finite)
+    if symbol is None and not is_infinite and (isinstance(value, RingElement) or hasattr(value, "_sage_")):
         symbol = as_expression(value)
     if symbol is None or not symbol.is_symbol():
         raise TypeError(f"the variable must be a symbol, not {value!r}")
@@ -75,16 +105,14 @@ def as_variable(value: Any) -> Any:
 def free_variables(expression: Any) -> list[Any]:
     """Without those that an integral, a sum or a product binds."""
     variables = expression.variables()
-    if len(variables) < 2:
-        return list(variables)
-    bound = set()
-    for part in subexpressions(expression):
-        name = part.operator().name() if hasattr(part.operator(), "name") else None
-        if name in ("integrate", "sum", "product", "finite_product", "root_sum") and len(part.operands()) > 2:
-            _, index, *rest = part.operands()
-            if name == "root_sum" or not any(end.has(index) for end in rest):
-                bound.add(str(index))
-    return [v for v in variables if str(v) not in bound]
+    return [v for v in variables if is_free(v, expression)] if len(variables) > 1 else list(variables)
+
+
+def holds_variable(value: Any, variable: Any) -> bool:
+    try:
+        return is_free(variable, as_expression(value))
+    except (TypeError, ValueError):
+        return False
 
 
 def univariate_name(value: Any) -> str | None:
@@ -124,8 +152,6 @@ def as_point(variable: Any, at: Any, direction: Any = "+") -> Point:
         return Point(variable, None, 1 if at.is_positive_infinity() else -1)
     if at.has(variable):
         raise ValueError(f"the point {at} depends on the variable {variable}")
-    if has_float(at):
-        at = to_expression(to_constant(at))
     return Point(variable, at, SIDES[direction])
 
 
@@ -172,6 +198,18 @@ def as_exponent(value: Any) -> Scalar:
         return to_constant(as_expression(value))
     except (TypeError, ValueError):
         raise TypeError(f"an exponent must be a number, not {value!r}") from None
+
+
+def as_monomial(base: Any, power: Any, point: Point) -> tuple[Monomial, Scalar]:
+    """The monomial in t and the constant whose product is base^power."""
+    node = read(base, point)
+    if isinstance(node, Finite) and len(node.monomials) == 1:
+        ((term, value),), count = node.monomials.items(), as_exponent(power)
+        if not term.log or (is_integer(count) and narrow(count) >= 0):
+            logarithms = term.log * int(narrow(count)) if term.log else 0
+            return Monomial.of(term.total * count, logarithms), elementary.power(value, count)
+    local = point.power(QQ.one(), True)
+    raise ValueError(f"the series is in powers of {local} and of its logarithm, and {base} is none of them")
 
 
 def as_rational(value: Any, role: str) -> Any:

@@ -6,22 +6,26 @@ from itertools import count
 from typing import Any
 
 import sage.all as sage
-from sage.all import QQ, ZZ, Rational, oo
+from sage.all import QQ, SR, ZZ, Rational, oo
 from sage.misc.lazy_list import lazy_list
 
 from ...calculus import terms as routes
+from ...calculus.exponents import compare, first_terms, largest_terms, numerical_part
 from ...domains.bases import in_base
-from ...domains.constants.field import Scalar, is_rational, narrow
-from ...domains.constants.signs import floor_of_real_part, has_parameters, known_sign, real_sign
-from ...domains.constants.symbolic import to_expression
+from ...domains.constants.binders import replaced
+from ...domains.constants.field import Scalar, is_rational, narrow, rational_gcd
+from ...domains.constants.signs import floor_of_real_part
+from ...domains.constants.symbolic import constant_at, to_expression
+from ...domains.constants.symbols import bound_symbol
 from ...errors import UndecidedError
+from ...formulas.symbolic_functions import on_progression
 from ...holonomic.proof import leading_terms
 from ...limits import check_limit
 from ...operators.operator import Monomial, Terms
 from ...printing.display import finite_expression
-from ...reading.arguments import as_exponent, as_natural, as_rational
-from ...series.analytic import Component
+from ...reading.arguments import as_exponent, as_monomial, as_natural, as_rational, holds_variable, subexpressions
 from ...series.arithmetic import Finite
+from ...series.twists import on_twists
 from ...solvers.routes import closed_form
 from ..series_base import SeriesBase, within_limits
 
@@ -32,15 +36,38 @@ def _shown(exponent: Scalar) -> Any:
     return ZZ(narrow(exponent)) if narrow(exponent) in ZZ else narrow(exponent)
 
 
+def _is_rational_in(expression: Any, symbols: list[Any]) -> bool:
+    leaves = [part for part in subexpressions(expression) if part.operator() is None]
+    return all(leaf.pyobject() in QQ if leaf.is_numeric() else any(map(leaf.has, symbols)) for leaf in leaves)
+
+
+def _is_natural(expression: Any) -> bool:
+    """Whether it is a natural number wherever its symbols are."""
+    numbers = [part.pyobject() for part in subexpressions(expression) if part.is_numeric()]
+    return all(number in ZZ and number >= 0 for number in numbers) and all(
+        map(expression.is_polynomial, expression.variables())
+    )
+
+
+def _vanishes_below(term: Any, n: Any, valuation: Any) -> bool:
+    """Whether a general term, which holds from the valuation on, also holds at the natural numbers before."""
+    try:
+        return valuation < 50 and not any(constant_at(term, {n: SR(i)}) for i in range(valuation.ceil()))
+    except (ArithmeticError, ValueError, RuntimeError):
+        return False
+
+
 class TermMethods(SeriesBase):
     def _in_base(self, monomial: Monomial, value: Scalar) -> Any:
         return in_base(value if self._point.sign(monomial) > 0 else -value, self.base_ring())
 
     @within_limits
-    def coefficient(self, exponent: Any, log: Any = 0) -> Any:
+    def coefficient(self, exponent: Any, power: Any = None, *, log: Any = 0) -> Any:
         """
         Return the coefficient of `t^e \\log(t)^j`, where `t` is the local variable.
 
+        The arguments are the exponent `e`, with `j` as ``log``; or, as for a symbolic expression, a monomial,
+        or a monomial and its power. A symbolic exponent gives the general term.
         A far coefficient of a holonomic series does not compute the ones before it.
 
         EXAMPLES::
@@ -49,9 +76,53 @@ class TermMethods(SeriesBase):
             sage: f = fps(arcsech(x))
             sage: f.coefficient(0, log=1), f.coefficient(0), f.coefficient(2)
             (-1, log(2), -1/4)
+            sage: f.coefficient(x, 2), f.coefficient(x^2), fps(log(x), at=1).coefficient(x - 1, 3)
+            (-1/4, -1/4, 1/3)
+            sage: fps(exp(x)).coefficient(var('n')).subs(n=4)
+            1/24
         """
-        monomial = Monomial.of(as_exponent(exponent), as_natural(log, "the power of the logarithm"))
-        return self._in_base(monomial, routes.coefficient(self._node, monomial))
+        if power is not None and not self._holds_variable(exponent):
+            log, power = power, None
+        log, unit = as_natural(log, "the power of the logarithm"), None
+        if self._holds_variable(exponent):
+            monomial, unit = as_monomial(exponent, 1 if power is None else power, self._point)
+            monomial = monomial._replace(log=monomial.log + log)
+        else:
+            monomial = Monomial.of(as_exponent(exponent), log)
+        if monomial.twist:
+            monomial = on_twists(monomial, self._node.twists())
+            if indices := self._indices_in(monomial.twist):
+                return self._symbolic_coefficient(monomial, indices, unit)
+        value = routes.coefficient(self._node, monomial)
+        if unit is None:
+            return self._in_base(monomial, value)
+        return in_base(narrow(value / unit), self.base_ring()) if is_rational(unit) else to_expression(value / unit)
+
+    def _holds_variable(self, key: Any) -> bool:
+        return not isinstance(key, (int, sage.Integer, Rational)) and holds_variable(key, self._point.variable)
+
+    def _indices_in(self, twist: Scalar) -> list[Any]:
+        """Its symbols that occur in no exponent of the series. Such a symbol is not generic: it may be whole."""
+        own = {str(v) for other in self._node.twists() for v in to_expression(other).variables()}
+        return [v for v in to_expression(twist).variables() if str(v) not in own]
+
+    def _symbolic_coefficient(self, monomial: Monomial, indices: list[Any], unit: Scalar | None) -> Any:
+        exponent, twists = to_expression(monomial.total), self._node.twists()
+        # What remains beside a twist must be rational wherever the indices are.
+        rests = [(twist, to_expression(narrow(monomial.total - twist))) for twist in twists]
+        rests = [(twist, rest) for twist, rest in rests if _is_rational_in(rest, indices)]
+        if not rests or (unit is not None and unit != 1):
+            raise ValueError(f"cannot tell whether {exponent} is an exponent of the series; see general_term")
+        ((twist, place),) = rests[:1]
+        first = [m.exponent for m in first_terms(self._node) if m.twist == twist]
+        if not first:
+            return SR.zero()
+        n = SR.symbol()
+        term = self.general_term(n, monomial.log, offset=to_expression(twist))
+        if _is_natural(place) and _vanishes_below(term, n, min(first)):
+            return replaced(term, n, place)
+        k, step = bound_symbol("i"), rational_gcd([QQ.one(), self._node.step, self._node.lower])
+        return on_progression(replaced(term, n, k * step), k, place / step, ZZ(min(first) / step))
 
     @within_limits
     def __getitem__(self, key: Any) -> Any:
@@ -93,17 +164,14 @@ class TermMethods(SeriesBase):
     def _terms_below(self, bound: Any, inclusive: bool = False) -> Terms:
         """Parameters in an exponent count as zero; irrational numbers count as they are."""
         node = self._node
-        numerical = {twist for twist in node.twists() if twist and not has_parameters(twist)}
-        reach = (
-            bound
-            - min([0, *map(floor_of_real_part, numerical)])
-            + (min(node.step or 1, 1) if inclusive or numerical else 0)
-        )
+        shifts = {twist: numerical_part(twist) for twist in node.twists()}
+        lowest = min([0, *(floor_of_real_part(shift) for shift in shifts.values() if shift)])
+        reach = bound - lowest + (min(node.step or 1, 1) if inclusive else 0)
         found = routes.terms(node, node.lower, reach)
         return {
             m: value
             for m, value in found.items()
-            if (real_sign(m.total - bound) if m.twist in numerical else (m.exponent - bound).sign()) < inclusive
+            if compare(m.exponent + shifts[m.twist] if m.twist else m.exponent, bound) < inclusive
         }
 
     @within_limits
@@ -197,14 +265,10 @@ class TermMethods(SeriesBase):
             sage: fps(tan(sin(x)) - sin(tan(x))).valuation(), fps(sin(x)^2 + cos(x)^2 - 1).valuation()
             (7, +Infinity)
         """
-        node = self._node
-        first = [m.total for m in leading_terms(node)]
-        if first and len(node.twists()) > 1:
-            first = [m.exponent + shape[0] for shape in node.shapes for m in leading_terms(Component(node, shape))]
-        least = [e for e in first if all(known_sign(other - e) in (0, 1) for other in first)]
-        if first and not least:
-            raise UndecidedError(f"cannot decide which of the exponents {first} is least; settle it with assume()")
-        return _shown(least[0]) if first else oo
+        exponents = {m.total for m in largest_terms(self._node)}
+        if len(exponents) > 1:
+            raise UndecidedError(f"none of the exponents {list(exponents)} is least: they have the same real part")
+        return _shown(exponents.pop()) if exponents else oo
 
     def _polynomial_(self, ring: Any) -> Any:
         try:
