@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, SR, ZZ, ComplexBallField, RealBallField
 
+from ...calculus.branches import limit
 from ...domains.constants import elementary
 from ...domains.constants.field import Scalar, is_rational, narrow
-from ...domains.constants.signs import IMAGINARY_UNIT, has_parameters, is_real, known_sign
+from ...domains.constants.signs import IMAGINARY_UNIT, has_parameters, is_real
 from ...domains.constants.symbolic import to_constant, to_expression
 from ...errors import FPSError, NotHolonomicError, UndecidedError
 from ...holonomic.guessing import solution
@@ -134,10 +135,12 @@ class _Sum:
 
     def value(self, field: Any) -> Any:
         t, logarithm = self.target.local(field)
+        if t.is_zero():
+            if (value := limit(self.node)) is None:
+                raise ValueError(f"the series has no finite value at {self.target.point.describe()}")
+            return enclosure(value, field)
         if isinstance(self.node, Finite):
             return self._monomials(self.node.monomials, t, logarithm)
-        if t.is_zero():
-            return self._monomials(self.node.terms(self.node.lower, self.node.step / 2), t, logarithm)
         series = self._solution
         if series is not None and (ratio := _convergence_ratio(series, t)) < 1:
             return self._by_equation(series, ratio, t, logarithm)
@@ -147,12 +150,6 @@ class _Sum:
 
     def _monomials(self, terms: Any, t: Any, logarithm: Any) -> Any:
         field = t.parent()
-        if t.is_zero():
-            if any(m.total != 0 and known_sign(m.total) != 1 for m in terms) or any(
-                m.log for m in terms if not m.total
-            ):
-                raise ValueError(f"the series has no finite value at {self.target.point.describe()}")
-            return enclosure(terms.get(Monomial(QQ.zero()), QQ.zero()), field)
         return sum(
             enclosure(c, field) * power(t, logarithm, enclosure(m.total, field)) * (logarithm**m.log if m.log else 1)
             for m, c in terms.items()

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import sage.all as sage
-from sage.all import QQ, SR, ZZ
+from sage.all import QQ, SR, ZZ, oo
 from sage.rings.complex_arb import ComplexBall
 from sage.rings.real_arb import RealBall
 
@@ -18,7 +18,7 @@ from ...domains.constants.symbolic import COMPLEX_FLOATS, REAL_FLOATS, to_consta
 from ...errors import NoSeriesError
 from ...functions.rows import U
 from ...functions.table import BUILT_IN
-from ...reading.arguments import as_expression
+from ...reading.arguments import as_expression, as_natural
 from ...reading.expressions import Reader, Unexpandable
 from ...series import arithmetic
 from ..expansion import expanded
@@ -47,7 +47,8 @@ class CompositionMethods(ParameterMethods, ValueMethods):
         if isinstance(argument, (RealBall, ComplexBall)):
             return self.evaluate(argument, argument.parent().precision())
         if isinstance(argument, REAL_FLOATS + COMPLEX_FLOATS):
-            return self._float_value(argument)
+            is_own_point = self._point.at is not None and to_constant(argument) == to_constant(self._point.at)
+            return self._value_at(to_constant(argument)) if is_own_point else self._float_value(argument)
         if not isinstance(argument, SeriesBase):
             is_own = as_expression(argument).has(self._point.variable)
             at = self._point.at if not is_own or self._point.at is not None else self._point.side * sage.oo
@@ -80,8 +81,7 @@ class CompositionMethods(ParameterMethods, ValueMethods):
             raise ValueError(
                 f"a formal series has no exact value away from {self._point.describe()}; use evaluate() or function()"
             )
-        head = self._node.terms(self._node.lower, (self._node.step or 1) / QQ(2))
-        if any(m.exponent < 0 or (not m.exponent and m.shape != (0, 0)) for m in head):
+        if branches.limit(self._node) is None:
             raise ValueError(f"the series has no finite value at {self._point.describe()}")
         return self[0]
 
@@ -138,6 +138,8 @@ class CompositionMethods(ParameterMethods, ValueMethods):
         """
         return self.nth_root(2)
 
+    square_root = sqrt
+
     def nth_root(self, n: Any) -> Any:
         """
         Return the principal ``n``-th root.
@@ -149,6 +151,61 @@ class CompositionMethods(ParameterMethods, ValueMethods):
             2
         """
         return self ** (1 / ZZ(n))
+
+    def verschiebung(self, n: Any) -> Any:
+        """
+        Return the series at the ``n``-th power of its variable; ``V`` and ``adams_operator`` do the same.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(exp(x)).verschiebung(2) == fps(exp(x^2))
+            True
+        """
+        if self._point.describe() != "0" or not as_natural(n, "the power"):
+            raise ValueError("only a series at 0 is taken at a power of its variable, and the power must be positive")
+        return self(self.parent().gen() ** n)
+
+    V = adams_operator = verschiebung
+
+    def polylog(self, s: Any) -> Any:
+        """
+        Return the polylogarithm of order ``s`` of the series.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(x).polylog(3)[2]
+            1/8
+        """
+        return self.apply(lambda u: sage.polylog(s, u))
+
+    def hypergeometric(self, a: Any, b: Any) -> Any:
+        """
+        Return the hypergeometric function of the series, with the upper parameters ``a`` and the lower ones ``b``.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(x).hypergeometric([1], [2]) == fps((exp(x) - 1)/x)
+            True
+        """
+        return self.apply(lambda u: sage.hypergeometric(a, b, u))
+
+    def solve_linear_de(self, prec: Any = oo, b: Any = None, f0: Any = None) -> Any:
+        """
+        Return the solution of `y' = f y + b` with the value ``f0``, by default 1, where `f` is this series.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(x).solve_linear_de() == fps(exp(x^2/2))
+            True
+        """
+        self._require_power_series("solve_linear_de")
+        growth = self.integral().exp()
+        result = growth * ((0 if b is None else (b / growth).integral()) + (1 if f0 is None else f0))
+        return result if prec is oo else result.add_bigoh(prec)
 
 
 def _function_method(name: str) -> Callable[..., Any]:
@@ -173,6 +230,12 @@ for _name in (
     "gamma",
     "psi",
     "zeta",
+    "log_gamma",
+    "lambert_w",
+    "sgn",
+    "floor",
+    "harmonic_number",
     *(n for n, count in BUILT_IN if count == 1),
 ):
-    setattr(CompositionMethods, _name, _function_method(_name))
+    if hasattr(sage, _name):
+        setattr(CompositionMethods, _name, _function_method(_name))
