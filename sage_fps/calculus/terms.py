@@ -18,22 +18,36 @@ from ..holonomic.guessing import solution
 from ..holonomic.translation import Translation, operator_of
 from ..limits import check_limit, current_limits, enforced
 from ..operators.operator import Monomial, Terms, add_term
-from ..series.analytic import Solution
+from ..series.analytic import Solution, UnitPower
 from ..series.arithmetic import Finite, Sum, finite_factor
 from ..series.node import Memo, Node, once_per_node
+from ..series.power_series import FEW_TERMS
 
-# Past this many terms, over QQ and with other constants, it pays to look for a recurrence of modest order.
-MANY_RATIONAL_TERMS, MANY_OTHER_TERMS = 200, 16
+# Past this many terms it pays to look for a recurrence of modest order: over QQ, number fields, and other constants.
+MANY_RATIONAL_TERMS, MANY_ALGEBRAIC_TERMS, MANY_OTHER_TERMS = 200, 100, 16
 MODEST_ORDER = 10
 DEEPEST_SPLIT = 4
 LONGEST_SPLIT_FACTOR = 16
 _BY_RECURRENCE: Memo[int, Node | None] = Memo()
 
 
+def _many_terms(node: Node) -> int:
+    if not node.atoms:
+        return MANY_RATIONAL_TERMS
+    is_in_number_field = all(atom.is_algebraic_number for atom, _ in node.atoms)
+    return MANY_ALGEBRAIC_TERMS if is_in_number_field and len(node.atoms) <= 2 else MANY_OTHER_TERMS
+
+
+def _has_own_recurrence(node: Node) -> bool:
+    """Whether its first terms come from a short recurrence as it is."""
+    child = node.children[0] if isinstance(node, UnitPower) else None
+    return node.is_rational_function or (isinstance(child, Finite) and len(child.monomials) <= FEW_TERMS)
+
+
 def _by_recurrence(node: Node, high: Any) -> Node:
     """The same series, as the solution of an operator if that is the better way to reach ``high``."""
     count = (high - node.lower) / node.step if node.step else 0
-    if isinstance(node, (Finite, Solution)) or count < (MANY_OTHER_TERMS if node.atoms else MANY_RATIONAL_TERMS):
+    if isinstance(node, (Finite, Solution)) or count < _many_terms(node):
         return node
     limits = current_limits()
     order = min(limits.max_order, MODEST_ORDER if count < 5000 else 4 * MODEST_ORDER)
@@ -77,7 +91,7 @@ def terms(node: Node, low: Any, high: Any) -> Terms:
     summands = _summands(node)
     for front, value, part in summands:
         end = high - front.exponent
-        found = (part if part.is_rational_function else _by_recurrence(part, end)).terms(low - front.exponent, end)
+        found = (part if _has_own_recurrence(part) else _by_recurrence(part, end)).terms(low - front.exponent, end)
         if len(summands) == 1 and value == 1 and front == (0, 0, 0):
             return found
         for monomial, coefficient in found.items():
@@ -88,10 +102,12 @@ def terms(node: Node, low: Any, high: Any) -> Terms:
 def coefficients(node: Node, start: Any, step: Any, length: int) -> list[Scalar]:
     """Those of t^(start + step*i) for i < length."""
     end = start + step * length
-    if not node.is_rational_function and len(_summands(node)) == 1:
-        whole = _by_recurrence(node, end)
+    if len(_summands(node)) == 1 and not isinstance(node, Finite):
+        whole = node if _has_own_recurrence(node) else _by_recurrence(node, end)
         if isinstance(whole, Solution) and (values := whole.unrolling.coefficients(start, step, length)) is not None:
             return values
+        if type(whole).terms is Node.terms and finite_factor(whole) is None:
+            return whole.first_terms(end).coefficients(start, step, length)
     found, zero = terms(node, start, end), QQ.zero()
     return [found.get(Monomial(start + step * i), zero) for i in range(length)]
 

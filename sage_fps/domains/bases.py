@@ -19,9 +19,11 @@ from sage.symbolic.ring import SymbolicRing
 from ..compat import POLYNOMIAL_RINGS
 from .constants.algebraic import to_algebraic_number
 from .constants.atoms import Atom
-from .constants.field import Constant, Scalar, atom_power, is_rational, narrow
+from .constants.embeddings import generator_constant
+from .constants.field import Constant, Dense, Scalar, atom_power, is_rational, narrow
 from .constants.signs import IMAGINARY_ATOM
 from .constants.symbolic import from_number, to_expression
+from .constants.tower import RATIONAL_POLYNOMIALS, FieldGenerator
 from .constants.zero_test import simplified
 
 Generator = tuple[Atom, int]
@@ -56,8 +58,12 @@ def _name(atom: Atom) -> str:
     return str(atom.expression.variables()[0])
 
 
+def _in_radicals(atom: Atom, index: int) -> list[Generator]:
+    return atom.alias.generators() if isinstance(atom, FieldGenerator) and atom.alias is not None else [(atom, index)]
+
+
 def smallest_base(generators: Iterable[Generator]) -> Any:
-    generators = set(generators)
+    generators = {pair for generator in generators for pair in _in_radicals(*generator)}
     numbers = {pair for pair in generators if pair[0].is_algebraic_number}
     names = sorted({_name(atom) for atom, index in generators if _is_parameter(atom, index)})
     if not all(_is_parameter(*pair) for pair in generators - numbers):
@@ -117,10 +123,35 @@ def _image(atom: Atom, index: int, base: Any) -> Any:
     if _is_parameter(atom, index):
         sign = 1 if atom.expression.is_symbol() else -1
         return sign * base(_name(atom)) if _name(atom) in parameter_names(base) else None
+    level = numbers_of(base)
+    while isinstance(level, NumberField) and level is not QQ:
+        generator = generator_constant(level)
+        if not is_rational(generator) and not (generator - atom_power(atom, QQ((1, index)))).generators():
+            shift = narrow(generator - atom_power(atom, QQ((1, index))))
+            return base(level.gen() - shift)
+        level = level.base_field()
     try:
         return base(_in_numbers(atom_power(atom, QQ((1, index))), numbers_of(base)))
     except (TypeError, ValueError):
         return None
+
+
+@lru_cache(maxsize=256)
+def _dense_conversion(atom: Atom, index: int, base: Any) -> Any:
+    """The map from polynomials in the generator to the base, or ``None``."""
+    image = _image(atom, index, base)
+    if image is None:
+        return None
+    if isinstance(base, NumberField) and base.is_absolute() and image == base.gen():
+        ring = base.polynomial_ring()
+        if base.degree() == 2:
+            return lambda p: p[0] + image * p[1]
+        return lambda p: type(image)(base, ring.element_class(ring, p))
+    if isinstance(base, FractionField_generic) and base.base_ring() is QQ and base.ngens() == 1 and image == base.gen():
+        ring = base.ring()
+        if isinstance(ring.gen(), type(RATIONAL_POLYNOMIALS.gen())):
+            return lambda p: type(image)(base, ring.element_class(ring, p), ring.one(), coerce=False, reduce=False)
+    return lambda p: base(p(image))
 
 
 def in_base(value: Scalar, base: Any) -> Any:
@@ -131,6 +162,8 @@ def in_base(value: Scalar, base: Any) -> Any:
         return narrow(value) if base is QQ else base(narrow(value))
     if base is SR:
         return to_expression(value)
+    if type(value) is Dense and (convert := _dense_conversion(*value.tower.generators[0], base)) is not None:
+        return convert(value.top) if value.bottom is None else convert(value.top) / convert(value.bottom)
     occurring = value.generators()
     images = [_image(*pair, base) if pair in occurring else base.one() for pair in value.tower.generators]
     if any(image is None for image in images):

@@ -7,12 +7,12 @@ from typing import Any
 
 from sage.all import QQ, ZZ, ComplexField
 
-from .components import RATIONAL_POLYNOMIALS
 from .constants.balls import ball
 from .constants.elementary import some_square_root
 from .constants.field import Scalar, atom_power, narrow
 from .number_fields import SimpleField
 from .polynomials import (
+    RATIONAL_POLYNOMIALS,
     Polynomial,
     T,
     as_function,
@@ -36,7 +36,7 @@ def factor(p: Polynomial) -> list[tuple[Polynomial, int]]:
         return [(p, 1)]
     if over_rationals(p):
         return list(_rational_factors(p))
-    if (field := SimpleField.holding(p)) is not None:
+    if (field := SimpleField.holding(p.list())) is not None:
         return [(polynomial(f), m) for f, m in field.factors(p)]
     function = as_function(p)
     if any(atom.is_algebraic for atom, _ in function.generators()):

@@ -1,52 +1,60 @@
-"""Polynomials whose coefficients need just one root of -1 or of a prime, where PARI's gcd and factorization apply."""
+"""Polynomials over a number field with one generator, where PARI's gcd and factorization apply."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from sage.all import QQ, pari
 
-from .components import RATIONAL_POLYNOMIALS, joined, split
-from .constants.field import CONSTANTS, Scalar, atoms_of
-from .constants.tower import Tower, tower_of
-
-LOWEST_DEGREE = 5  # below it, the conversions cost more than PARI saves
-HIGHEST_FIELD_DEGREE = 12
+from .constants.field import CONSTANTS, Dense, Scalar, atoms_of
+from .constants.tower import RATIONAL_POLYNOMIALS, Tower, integral_modulus, tower_of
 
 
 class SimpleField:
-    """QQ[y] modulo the irreducible relation of the one generator of a tower."""
+    """QQ[y] modulo an irreducible polynomial, where y is an integral multiple of the one generator of a tower."""
 
     def __init__(self, tower: Tower) -> None:
         self.tower = tower
-        relation = RATIONAL_POLYNOMIALS({e[0]: c for e, c in tower.relations[0].dict().items()})
-        self.modulus = pari(relation.list()).Polrev("y")
+        self.modulus, scale = integral_modulus(tower.modulus)
+        self._y = None if scale == 1 else RATIONAL_POLYNOMIALS([0, scale])
+        self._generator = RATIONAL_POLYNOMIALS([0, ~scale])
 
     @staticmethod
-    def holding(*polynomials: Any) -> SimpleField | None:
-        if min(p.degree() for p in polynomials) < LOWEST_DEGREE:
-            return None
-        tower = tower_of(atoms_of(c for p in polynomials for c in p.list()))
-        if len(tower.generators) != 1 or not tower.generators[0][0].is_prime_radical():
-            return None
-        return SimpleField(tower) if tower.generators[0][1] <= HIGHEST_FIELD_DEGREE else None
+    def holding(values: Iterable[Scalar]) -> SimpleField | None:
+        tower = tower_of(atoms_of(values))
+        return None if tower.modulus is None else _field_of(tower)
 
-    def _to_pari(self, p: Any) -> Any:
-        coefficients = [CONSTANTS(c).trimmed() for c in p.list()]
-        components = split(coefficients, self.tower)
-        assert components is not None  # numbers of such a field have no denominator
-        generator = pari("y").Mod(self.modulus)
-        return sum(generator ** e[0] * pari(q.list()).Polrev("x") for e, q in components.items())
+    def element(self, value: Scalar) -> Any:
+        value = CONSTANTS(value)
+        if value.tower is not self.tower and not value.is_rational():
+            top, bottom = value.trimmed().parts_in(self.tower)
+            value = Dense(self.tower, self.tower.to_dense(top))
+            value = value if bottom is None else value / Dense(self.tower, self.tower.to_dense(bottom))
+        top = value.dense_parts[0]
+        return pari((top if self._y is None else top(self._generator)).list()).Polrev("y").Mod(self.modulus)
+
+    def scalar(self, element: Any) -> Scalar:
+        top = RATIONAL_POLYNOMIALS([QQ(c) for c in element.lift().Vecrev()])
+        return Dense(self.tower, top if self._y is None else top(self._y))
+
+    def polynomial(self, coefficients: list[Scalar]) -> Any:
+        return pari([self.element(c) for c in coefficients]).Polrev("x")
+
+    def coefficients(self, p: Any) -> list[Scalar]:
+        return [self.scalar(p.polcoef(i, "x")) for i in range(int(p.poldegree("x")) + 1)] if p else []
 
     def _monic_coefficients(self, p: Any) -> list[Scalar]:
-        lifted = (p / p.pollead("x")).liftall()
-        degree = int(self.modulus.poldegree())
-        columns = {(j,): [QQ(c.polcoef(j, "y")) for c in lifted.Vecrev()] for j in range(degree)}
-        return joined({e: RATIONAL_POLYNOMIALS(column) for e, column in columns.items()}, self.tower)
+        return self.coefficients(p / p.pollead("x"))
 
     def gcd(self, p: Any, q: Any) -> list[Scalar]:
-        common = self._to_pari(p).gcd(self._to_pari(q))
+        common = self.polynomial(p.list()).gcd(self.polynomial(q.list()))
         return self._monic_coefficients(common) if common.poldegree("x") > 0 else [QQ.one()]
 
     def factors(self, p: Any) -> list[tuple[list[Scalar], int]]:
-        return [(self._monic_coefficients(f), int(m)) for f, m in zip(*self.modulus.nffactor(self._to_pari(p)))]
+        found = self.modulus.nffactor(self.polynomial(p.list()))
+        return [(self._monic_coefficients(f), int(m)) for f, m in zip(*found)]
+
+
+_field_of = lru_cache(maxsize=64)(SimpleField)

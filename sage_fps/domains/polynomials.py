@@ -9,7 +9,7 @@ from typing import Any
 
 from sage.all import QQ, SR, PolynomialRing
 
-from .components import RATIONAL_POLYNOMIALS, mapped, multiplied
+from .components import mapped, multiplied
 from .constants.atoms import Atom
 from .constants.field import (
     CONSTANTS,
@@ -23,7 +23,7 @@ from .constants.field import (
     rational_gcd,
 )
 from .constants.symbolic import to_expression
-from .constants.tower import Tower, join
+from .constants.tower import RATIONAL_POLYNOMIALS, Tower, join
 from .constants.zero_test import simplified
 from .modular import modular_polynomials
 from .number_fields import SimpleField
@@ -120,6 +120,11 @@ def substituted(p: Polynomial, slope: Scalar, shift: Scalar) -> Polynomial:
     for coefficient in reversed(p.list()):
         total = total * inner + coefficient
     return narrowed(total)
+
+
+def shifted(p: Polynomial, count: int) -> Polynomial:
+    """p*t^count, without the terms of negative degree. Over ``QQ``, ``p.shift`` would take a gcd for each term."""
+    return p if not count else p << count if count > 0 else p >> -count
 
 
 def spread(p: Polynomial, factor: int) -> Polynomial:
@@ -223,10 +228,10 @@ def gcd(p: Polynomial, q: Polynomial, most_bits: float = inf) -> Polynomial:
         return monic(p or q)
     if min(p.degree(), q.degree()) == 0:
         return RATIONAL_POLYNOMIALS.one()
+    if (field := SimpleField.holding([*p.list(), *q.list()])) is not None:
+        return polynomial(field.gcd(p, q))
     if are_plainly_coprime([p, q]):
         return RATIONAL_POLYNOMIALS.one()
-    if (field := SimpleField.holding(p, q)) is not None:
-        return polynomial(field.gcd(p, q))
     first, second = as_function(p), as_function(q)
     tower = join(first.tower, second.tower)
     common = monic(unflattened(tower, first.parts_in(tower)[0].gcd(second.parts_in(tower)[0])))

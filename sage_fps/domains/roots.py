@@ -13,8 +13,9 @@ from .constants.atoms import Atom
 from .constants.elementary import constant_key
 from .constants.field import CONSTANTS, Constant, Scalar, atom_power, narrow
 from .constants.radicals import from_algebraic_number
+from .constants.tower import newton_sums
 from .factoring import factor, roots_of_quadratic
-from .polynomials import Polynomial, over_rationals, primitive, scaled
+from .polynomials import Polynomial, monic, over_rationals, primitive
 
 ROOT_SYMBOL = SR.symbol()  # in formulas it is replaced by a name that the problem does not use
 
@@ -64,12 +65,7 @@ def trace(value: Scalar, atom: Conjugates) -> Scalar:
 
 def power_sums(p: Polynomial) -> list[Scalar]:
     """The sums of the powers 0, 1, ..., degree - 1 of the roots."""
-    degree = p.degree()
-    lower = scaled(p, 1 / p.leading_coefficient())
-    sums = [lower[degree] * degree]
-    for m in range(1, degree):
-        sums.append(-m * lower[degree - m] - sum(lower[degree - j] * sums[m - j] for j in range(1, m)))
-    return sums
+    return newton_sums(monic(p).list()[:-1])
 
 
 def all_roots(p: Polynomial) -> list[tuple[Scalar, int]]:

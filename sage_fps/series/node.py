@@ -92,11 +92,15 @@ class Node:
 
     def terms(self, low: Any, high: Any) -> Terms:
         """Those with an exponent from ``low`` up to, and not including, ``high``."""
+        return self.first_terms(high).terms(low, high)
+
+    def first_terms(self, high: Any) -> Truncated:
+        """As :meth:`expand`, for a caller who may well come back for more."""
         precision = high
         if self._known is not None and self._known.precision < high:
             # Growing by a fixed ratio keeps the cost of asking term by term that of asking once.
             precision = max(high, self.lower + (self._known.precision - self.lower) * 5 / 4)
-        return self.expand(precision).terms(low, high)
+        return self.expand(precision)
 
 
 class Memo(Generic[Key, Value]):

@@ -1,35 +1,77 @@
-"""Truncated power series as polynomials: FLINT's routines over ``QQ``, plain recurrences over the constants."""
+"""
+Truncated power series as polynomials. Each operation runs in the smallest domain that serves.
+
+That is FLINT's routines over ``QQ``; Newton's iteration on components over number fields and with one parameter;
+and plain recurrences for the other constants, and for series with few terms.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from sage.all import QQ
 
-from ..domains.constants.field import Constant, Scalar, common_tower, is_integer, is_rational, narrow, sum_of_products
+from ..compat import cos_and_sin_series, exp_series, log_series, product_series
+from ..domains.constants.field import (
+    Scalar,
+    common_tower,
+    in_tower,
+    is_integer,
+    is_rational,
+    narrow,
+    sum_of_products,
+)
 from ..domains.constants.tower import Tower
 from ..domains.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, over_rationals, polynomial, scaled
+from ..domains.series_domain import Rescaling, in_components
 from ..progress import Progress
+from . import newton
 
+FEW_TERMS = 4  # a recurrence with so many terms is quicker than Newton's iteration
+SHORT = 12  # for so many terms, no change of domain pays
+
+Coefficients = list[Scalar]
 Sparse = list[tuple[int, Scalar]]  # the terms that are not zero, rising
 
 
-def _nonzero(p: Polynomial, count: int, tower: Tower | None = None) -> Sparse:
+def _nonzero(coefficients: Coefficients, tower: Tower | None = None) -> Sparse:
     """In one tower, so that the many products of these need not convert their operands."""
-    coefficients = p.list()[:count]
     tower = tower or common_tower(coefficients)
-    return [
-        (i, narrow(c) if is_rational(c) else Constant(tower, *c.parts_in(tower)))
-        for i, c in enumerate(coefficients)
-        if c
-    ]
+    return [(i, in_tower(c, tower)) for i, c in enumerate(coefficients) if c]
+
+
+def _is_sparse(coefficients: Coefficients) -> bool:
+    return len(coefficients) < SHORT // 2 or sum(map(bool, coefficients)) <= FEW_TERMS
+
+
+def _without_denominators(
+    operation: Callable[..., list[Coefficients]], operands: list[Polynomial], count: int
+) -> list[Polynomial]:
+    """For an operation that commutes with a change of scale in t."""
+    series = [p.truncate(count).list() for p in operands]
+    tower = common_tower(c for coefficients in series for c in coefficients)
+    is_worth_it = count >= SHORT and not any(map(_is_sparse, series))
+    rescaling = Rescaling.clearing(series, tower) if is_worth_it else None
+    if rescaling is None:
+        return list(map(polynomial, operation(*series)))
+    results = operation(*(rescaling.cleared(coefficients, i) for i, coefficients in enumerate(series)))
+    return [polynomial(rescaling.restored(result)) for result in results]
 
 
 def multiply(p: Polynomial, q: Polynomial, count: int) -> Polynomial:
     if count <= 0:
         return RATIONAL_POLYNOMIALS.zero()
     if over_rationals(p) and over_rationals(q):
-        return p._mul_trunc_(q, count)
-    tower = common_tower([*p.list()[:count], *q.list()[:count]])
-    return _dense(_sparse_product(_nonzero(p, count, tower), _nonzero(q, count, tower), count))
+        return product_series(p, q, count)
+    return _without_denominators(lambda a, b: [_product(a, b, count)], [p, q], count)[0]
+
+
+def _product(first: Coefficients, second: Coefficients, count: int) -> Coefficients:
+    is_long = count >= SHORT and not _is_sparse(first) and not _is_sparse(second)
+    if is_long and (found := in_components([first, second])):
+        return found[0].times(found[1], count).coefficients()
+    tower = common_tower([*first, *second])
+    return _dense(_sparse_product(_nonzero(first, tower), _nonzero(second, tower), count))
 
 
 def _sparse_product(first: Sparse, second: Sparse, count: int) -> Sparse:
@@ -51,9 +93,9 @@ def _summed(pairs: dict[int, list[tuple[Scalar, Scalar]]]) -> Sparse:
     return terms
 
 
-def _dense(terms: Sparse) -> Polynomial:
+def _dense(terms: Sparse) -> Coefficients:
     values = dict(terms)
-    return polynomial(values.get(i, QQ.zero()) for i in range(max(values, default=-1) + 1))
+    return [values.get(i, QQ.zero()) for i in range(max(values, default=-1) + 1)]
 
 
 def unit_power(unit: Polynomial, exponent: Scalar, count: int) -> Polynomial:
@@ -62,37 +104,61 @@ def unit_power(unit: Polynomial, exponent: Scalar, count: int) -> Polynomial:
         if is_integer(exponent) and abs(exponent) < 2**30:
             base = unit if exponent > 0 else unit.inverse_series_trunc(count)
             return base.power_trunc(int(abs(exponent)), count)
-        if len(unit.coefficients()) > 4:
-            return (unit._log_series(count) * exponent)._exp_series(count)
-    result, terms = [QQ.one()], _nonzero(unit, count)[1:]
+        if unit.number_of_terms() > FEW_TERMS:
+            return exp_series(log_series(unit, count) * exponent, count)
+    return _without_denominators(lambda u: [_power(u, exponent, count)], [unit], count)[0]
+
+
+def _power(unit: Coefficients, exponent: Scalar, count: int) -> Coefficients:
+    if count >= SHORT and not _is_sparse(unit) and (found := in_components([unit], exponent)):
+        base, multiple = found
+        if is_integer(exponent) and abs(narrow(exponent)) < 64:
+            base = base if narrow(exponent) > 0 else newton.inverse(base, count)
+            return newton.natural_power(base, int(abs(narrow(exponent))), count).coefficients()
+        return newton.exponential(newton.logarithm(base, count).times(multiple), count).coefficients()
+    result, terms = [QQ.one()], _nonzero(unit)[1:]
     weights = [(i, c * (exponent + 1) * i, c) for i, c in terms]
     for n in range(1, count):
-        result.append(sum_of_products([(w - n * c, result[n - i]) for i, w, c in weights if i <= n]) / n)
-    return polynomial(result)
+        inverse = QQ((1, n))
+        result.append(sum_of_products([(w * inverse - c, result[n - i]) for i, w, c in weights if i <= n]))
+    return result
 
 
 def _convolved(terms: Sparse, earlier: list[Scalar], n: int) -> Scalar:
-    return sum_of_products([(c, earlier[n - i]) for i, c in terms if i <= n])
+    return sum_of_products([(c, earlier[n - i]) for i, c in terms if i <= n]) * QQ((1, n))
 
 
 def exponential(small: Polynomial, count: int) -> Polynomial:
     """Of a series without a constant term, as are the arguments below."""
     if over_rationals(small):
-        return small._exp_series(count)
-    result, slopes = [QQ.one()], [(i, i * c) for i, c in _nonzero(small, count)]
+        return exp_series(small, count)
+    return _without_denominators(lambda s: [_exponential(s, count)], [small], count)[0]
+
+
+def _exponential(small: Coefficients, count: int) -> Coefficients:
+    if count >= SHORT and not _is_sparse(small) and (found := in_components([small])):
+        return newton.exponential(found[0], count).coefficients()
+    result, slopes = [QQ.one()], [(i, i * c) for i, c in _nonzero(small)]
     for n in range(1, count):
-        result.append(_convolved(slopes, result, n) / n)
-    return polynomial(result)
+        result.append(_convolved(slopes, result, n))
+    return result
 
 
 def cosine_and_sine(small: Polynomial, count: int) -> tuple[Polynomial, Polynomial]:
-    if over_rationals(small) and len(small.coefficients()) > 2:
-        return small._cos_series(count), small._sin_series(count)
-    cosine, sine, slopes = [QQ.one()], [QQ.zero()], [(i, i * c) for i, c in _nonzero(small, count)]
+    if over_rationals(small) and small.number_of_terms() > 2:
+        return cos_and_sin_series(small, count)
+    cosine, sine = _without_denominators(lambda s: _waves(s, count), [small], count)
+    return cosine, sine
+
+
+def _waves(small: Coefficients, count: int) -> list[Coefficients]:
+    if count >= 2 * SHORT and not _is_sparse(small) and (found := in_components([small])):
+        return [wave.coefficients() for wave in newton.cosine_and_sine(found[0], count)]
+    cosine, sine, slopes = [QQ.one()], [QQ.zero()], [(i, i * c) for i, c in _nonzero(small)]
     for n in range(1, count):
-        cosine.append(-_convolved(slopes, sine, n) / n)
-        sine.append(_convolved(slopes, cosine, n) / n)
-    return polynomial(cosine), polynomial(sine)
+        cosine.append(-_convolved(slopes, sine, n))
+        sine.append(_convolved(slopes, cosine, n))
+    return [cosine, sine]
 
 
 def compose(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
@@ -102,6 +168,10 @@ def compose(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
             return outer.compose_trunc(small, count)
         except NotImplementedError:  # Sage 9.5 has the method, and no implementation over QQ.
             pass
+    if count >= SHORT and not over_rationals(small) and not _is_sparse(small.list()):
+        found = in_components([small.list()], *outer.list()[:count])
+        if found:
+            return polynomial(newton.compose(found[1:], found[0], count).coefficients())
     if not over_rationals(outer):
         return _composed_by_powers(outer, small, count)
     coefficients = outer.list()
@@ -121,15 +191,19 @@ def compose(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
 def _composed_by_powers(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
     """This takes more products of series, but keeps the constants of ``outer`` out of them."""
     pairs: dict[int, list[tuple[Scalar, Scalar]]] = {}
-    terms, power, progress = _nonzero(small, count), RATIONAL_POLYNOMIALS.one(), Progress("composing: %d of %d powers")
-    powered = _nonzero(power, count)
+    terms, power, progress = (
+        _nonzero(small.list()[:count]),
+        RATIONAL_POLYNOMIALS.one(),
+        Progress("composing: %d of %d powers"),
+    )
+    powered = _nonzero(power.list())
     for degree, coefficient in enumerate(outer.list()):
         progress(degree, outer.degree())
         if degree and over_rationals(small):
             power = multiply(power, small, count)
-            powered = _nonzero(power, count) if coefficient else []
+            powered = _nonzero(power.list()) if coefficient else []
         elif degree:
             powered = _sparse_product(powered, terms, count)
         for i, value in powered if coefficient else ():
             pairs.setdefault(i, []).append((coefficient, value))
-    return _dense(_summed(pairs))
+    return polynomial(_dense(_summed(pairs)))

@@ -4,10 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.all import QQ
+from sage.all import QQ, ZZ
 
 from ..domains.constants.field import Scalar, narrow
-from ..domains.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, polynomial, spread
+from ..domains.polynomials import (
+    RATIONAL_POLYNOMIALS,
+    Polynomial,
+    narrowed,
+    over_rationals,
+    polynomial,
+    shifted,
+    spread,
+)
 from ..limits import check_limit
 from ..operators.operator import Monomial, Terms
 from .power_series import multiply
@@ -46,9 +54,9 @@ class Truncated:
             first = p.valuation()
             start = self.offset + self.step * first - offset
             if not step:
-                p = p.shift(-first).truncate(1) if not start else None
+                p = shifted(p, -first).truncate(1) if not start else None
             elif start < step * count:
-                p = spread(p.shift(-first), int(self.step / step)).shift(int(start / step)).truncate(count)
+                p = shifted(spread(shifted(p, -first), int(self.step / step)), int(start / step)).truncate(count)
             else:
                 p = None
             if p:
@@ -64,6 +72,18 @@ class Truncated:
                 if coefficient:
                     terms[Monomial(self.offset + self.step * i, twist, log)] = narrow(coefficient)
         return terms
+
+    def coefficients(self, start: Any, step: Any, length: int) -> list[Scalar]:
+        """Those of t^(start + step*i) for i < length."""
+        zero, p = QQ.zero(), plain_part(self.parts)
+        first, stride = ((start - self.offset) / self.step, step / self.step) if self.step else (None, None)
+        if not self.step or first not in ZZ or stride not in ZZ:
+            found = self.terms(start, start + step * length)
+            return [found.get(Monomial(start + step * i), zero) for i in range(length)]
+        places = range(int(first), int(first + stride * length), int(stride))
+        if over_rationals(p):
+            return [p[i] for i in places]
+        return [narrow(p[i]) if p[i] else zero for i in places]
 
     def leading_terms(self) -> Terms:
         """Those of the lowest exponent that occurs."""

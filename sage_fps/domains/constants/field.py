@@ -9,7 +9,7 @@ and Sage's coercion mixes them. Comparing two elements runs the full zero test.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, Fields
@@ -18,9 +18,9 @@ from sage.structure.element import FieldElement
 from sage.structure.richcmp import op_EQ, op_NE
 
 from ...interrupts import allow_interrupt, holding_interrupts
-from ...limits import check_limit
+from ...limits import check_limit, current_limits, is_metered, spend
 from .atoms import Atom
-from .tower import RATIONAL_TOWER, Tower, join, tower_of
+from .tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER, Tower, join, tower_of
 
 SHORT_NUMERATOR = 8
 
@@ -48,7 +48,20 @@ class Constant(FieldElement):
             return self.tower
         return other.tower if self.tower is RATIONAL_TOWER else join(self.tower, other.tower)
 
+    @cached_property
+    def dense_parts(self) -> tuple[Any, Any] | None:
+        """As for :class:`Dense`, if the constant is rational or its tower univariate; else ``None``."""
+        if self.is_rational():
+            return RATIONAL_POLYNOMIALS([self.rational()]), None
+        if not self.tower.is_univariate or (self.denominator_ is not None and self.tower.relations):
+            return None
+        top = self.tower.to_dense(self.numerator_)
+        bottom = None if self.denominator_ is None else self.tower.to_dense(self.denominator_)
+        return None if top is None or (bottom is None and self.denominator_ is not None) else (top, bottom)
+
     def _add_(self, other: Constant) -> Constant:
+        if type(other) is Dense and other.takes(self):
+            return other._add_(self)
         if not self.numerator_:
             return other
         if not other.numerator_:
@@ -69,7 +82,10 @@ class Constant(FieldElement):
         return Constant(self.tower, -self.numerator_, self.denominator_)
 
     def _sub_(self, other: Constant) -> Constant:
-        return self._add_(other._neg_()) if other.numerator_ else self
+        return self._add_(other._neg_())
+
+    def _lmul_(self, rational: Any) -> Constant:
+        return self._scaled(rational)
 
     def _scaled(self, rational: Any) -> Constant:
         if not rational:
@@ -79,6 +95,8 @@ class Constant(FieldElement):
         return result
 
     def _mul_(self, other: Constant) -> Constant:
+        if type(other) is Dense and other.takes(self):
+            return other._mul_(self)
         if not self.numerator_ or not other.numerator_:
             return ZERO
         if other.is_rational():
@@ -97,6 +115,8 @@ class Constant(FieldElement):
         if not self:
             raise ZeroDivisionError("division by zero")
         tower = self.tower
+        if tower.modulus is not None and self.dense_parts is not None:
+            return ~Dense(tower, *self.dense_parts)
         top, bottom = self.denominator_ or tower.ring.one(), self.numerator_
         cofactor = tower.rationalizer(bottom) if tower.relations else None
         # Under a hidden relation a conjugate can vanish; the denominator then keeps its roots.
@@ -114,7 +134,8 @@ class Constant(FieldElement):
 
     def is_costly_to_invert(self) -> bool:
         """Clearing a long denominator of its roots multiplies all its conjugates."""
-        return bool(self.tower.relations) and self.numerator_.number_of_terms() > SHORT_NUMERATOR
+        tower = self.tower
+        return bool(tower.relations) and tower.modulus is None and self.numerator_.number_of_terms() > SHORT_NUMERATOR
 
     def __bool__(self) -> bool:
         if self._nonzero is None:
@@ -157,16 +178,17 @@ class Constant(FieldElement):
         tower = tower_of(self.generators())
         if tower.generators == self.tower.generators:
             return self
-        places = [self.tower.position[atom] for atom, _ in tower.generators]
-        if not places:
+        if not tower.generators:
             return CONSTANTS(self.rational())
-        if any(self.tower.generators[p] != pair for p, pair in zip(places, tower.generators)):
+        if any(pair not in self.tower.generators for pair in tower.generators):
             return self
+        places = [self.tower.position[atom] for atom, _ in tower.generators]
 
         def moved(polynomial: Any) -> Any:
             return tower.ring({tuple(e[p] for p in places): c for e, c in polynomial.dict().items()})
 
-        return Constant(tower, moved(self.numerator_), self.denominator_ and moved(self.denominator_))
+        result = Constant(tower, moved(self.numerator_), self.denominator_ and moved(self.denominator_))
+        return result if tower.modulus is None else densified(result)
 
     def terms(self) -> list[tuple[Any, Constant]]:
         """Pairs of a rational number and a monomial over the denominator, which add up to the constant."""
@@ -185,6 +207,117 @@ class Constant(FieldElement):
         if self.denominator_ is None:
             return numerator
         return numerator / polynomial_expression(self.tower, self.denominator_)
+
+
+class Dense(Constant):
+    """
+    A constant in one generator, held as FLINT's polynomials ``top`` and ``bottom``; the other form is made on demand.
+
+    ``bottom`` is ``None`` for 1, as it always is in a number field.
+    """
+
+    def __init__(self, tower: Tower, top: Any, bottom: Any = None) -> None:
+        FieldElement.__init__(self, CONSTANTS)
+        self.tower, self.top, self.bottom, self.dense_parts = tower, top, bottom, (top, bottom)
+        self._nonzero = None
+
+    @cached_property
+    def numerator_(self) -> Any:  # type: ignore[override]
+        return self.tower.from_dense(self.top)
+
+    @cached_property
+    def denominator_(self) -> Any:  # type: ignore[override]
+        return None if self.bottom is None else self.tower.from_dense(self.bottom)
+
+    def takes(self, other: Constant) -> bool:
+        """Whether arithmetic with the other constant can stay in this form."""
+        return (other.tower is self.tower or other.is_rational()) and other.dense_parts is not None
+
+    def _add_(self, other: Any) -> Constant:
+        if not self.takes(other):
+            return Constant._add_(self, other)
+        (a, b), (c, d) = (self.top, self.bottom), other.dense_parts
+        if b is None:
+            return Dense(self.tower, a + c) if d is None else Dense(self.tower, a * d + c, d)
+        if d is None:
+            return Dense(self.tower, a + c * b, b)
+        common = b.gcd(d)
+        b_only, d_only = b // common, d // common
+        top, common = _cancelled(a * d_only + c * b_only, common)
+        return self._checked(top, b_only * d_only * common) if top else ZERO
+
+    def _neg_(self) -> Constant:
+        return Dense(self.tower, -self.top, self.bottom)
+
+    def _scaled(self, rational: Any) -> Constant:
+        return Dense(self.tower, self.top * rational, self.bottom) if rational else ZERO
+
+    def _mul_(self, other: Any) -> Constant:
+        if not self.takes(other):
+            return Constant._mul_(self, other)
+        (a, b), (c, d) = (self.top, self.bottom), other.dense_parts
+        if not a or not c:
+            return ZERO
+        if b is None and d is None:
+            return self._checked(a * c, None)
+        (a, d), (c, b) = _cancelled(a, d), _cancelled(c, b)
+        return self._checked(a * c, d if b is None else b if d is None else b * d)
+
+    def _checked(self, top: Any, bottom: Any) -> Constant:
+        if self.tower.modulus is not None:
+            top %= self.tower.modulus
+        elif top.degree() >= current_limits().max_size:
+            check_limit("max_size", top.number_of_terms(), "the number of terms in one constant")
+        if is_metered():
+            spend(
+                1 + top.degree() + int(top.degree() * (top.leading_coefficient().height().nbits() // 64) ** 1.5) // 100
+            )
+        return Dense(self.tower, top, None if bottom is None or not bottom.degree() else bottom)
+
+    def __invert__(self) -> Constant:
+        if not self.top:
+            raise ZeroDivisionError("division by zero")
+        if self.tower.modulus is not None:
+            return self._checked(self.top.inverse_mod(self.tower.modulus), None)
+        scale = ~self.top.leading_coefficient()
+        return self._checked(
+            (RATIONAL_POLYNOMIALS.one() if self.bottom is None else self.bottom) * scale, self.top * scale
+        )
+
+    def __bool__(self) -> bool:
+        return bool(self.top)
+
+    def is_rational(self) -> bool:
+        return self.bottom is None and self.top.degree() < 1
+
+    def rational(self) -> Any:
+        return self.top[0]
+
+    def generators(self) -> list[tuple[Atom, int]]:
+        return [] if self.is_rational() else list(self.tower.generators)
+
+    def trimmed(self) -> Constant:
+        return CONSTANTS(self.rational()) if self.is_rational() else self
+
+
+def _cancelled(top: Any, bottom: Any) -> tuple[Any, Any]:
+    if bottom is None or not (common := top.gcd(bottom)).degree():
+        return top, bottom
+    return top // common, bottom // common
+
+
+def densified(value: Scalar) -> Scalar:
+    """The same value, held by FLINT if it has one generator. So are the results of arithmetic with it in turn."""
+    if type(value) is Constant and value.tower.is_univariate and value.dense_parts is not None:
+        return Dense(value.tower, *value.dense_parts)
+    return value
+
+
+def in_tower(value: Scalar, tower: Tower) -> Scalar:
+    """Ready for many operations with others of this tower, which contains its own."""
+    if is_rational(value):
+        return narrow(value)
+    return densified(value if value.tower is tower else Constant(tower, *value.parts_in(tower)))
 
 
 class ConstantField(Field):
@@ -230,8 +363,9 @@ def quotient(tower: Tower, numerator: Any, denominator: Any) -> Constant:
 def sum_of_products(pairs: list[tuple[Scalar, Scalar]]) -> Scalar:
     """It is brought to lowest terms once, not after each product and each sum."""
     tower = common_tower(value for pair in pairs for value in pair)
-    if not tower.generators or len(pairs) < 2:
-        return sum((a * b for a, b in pairs), QQ.zero())
+    if not tower.generators or len(pairs) < 2 or tower.is_univariate:
+        products = [densified(a) * b for a, b in pairs]
+        return sum(products[1:], products[0]) if products else QQ.zero()
     one, sums = tower.ring.one(), dict[Any, Any]()
     for pair in pairs:
         (a, b), (c, d) = (value.parts_in(tower) if isinstance(value, Constant) else (value, None) for value in pair)
@@ -265,6 +399,7 @@ def atom_power(atom: Atom, exponent: Any = 1) -> Constant:
     place = tower.position[atom]
     count = exponent * tower.generators[place][1]
     result = Constant(tower, tower.reduce(tower.gens[place] ** abs(int(count))))
+    result = result if tower.modulus is None else densified(result)
     return result if count >= 0 else ~result
 
 

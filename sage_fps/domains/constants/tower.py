@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
-from math import lcm
+from math import lcm, prod
 from typing import Any
 
-from sage.all import QQ, PolynomialRing
+from sage.all import QQ, ZZ, PolynomialRing, pari
 
 from ...limits import is_metered, spend
 from .atoms import FREE_KINDS, Atom
@@ -14,7 +15,9 @@ from .atoms import FREE_KINDS, Atom
 LARGEST_RATIONALIZED_DEGREE = 64
 MOST_RATIONALIZED_PAIRS = 10**5
 FEW_PAIRS, WORDS_PER_UNIT_OF_WORK = 25, 100
-
+LARGEST_DENSE_DEGREE = 1024
+LARGEST_HOST_DEGREE = 64
+RATIONAL_POLYNOMIALS = PolynomialRing(QQ, "t")
 
 Generators = tuple[tuple[Atom, int], ...]
 
@@ -31,6 +34,84 @@ def _words(polynomial: Any) -> int:
     return int(polynomial.lc().height().nbits()) // 64
 
 
+class FieldGenerator(Atom):
+    """
+    The generator of a number field: ``number`` in ``QQbar``, with the ``minimal`` polynomial over ``QQ``.
+
+    It may have a ``name``, and an ``alias``: its value in roots of primes and of -1. Unless it ``is_explicit``, as
+    cos(2*pi/7) is, another generator may stand in for it.
+    """
+
+    number: Any
+    minimal: Any
+    name: str | None
+    alias: Any
+    is_explicit: bool
+
+    @property
+    def degree(self) -> int:
+        return int(self.minimal.degree())
+
+    def is_absolute(self) -> bool:
+        return self.depth == 1
+
+    def rank(self) -> tuple[Any, ...]:
+        """Of two generators, the one that comes first may stand in for the other."""
+        return -self.degree, self.name is None, max(c.height() for c in self.minimal), self.key
+
+    def radicals(self) -> set[Atom]:
+        return set() if self.alias is None else {atom for atom, _ in self.alias.tower.generators}
+
+    def hosted(self, atoms: Iterable[Atom]) -> tuple[FieldGenerator, Any] | None:
+        """A generator among the atoms whose field holds this one, and the polynomial that gives this one there."""
+        if self.is_explicit or not self.is_absolute():
+            return None
+        fields = (a for a in atoms if isinstance(a, FieldGenerator) and a.is_absolute())
+        for host in sorted((a for a in fields if a.alias is None and not a.is_explicit), key=FieldGenerator.rank):
+            if host.rank() < self.rank() and (image := _written_in(self, host)) is not None:
+                return host, image
+        return None
+
+
+@lru_cache(maxsize=1024)
+def _written_in(guest: FieldGenerator, host: FieldGenerator) -> Any:
+    if host.degree % guest.degree or host.degree > LARGEST_HOST_DEGREE:
+        return None
+    modulus, scale = integral_modulus(host.minimal)
+    roots = modulus.nfroots(pari(guest.minimal.list()).Polrev("x"))
+    images = [RATIONAL_POLYNOMIALS(root.lift().Vecrev().sage())(scale * RATIONAL_POLYNOMIALS.gen()) for root in roots]
+    for image in images:
+        # Among the roots of one polynomial, enclosures tell which is which.
+        if is_same_root(guest.minimal, image(host.number), guest.number):
+            return image
+    return None
+
+
+def integral_modulus(monic: Any) -> tuple[Any, Any]:
+    """The polynomial in PARI's y, monic over the integers, of a multiple of a root; and the multiplier."""
+    scale, degree = monic.denominator(), monic.degree()
+    return pari([c * scale ** (degree - i) for i, c in enumerate(monic.list())]).Polrev("y"), scale
+
+
+def separating_bits(p: Any) -> int:
+    """By Mahler's bound, the roots of a squarefree rational polynomial are over 256/2^bits apart."""
+    degree = ZZ(p.degree() + 1)
+    return int(degree * (degree.nbits() + max(abs(c) for c in p.numerator()).nbits()) + 8)
+
+
+def is_same_root(p: Any, first: Any, second: Any) -> bool:
+    """For two roots of ``p`` in ``QQbar``, without exact arithmetic."""
+    return all(abs(a - b) <= 4 for a, b in zip(location(p, first), location(p, second)))
+
+
+def location(p: Any, root: Any) -> tuple[Any, Any]:
+    """The real and imaginary parts of a root of ``p``, rounded to a grid that keeps its roots apart."""
+    bits = separating_bits(p)
+    enclosure = root.interval_diameter(QQ(2) ** (-2 * bits - 32))  # no root exceeds 2^bits
+    real, imaginary = ((part.center() << bits).round() for part in (enclosure.real(), enclosure.imag()))
+    return real, imaginary
+
+
 class Tower:
     """Polynomials in a list of generators, modulo the relations of the algebraic ones."""
 
@@ -40,6 +121,8 @@ class Tower:
         self.gens = self.ring.gens()
         self.position = {atom: i for i, (atom, _) in enumerate(generators)}
         self.relation_at: dict[int, Any] = {}
+        self.relation_degrees: dict[int, int] = {}
+        self.relations: list[Any] = []
         for i, (atom, index) in enumerate(generators):
             if atom.is_algebraic:
                 lower = [self.embed(c.numerator_, c.tower) for c in atom.arguments]
@@ -48,11 +131,48 @@ class Tower:
                     self.relation_at[i] = g**index - lower[0]
                 else:
                     self.relation_at[i] = g ** len(lower) + sum(c * g**j for j, c in enumerate(lower))
+                self.relations.append(self.relation_at[i])
+                self.relation_degrees[i] = int(self.relation_at[i].degree(g))
         self._power_sums: dict[int, list[Any]] = {}
-        self.relations = list(self.relation_at.values())
-        others = [a for a, _ in generators if a.kind not in (*FREE_KINDS, "conjugates") and not a.is_prime_radical()]
         # With independent generators, a constant is zero only if its reduced numerator is.
-        self.independent = not others or (len(others) == 1 and others[0].key in ("pi", "exp(1)"))
+        self.independent = self._are_independent()
+        # With one such generator, its polynomials may be held by FLINT, reduced by the modulus if it is algebraic.
+        self.is_univariate = self.independent and len(generators) == 1 and generators[0][0].kind != "variable"
+        self.modulus = self.to_dense(self.relations[0]) if self.is_univariate and self.relations else None
+        self.is_univariate &= self.modulus is not None or not self.relations
+
+    def _are_independent(self) -> bool:
+        atoms = [a for a, _ in self.generators if a.kind not in (*FREE_KINDS, "conjugates")]
+        radicals = [pair for pair in self.generators if pair[0].is_prime_radical()]
+        fields = [a for a in atoms if isinstance(a, FieldGenerator)]
+        others = [a for a in atoms if not a.is_prime_radical() and not isinstance(a, FieldGenerator)]
+        if len(others) > 1 or (others and others[0].key not in ("pi", "exp(1)")):
+            return False
+        if all(field.alias is not None and field.is_absolute() for field in fields):
+            return True  # they share no radical, or they would have been replaced
+        top = fields[-1]
+        if prod(degree for i, degree in self.relation_degrees.items() if self._is_number(i)) == top.degree:
+            return True
+        if len(fields) > 1 or not top.is_absolute():
+            return False
+        # Fields that ramify at different primes are linearly disjoint.
+        ramified = prod(index * atom.arguments[0].rational().numerator() for atom, index in radicals)
+        return bool(integral_modulus(top.minimal)[0].poldisc().gcd(ramified) == 1)
+
+    def _is_number(self, place: int) -> bool:
+        return self.generators[place][0].is_algebraic_number
+
+    def to_dense(self, polynomial: Any) -> Any:
+        """A polynomial in the only generator as one of FLINT's, or ``None`` if its degree is too high for that."""
+        if polynomial.degree() > LARGEST_DENSE_DEGREE:
+            return None
+        coefficients = [0] * (polynomial.degree() + 1)
+        for exponents, coefficient in polynomial.dict().items():
+            coefficients[exponents[0]] = coefficient
+        return RATIONAL_POLYNOMIALS(coefficients)
+
+    def from_dense(self, polynomial: Any) -> Any:
+        return self.ring({(i,): c for i, c in enumerate(polynomial.list()) if c})
 
     def embed(self, polynomial: Any, source: Tower) -> Any:
         """A polynomial of a tower that this one contains, written in this one."""
@@ -60,6 +180,10 @@ class Tower:
             return polynomial
         if polynomial.is_constant():
             return self.ring(polynomial.constant_coefficient())
+        if any(atom not in self.position for atom, _ in source.generators):
+            pairs = zip(source.generators, polynomial.degrees())
+            images = [self._image(*generator) if degree else self.ring.zero() for generator, degree in pairs]
+            return self.reduce(self.ring(polynomial(*images)))
         moves = [
             (self.position[atom], self.generators[self.position[atom]][1] // index) for atom, index in source.generators
         ]
@@ -71,6 +195,14 @@ class Tower:
             terms[tuple(moved)] = coefficient
         return self.ring(terms)
 
+    def _image(self, atom: Any, index: int) -> Any:
+        """A generator of a tower that this one contains; that of a number field may have been replaced."""
+        if atom in self.position:
+            return self.gens[self.position[atom]] ** (self.generators[self.position[atom]][1] // index)
+        if (found := atom.hosted(self.position)) is not None:
+            return self.ring(found[1](self.gens[self.position[found[0]]]))
+        return self.embed(atom.alias.numerator_, atom.alias.tower)
+
     def product(self, p: Any, q: Any) -> Any:
         """Not reduced. It counts as work, by its pairs of terms and the length of their numbers."""
         if is_metered() and (pairs := p.number_of_terms() * q.number_of_terms()) > FEW_PAIRS:
@@ -81,7 +213,11 @@ class Tower:
         if is_metered():
             terms = polynomial.number_of_terms()
             spend(terms + terms * terms // 1000 + int(terms * _words(polynomial) ** 1.5) // 100)
-        return polynomial.reduce(self.relations) if self.relations else polynomial
+        if not self.relations:
+            return polynomial
+        degrees = polynomial.degrees()
+        exceeded = any(degrees[i] >= degree for i, degree in self.relation_degrees.items())
+        return polynomial.reduce(self.relations) if exceeded else polynomial
 
     def rationalizer(self, polynomial: Any) -> Any:
         """A factor whose product with ``polynomial`` has no algebraic generator, or ``None`` if too large."""
@@ -121,14 +257,22 @@ class Tower:
         """The sum of the conjugates in one algebraic generator."""
         g, relation = self.gens[place], self.relation_at[place]
         if place not in self._power_sums:
-            degree = relation.degree(g)
-            lower = [relation.coefficient({g: j}) for j in range(degree)]
-            sums = [self.ring(degree)]
-            for m in range(1, degree):
-                earlier = sum(lower[degree - j] * sums[m - j] for j in range(1, m))
-                sums.append(self.reduce(-m * lower[degree - m] - earlier))
-            self._power_sums[place] = sums
+            lower = [relation.coefficient({g: j}) for j in range(relation.degree(g))]
+            if all(c.is_constant() for c in lower):
+                lower = [c.constant_coefficient() for c in lower]
+            self._power_sums[place] = [self.ring(s) for s in newton_sums(lower, self.reduce)]
         return self.reduce(sum(element.coefficient({g: j}) * s for j, s in enumerate(self._power_sums[place]) if s))
+
+
+def newton_sums(lower: list[Any], reduced: Any = lambda value: value) -> list[Any]:
+    """The sums of the powers 0, 1, ..., degree - 1 of the roots of the monic polynomial with these lower terms."""
+    degree = len(lower)
+    if all(c.parent() is QQ for c in lower):
+        return [QQ(s) for s in pari([*lower, 1]).Polrev().polsym(degree - 1)]
+    sums = [QQ(degree)]
+    for m in range(1, degree):
+        sums.append(reduced(-m * lower[degree - m] - sum(lower[degree - j] * sums[m - j] for j in range(1, m))))
+    return sums
 
 
 @lru_cache(maxsize=4096)
@@ -145,7 +289,23 @@ def tower_of(generators: Any) -> Tower:
         if atom not in indices and atom.is_algebraic:
             pending.extend(pair for argument in atom.arguments for pair in argument.tower.generators)
         indices[atom] = lcm(indices.get(atom, 1), int(index))
+    if len(indices) > 1:
+        _replace_field_generators(indices)
     return _tower(tuple(sorted(indices.items(), key=lambda pair: (pair[0].depth, pair[0].key))))
+
+
+def _replace_field_generators(indices: dict[Atom, int]) -> None:
+    """Drop those that the other generators can express, since a hidden relation makes every zero test slow."""
+    for field in [a for a in indices if isinstance(a, FieldGenerator)]:
+        if field.hosted(indices) is not None:
+            del indices[field]
+    fields = [a for a in indices if isinstance(a, FieldGenerator) and a.is_absolute()]
+    for field in fields:
+        taken = set(indices).union(*(other.radicals() for other in fields if other is not field))
+        if field.radicals() & taken:
+            del indices[field]
+            for atom, index in field.alias.tower.generators:
+                indices[atom] = lcm(indices.get(atom, 1), index)
 
 
 @lru_cache(maxsize=4096)

@@ -1,0 +1,80 @@
+"""Functions of a truncated series over number fields and parameters, each in the time of a few products."""
+
+from __future__ import annotations
+
+from sage.all import QQ
+
+from ..domains.components import Components
+
+
+def _lengths(count: int) -> list[tuple[int, int]]:
+    """The number of right terms before and after each step."""
+    steps = []
+    while count > 1:
+        steps.append(((count + 1) // 2, count))
+        count = (count + 1) // 2
+    return steps[::-1]
+
+
+def _better_inverse(unit: Components, guess: Components, known: int, count: int) -> Components:
+    return guess - (guess.times(unit.times(guess, count) >> known, count - known) << known)
+
+
+def inverse(unit: Components, count: int) -> Components:
+    """Of a series that starts with 1."""
+    result = unit.one()
+    for known, wanted in _lengths(count):
+        result = _better_inverse(unit, result, known, wanted)
+    return result
+
+
+def logarithm(unit: Components, count: int) -> Components:
+    return unit.derivative().times(inverse(unit, count - 1), count - 1).integral()
+
+
+def exponential(small: Components, count: int) -> Components:
+    """Of a series without a constant term. The inverse of the result is carried along, one step behind."""
+    result, reciprocal, inverted, slope = small.one(), small.one(), 1, small.derivative()
+    for known, wanted in _lengths(count):
+        if inverted < known:
+            reciprocal, inverted = _better_inverse(result, reciprocal, inverted, known), known
+        defect = slope.times(result, wanted - 1) >> (known - 1)
+        missing = (defect.times(reciprocal, wanted - known) << (known - 1)).integral() >> known
+        result += result.times(missing, wanted - known) << known
+    return result
+
+
+def natural_power(base: Components, exponent: int, count: int) -> Components:
+    result = base.truncate(count) if exponent else base.one()
+    for digit in bin(exponent)[3:]:
+        result = result.times(result, count)
+        if digit == "1":
+            result = result.times(base, count)
+    return result
+
+
+def cosine_and_sine(small: Components, count: int) -> tuple[Components, Components]:
+    """Through the tangent of half the angle, which needs no imaginary unit."""
+    one, half = small.one(), small.mapped(lambda p: p * QQ((1, 2)))
+    tangent = one - one
+    for known, wanted in _lengths(count):
+        secant_squared = one + tangent.times(tangent, wanted)
+        angle = tangent.derivative().times(inverse(secant_squared, wanted - 1), wanted - 1).integral()
+        tangent += secant_squared.times((half - angle) >> known, wanted - known) << known
+    twice = inverse(one + tangent.times(tangent, count), count).mapped(lambda p: p * 2)
+    return twice - one, tangent.times(twice, count)
+
+
+def compose(outer: list[Components], small: Components, count: int) -> Components:
+    """By baby steps and giant steps; ``outer`` has the coefficients, as constant polynomials."""
+    block = int(len(outer) ** 0.5) + 1
+    powers = [small.one()]
+    for _ in range(block):
+        powers.append(powers[-1].times(small, count))
+    total = small - small
+    for start in reversed(range(0, len(outer), block)):
+        # What is added here is later multiplied by small^start.
+        total = total.times(powers[-1], count - start)
+        for coefficient, power in zip(outer[start : start + block], powers):
+            total += coefficient.times(power, count - start)
+    return total
