@@ -9,9 +9,11 @@ from sage.all import QQ
 
 from ..domains.constants.field import Scalar, narrow, rational_gcd
 from ..domains.polynomials import over_rationals, polynomial
+from ..errors import UndecidedError
 from ..operators.operator import Monomial, Terms, add_term
 from .node import Expansion, Node, once_per_node
 from .truncated import PLAIN, Parts, Shape, add_parts, multiply_parts, parts_of_terms
+from .twists import corrected, corrections
 
 CONSTANT_TERM = Monomial(QQ.zero())
 # A product of finite series with more terms than this stays a product.
@@ -183,7 +185,28 @@ def multiply_terms(first: Terms, second: Terms) -> Terms:
     return result
 
 
+def _aligned(nodes: tuple[Node, ...]) -> tuple[Node, ...]:
+    """The same series, with one twist for all exponents that differ by rational numbers."""
+    twists = [twist for node in nodes if not node.is_plain() for twist, _ in node.shapes if twist]
+    units = corrections(twists) if twists else None
+    return tuple(_corrected(node, units) for node in nodes) if units else nodes
+
+
+def _corrected(node: Node, units: dict[Scalar, Monomial]) -> Node:
+    own = {units.get(twist) for twist in node.twists()}
+    if own <= {None}:
+        return node
+    if isinstance(node, Finite):
+        return Finite(corrected(node.monomials, units))
+    if isinstance(node, Sum):
+        return add(*(_corrected(child, units) for child in node.children))
+    if len(own) > 1:
+        raise UndecidedError("cannot merge exponents whose difference is rational, but is not written so")
+    return _product(Finite({unit: QQ.one() for unit in own if unit is not None}), node)
+
+
 def add(*nodes: Node) -> Node:
+    nodes = _aligned(nodes)
     finite: Terms = {}
     counts: dict[Node, int] = {}
     for node in nodes:
@@ -200,6 +223,11 @@ def add(*nodes: Node) -> Node:
 
 
 def multiply(*nodes: Node) -> Node:
+    product = _product(*nodes)
+    return product if sum(not node.is_plain() for node in nodes) < 2 else _aligned((product,))[0]
+
+
+def _product(*nodes: Node) -> Node:
     finite: Terms = {CONSTANT_TERM: QQ.one()}
     exponents: dict[Node, int] = {}
     for node in nodes:
