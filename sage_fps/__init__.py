@@ -18,6 +18,7 @@ except ImportError as error:
 
 from . import released_paths as _released_paths  # noqa: F401
 from .errors import FPSError, LimitExceededError, NoClosedFormError, NoSeriesError, NotHolonomicError, UndecidedError
+from .interface.asymptotic_series import asymptotic_series
 from .interface.expansion import fps, holonomic_de, holonomic_re, taylor_polynomial
 from .interface.implicit import implicit_branches, implicit_series, inverse_series, ode_series
 from .interface.registration import register_function
@@ -42,6 +43,7 @@ __all__ = [
     "NoSeriesError",
     "NotHolonomicError",
     "UndecidedError",
+    "asymptotic_series",
     "fps",
     "holonomic_de",
     "holonomic_re",

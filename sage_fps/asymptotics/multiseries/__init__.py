@@ -1,0 +1,1 @@
+"""The algebra of germs and their expansion in a scale."""

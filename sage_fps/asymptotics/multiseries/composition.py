@@ -1,0 +1,129 @@
+"""A series in one variable, convergent or not, at a germ that tends to zero."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Any
+
+from sage.all import QQ, SR, ZZ
+
+from ...calculus import branches
+from ...calculus.composition import compose
+from ...domains.constants.field import Scalar, is_integer
+from ...errors import UndecidedError
+from ...functions.derivatives import partial_derivative
+from ...functions.rows import U
+from ...operators.operator import Monomial
+from ...series.analytic import Component
+from ...series.arithmetic import Finite, derivative
+from ...series.node import Node
+from . import streams
+from .elementary import log, power
+from .germs import NOTHING, ONE, Atom, Germ, Write
+from .leading import is_zero
+from .streams import Stream
+
+
+class Outer:
+    """
+    The sum of coefficient(k) * U^(lower + k*step); if it diverges, its Borel sum, the median one on a Stokes line.
+
+    ``function`` gives it as an expression in U. Unless it ``is_provable``, the ring can prove no identity about it.
+    """
+
+    def __init__(
+        self,
+        grid: tuple[Any, Any],
+        coefficient: Callable[[int], Scalar],
+        node: Callable[[], Node],
+        is_real: bool,
+        function: Callable[[], Any] | None = None,
+        is_provable: bool = True,
+    ) -> None:
+        self.lower, self.step = map(QQ, grid)
+        self.coefficient, self.node = cache(coefficient), cache(node)
+        self.is_real, self.function, self.is_provable = is_real, function, is_provable
+
+    @staticmethod
+    def of_node(node: Node, function: Callable[[], Any] | None = None) -> Outer:
+        """For one without logarithms and symbolic exponents."""
+        step = node.step or QQ.one()
+
+        def coefficient(k: int) -> Scalar:
+            exponent = node.lower + k * step
+            return node.terms(exponent, exponent + step).get(Monomial(exponent), QQ.zero())
+
+        return Outer((node.lower, step), coefficient, lambda: node, node.is_plainly_real(), function)
+
+    @cached_property
+    def derivative(self) -> Outer:
+        skipped, function = int(not self.lower), self.function
+        return Outer(
+            (self.lower + skipped * self.step - 1, self.step),
+            lambda k: self.coefficient(k + skipped) * (self.lower + (k + skipped) * self.step),
+            lambda: derivative(self.node()),
+            self.is_real,
+            None if function is None else lambda: partial_derivative(function(), U),
+            self.is_provable,
+        )
+
+    def at(self, small: Germ) -> Germ:
+        """For a germ that is not zero. Unless all exponents are whole, its leading coefficient is positive."""
+        return Germ.power_of(small.scale.shared((self, small.key), lambda: Applied(self, small)))
+
+
+class Applied(Atom):
+    def __init__(self, outer: Outer, small: Germ) -> None:
+        super().__init__(small.scale, small.top)
+        self.outer, self.small, self.arguments = outer, small, (small,)
+        self.is_real = outer.is_real and small.is_plainly_real
+
+    def _stream(self) -> Stream:
+        slow, rest = self.small.shifted()
+        if slow.top is not None and not is_zero(slow):
+            return streams.power_sum(lambda k: self._slope(k).at(slow) * (1 / ZZ(k).factorial()), ONE, rest)
+        front, base = (power(self.small, exponent).stream(self.top) for exponent in (self.outer.lower, self.outer.step))
+        return streams.product(front, streams.power_sum(self.outer.coefficient, ONE, streams.above(base)))
+
+    def _slope(self, order: int) -> Outer:
+        outer = self.outer
+        for _ in range(order):
+            outer = outer.derivative
+        return outer
+
+    def conjugate(self, exponent: Scalar) -> Germ:
+        if not self.outer.is_real:
+            return super().conjugate(exponent)
+        return self.outer.at(self.small.conjugate()) ** int(exponent)
+
+    def has_node(self, for_proof: bool) -> bool:
+        return self.outer.is_provable or not for_proof
+
+    def node(self, arguments: list[Node], exponent: Scalar) -> Node:
+        is_whole = is_integer(self.outer.lower) and is_integer(self.outer.step)
+        return branches.power(compose(self.outer.node(), arguments[0], 0 if is_whole else None), exponent)
+
+    def expression(self, write: Write, exponent: Scalar) -> Any:
+        if self.outer.function is None:
+            raise UndecidedError(
+                "an exponent or a phase has infinitely many unbounded terms, and no name for their sum"
+            )
+        return SR(self.outer.function()).subs({U: write(self.small)}) ** exponent
+
+
+def node_at(node: Node, small: Germ, function: Callable[[], Any] | None = None) -> Germ:
+    """A series of the ring at a germ with a positive leading coefficient. ``function`` gives the series in U."""
+
+    def front(exponent: Scalar, logarithms: int) -> Germ:
+        return power(small, exponent) * (log(small) ** logarithms if logarithms else ONE)
+
+    if isinstance(node, Finite):
+        return Germ.total(front(m.total, m.log) * value for m, value in node.monomials.items())
+    if node.is_plain():
+        return small.scale.shared(node, lambda: Outer.of_node(node, function)).at(small)
+    result = NOTHING
+    for shape in sorted(node.shapes, key=str):
+        outer = small.scale.shared((node, shape), lambda: Outer.of_node(Component(node, shape)))  # noqa: B023
+        result += front(*shape) * outer.at(small)
+    return result

@@ -1,0 +1,260 @@
+"""Powers, logarithms, exponentials and waves of germs, on Sage's principal branches."""
+
+from __future__ import annotations
+
+from functools import reduce
+from typing import NamedTuple
+
+from sage.all import QQ
+
+from ...calculus.branches import Obstacle, constant_logarithm, constant_power
+from ...domains.constants import elementary as constants
+from ...domains.constants.field import Scalar, is_integer
+from ...domains.constants.signs import IMAGINARY_UNIT, is_real, known_sign, real_and_imaginary, real_sign
+from ...errors import UndecidedError
+from ...limits import check_limit
+from .atoms import LARGEST_EXPANDED_POWER, Bounded, Cosine, Exponential, Phase, Sine, Unit, folded
+from .germs import NOTHING, ONE, Element, Germ, Monomial, conjugate_constant, is_natural, raised, times
+from .leading import Lead, is_zero, leading
+from .streams import ZERO, compare, tidy
+from .writing import expression_of
+
+HALF, MINUS_ONE = QQ((1, 2)), QQ(-1)
+
+
+def constant_of(germ: Germ) -> Scalar | None:
+    """The value of a germ that is written as a constant."""
+    germ = folded(germ)
+    return None if germ.atoms else germ.terms.get((), ZERO)
+
+
+def real_part(germ: Germ) -> Germ:
+    return germ if germ.is_plainly_real else (germ + germ.conjugate()) * HALF
+
+
+def imaginary_part(germ: Germ) -> Germ:
+    return NOTHING if germ.is_plainly_real else (germ - germ.conjugate()) * (-IMAGINARY_UNIT / 2)
+
+
+def is_real_germ(germ: Germ) -> bool:
+    return is_zero(imaginary_part(germ))
+
+
+def _oscillation(coefficient: Germ, consequence: str) -> Obstacle:
+    return Obstacle(f"{expression_of(coefficient)} oscillates, {consequence}")
+
+
+def direction(germ: Germ) -> Scalar:
+    """The leading coefficient, which must be constant; 0 if the germ is zero."""
+    lead = leading(germ)
+    value = ZERO if lead is None else constant_of(lead.coefficient)
+    if value is None:
+        assert lead is not None
+        raise _oscillation(lead.coefficient, "so the argument has no one direction")
+    return value
+
+
+def side(germ: Germ) -> int:
+    """The sign of a real germ near the point."""
+    lead = leading(germ)
+    return 0 if lead is None else real_sign(_steady(lead.coefficient)[0])
+
+
+def _dominant_constant(wave: Germ) -> Scalar | None:
+    """The constant term of a real trigonometric polynomial, if it outweighs all the others."""
+    wave = folded(wave)
+    mean = wave.terms.get((), ZERO)
+    if not mean or not all(isinstance(atom, Phase) for atom in wave.atoms) or not is_real_germ(wave):
+        return None
+    swing = sum(constants.power(c * conjugate_constant(c), HALF) for monomial, c in wave.terms.items() if monomial)
+    return mean if real_sign(mean * real_sign(mean) - swing) > 0 else None
+
+
+def _steady(coefficient: Germ, may_turn: bool = False) -> tuple[Scalar, Monomial]:
+    """A coefficient that stays away from zero, as a constant times positive atoms, and phases if it may turn."""
+    single = coefficient if may_turn and len(coefficient.terms) == 1 else folded(coefficient)
+    if len(single.terms) == 1:
+        ((monomial, value),) = single.terms.items()
+        if all(
+            (isinstance(atom, Phase) and may_turn) or (isinstance(atom, Bounded) and atom.logarithm is not None)
+            for atom, _ in monomial
+        ):
+            return value, monomial
+    elif (mean := _dominant_constant(coefficient)) is not None:
+        base = coefficient * real_sign(mean)
+        written, scale = expression_of(base), base.scale
+        return QQ(real_sign(mean)), next(iter(Bounded.of(scale, written, Bounded.of(scale, written.log()), base).terms))
+    raise _oscillation(coefficient, "and it is not known to stay away from zero and from the branch cut")
+
+
+def _factored(germ: Germ, lead: Lead, may_turn: bool) -> tuple[Scalar, Monomial]:
+    """The germ as a constant times atoms that have every real power."""
+    value, steady = _steady(lead.coefficient, may_turn)
+    first, *others = germ.terms
+    common = tuple(p for p in first if isinstance(p[0], (Unit, Exponential)) and all(p in m for m in others))
+    front = times(times(lead.monomial, steady), common)
+    (unit,) = Unit.of(germ * Germ({raised(front, MINUS_ONE): tidy(1 / value)}) - 1).terms
+    return value, times(front, unit)
+
+
+def winding(germ: Germ, value: Scalar) -> int:
+    """-1 if a germ with this leading coefficient approaches the negative axis from below; else 0."""
+    if germ.is_plainly_real or not is_real(value) or known_sign(value) == 1:
+        return 0
+    return -1 if side(imaginary_part(germ)) < 0 and real_sign(value) < 0 else 0
+
+
+def _is_multiplied_out(germ: Germ, exponent: int) -> bool:
+    if exponent <= LARGEST_EXPANDED_POWER or len(germ.terms) == 1:
+        return True
+    lead = leading(germ)
+    return lead is None or constant_of(lead.coefficient) is None
+
+
+def power(germ: Germ, exponent: Scalar) -> Germ:
+    exponent = tidy(exponent)
+    if is_natural(exponent) and _is_multiplied_out(germ, int(exponent)):
+        return germ ** int(exponent)
+    lead = leading(germ)
+    if lead is None:
+        if known_sign(exponent) == 1:
+            return NOTHING
+        raise ZeroDivisionError("division by a function that is zero")
+    if not is_real(exponent):
+        return exp(log(germ) * exponent)
+    value, monomial = _factored(germ, lead, is_integer(exponent))
+    turns = 0 if is_integer(exponent) else winding(germ, value)
+    return Germ({raised(monomial, exponent): constant_power(value, exponent, turns)})
+
+
+def inverse(germ: Germ) -> Germ:
+    return power(germ, MINUS_ONE)
+
+
+def log(germ: Germ) -> Germ:
+    lead = leading(germ)
+    if lead is None:
+        raise Obstacle("it is the logarithm of zero")
+    value, monomial = _factored(germ, lead, False)
+    parts = [Germ.of(constant_logarithm(value, winding(germ, value)))]
+    for atom, exponent in monomial:
+        if isinstance(atom, Element):
+            parts.append(atom.scale.logarithm(atom) * -exponent)
+        elif isinstance(atom, (Unit, Exponential)):
+            parts.append(atom.logarithm() * exponent)
+        else:
+            assert isinstance(atom, Bounded) and atom.logarithm is not None
+            parts.append(atom.logarithm * exponent)
+    return Germ.total(parts)
+
+
+class Split(NamedTuple):
+    """Each ``large`` piece is a negative power of an element times a slower germ; ``bounded`` holds no element."""
+
+    large: list[Germ]
+    bounded: Germ
+    small: Germ
+
+
+def split(germ: Germ) -> Split:
+    large: list[Germ] = []
+    bounded = germ
+    while (top := bounded.top) is not None:
+        stream, bounded = bounded.stream(), NOTHING
+        for exponent, coefficient in stream:
+            order = compare(exponent, ZERO)
+            if order >= 0:
+                bounded = NOTHING if order else coefficient
+                break
+            check_limit("max_degree", len(large) + 1, "the number of unbounded terms in an argument")
+            large.append(coefficient * Germ.power_of(top, exponent))
+    return Split([piece for piece in large if not is_zero(piece)], bounded, germ - Germ.total(large) - bounded)
+
+
+def _exp_of_large(piece: Germ) -> Germ:
+    """For a real piece."""
+    result = ONE
+    while (lead := leading(piece)) is not None:
+        rate = constant_of(lead.coefficient)
+        if rate is None:
+            raise _oscillation(lead.coefficient, "so the exponential has no one order of magnitude")
+        is_polynomial = all(isinstance(atom, Element) or atom.top is None for atom in piece.atoms)
+        logarithm = Germ.monomial(lead.monomial) if is_polynomial else piece * (1 / rate)
+        element = piece.scale.element_like(lead.monomial, logarithm)
+        result *= Germ.power_of(element, -rate)
+        piece -= element.scale.logarithm(element) * rate
+    return result
+
+
+def _phase(angle: Germ) -> Germ:
+    """exp(I*angle) for a real germ."""
+    if is_zero(angle):
+        return ONE
+    if not angle.is_plainly_real:
+        opposite = (-angle).key
+        known = angle.scale.shared((_phase, frozenset((angle.key, opposite))), lambda: angle)
+        return Phase.of(angle.scale, known, QQ(-1 if known.key == opposite else 1))
+    return reduce(Germ.__mul__, (Phase.of(angle.scale, Germ.monomial(m), c) for m, c in angle.terms.items()))
+
+
+def _exp_of_wave(wave: Germ) -> Germ:
+    """For a real, bounded germ without elements."""
+    return ONE if is_zero(wave) else Bounded.of(wave.scale, expression_of(wave).exp(), wave)
+
+
+def _exp_of_small(small: Germ) -> Germ:
+    result = ONE
+    for monomial, value in small.terms.items():
+        simpler = monomial[0][0].exponential() if len(monomial) == 1 and monomial[0][1] == 1 else None
+        if simpler is not None:
+            result *= Germ.monomial(raised(next(iter(simpler.terms)), value))
+            small -= Germ({monomial: value})
+    if not small.is_plainly_real and (angle := small * -IMAGINARY_UNIT).is_plainly_real:
+        cosine, sine = _waves_of_small(angle)
+        return result * (cosine + sine * IMAGINARY_UNIT)
+    return result * Exponential.of(small)
+
+
+def _waves_of_small(small: Germ) -> tuple[Germ, Germ]:
+    """An angle and its opposite share their atoms."""
+    if small.top is None:
+        return ONE, NOTHING
+    opposite = (-small).key
+    known = small.scale.shared((_waves_of_small, frozenset((small.key, opposite))), lambda: small)
+    return Cosine.of(known), Sine.of(known) * (-1 if known.key == opposite else 1)
+
+
+def exp(germ: Germ) -> Germ:
+    large, bounded, small = split(germ)
+    bounded = folded(bounded)
+    value = bounded.terms.get((), ZERO)
+    result = _exp_of_small(small)
+    for piece in large:
+        result *= _exp_of_large(real_part(piece)) * _phase(imaginary_part(piece))
+    if (wave := bounded - value).terms:
+        result *= _exp_of_wave(real_part(wave)) * _phase(imaginary_part(wave))
+    parts = real_and_imaginary(value) if any(isinstance(atom, Phase) for atom in result.atoms) else None
+    if parts is None:
+        return result * constants.exp(value)
+    return result * Phase.of(result.scale, ONE, parts[1]) * constants.exp(parts[0])
+
+
+def cos_and_sin(germ: Germ) -> tuple[Germ, Germ]:
+    large, bounded, small = split(germ)
+    value = None if large else constant_of(bounded)
+    if value is None:
+        up, down = (exp(germ * (sign * IMAGINARY_UNIT)) for sign in (1, -1))
+        return (up + down) * HALF, (up - down) * (-IMAGINARY_UNIT / 2)
+    (cosine, sine), (a, b) = _waves_of_small(small), constants.cos_and_sin(value)
+    return cosine * a - sine * b, sine * a + cosine * b
+
+
+def cosh_and_sinh(germ: Germ) -> tuple[Germ, Germ]:
+    up, down = exp(germ), exp(-germ)
+    return (up + down) * HALF, (up - down) * HALF
+
+
+def require_real(germ: Germ) -> Germ:
+    if not is_real_germ(germ):
+        raise UndecidedError("this function is only expanded for real arguments")
+    return germ

@@ -1,0 +1,96 @@
+"""Germs as symbolic expressions in the user's variable, with their oscillations in real form."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ...domains.constants.field import expression_sum
+from ...domains.constants.signs import IMAGINARY_UNIT, looks_negative
+from ...domains.constants.symbolic import operator_name, to_expression
+from ...domains.constants.zero_test import simplified
+from .atoms import Phase, folded, is_constant_phase
+from .germs import NOTHING, Element, Germ, Monomial, raised
+
+
+def expression_of(germ: Germ) -> Any:
+    return expression_sum(
+        [
+            wave * monomial_expression(monomial) * to_expression(simplified(value))
+            for wave, amplitude in real_form(germ)
+            for monomial, value in amplitude.terms.items()
+        ]
+    )
+
+
+def monomial_expression(monomial: Monomial) -> Any:
+    """For one without phases."""
+    result, exponents = SR.one(), []
+    for atom, exponent in monomial:
+        if not isinstance(atom, Element):
+            result *= atom.expression(expression_of, exponent)
+        elif atom.depth is None:
+            exponents.append(atom.scale.logarithm(atom) * -exponent)
+        elif atom.depth:
+            logarithm = -atom.scale.point.logarithm()
+            for _ in range(atom.depth - 1):
+                logarithm = logarithm.log()
+            result *= logarithm ** to_expression(-exponent)
+        else:
+            result *= atom.scale.point.power(to_expression(exponent), False)
+    return result * _exponential(Germ.total(exponents)) if exponents else result
+
+
+def _exponential(exponent: Germ) -> Any:
+    """With 2^x for exp(x*log(2)), and x^x for exp(x*log(x))."""
+    result, rest = SR.one(), []
+    written = expression_of(exponent)
+    for term in written.operands() if written.operator() is add_vararg else [written]:
+        factors = term.operands() if term.operator() is mul_vararg else [term]
+        logarithms = [factor for factor in factors if operator_name(factor) == "log"]
+        base = logarithms[0].operands()[0] if len(logarithms) == 1 else None
+        if base is not None and (base.is_symbol() or (base.is_integer() and base.is_positive())):
+            result *= base ** (term / logarithms[0])
+        else:
+            rest.append(term)
+    return result * expression_sum(rest).exp()
+
+
+def _frequency(phases: Monomial) -> Monomial:
+    return tuple(pair for pair in phases if not is_constant_phase(pair[0]))
+
+
+def _is_backward(phases: Monomial) -> bool:
+    return looks_negative(_frequency(phases)[0][1])
+
+
+def real_form(germ: Germ) -> list[tuple[Any, Germ]]:
+    """Pairs of 1 or a wave, and a germ without phases, whose products add up to the germ."""
+    if not any(isinstance(atom, Phase) for atom in germ.atoms):
+        return [(SR.one(), germ)]
+    families: dict[Monomial, dict[Monomial, Germ]] = {}
+    for phases, amplitude in germ.collected(lambda atom: isinstance(atom, Phase)).items():
+        frequency = _frequency(phases)
+        forward = raised(frequency, QQ(-1)) if frequency and _is_backward(phases) else frequency
+        families.setdefault(forward, {})[phases] = amplitude
+    found = [pair for frequency, family in families.items() for pair in _waves(frequency, family)]
+    return [(wave, amplitude) for wave, amplitude in found if amplitude.terms]
+
+
+def _waves(frequency: Monomial, family: dict[Monomial, Germ]) -> list[tuple[Any, Germ]]:
+    """For the terms with this frequency or its opposite. They keep the constant of their phase if they agree on it."""
+    angles = {raised(phases, QQ(-1)) if frequency and _is_backward(phases) else phases for phases in family}
+    forward = angles.pop() if frequency and len(angles) == 1 else frequency
+    if forward == frequency:
+        whole = folded(Germ.total(amplitude * Germ.monomial(phases) for phases, amplitude in family.items()))
+        family = whole.collected(lambda atom: isinstance(atom, Phase))
+    if not frequency:
+        return [(SR.one(), family.get((), NOTHING))]
+    angle = expression_of(Germ.total(atom.angle * exponent for atom, exponent in forward if isinstance(atom, Phase)))
+    up, down = (family.get(phases, NOTHING) for phases in (forward, raised(forward, QQ(-1))))
+    if not up.terms or not down.terms:
+        return [((sage.I * angle).exp(), up), ((-sage.I * angle).exp(), down)]
+    return [(sage.cos(angle), up + down), (sage.sin(angle), (up - down) * IMAGINARY_UNIT)]

@@ -1,0 +1,73 @@
+"""The orders of magnitude of an expression, for those who ask again and again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from sage.all import SR
+
+from ..errors import LimitExceededError, NoSeriesError, UndecidedError
+from ..series.point import Point
+from .multiseries.atoms import Unknown
+from .multiseries.germs import Germ, Scale
+from .multiseries.leading import Unresolved, terms
+from .multiseries.streams import Stream
+from .multiseries.writing import expression_of, monomial_expression
+from .reader import germ_of, refusal
+from .result import Order, Orders
+
+
+class State(NamedTuple):
+    scale: Scale
+    germ: Germ
+    orders: Stream
+
+
+def _orders(germ: Germ) -> Iterator[Order]:
+    try:
+        for monomial, coefficient in terms(germ):
+            size = monomial_expression(monomial)
+            if any(isinstance(atom, Unknown) for atom in coefficient.atoms):
+                yield Order(SR.zero(), size)
+                return
+            if not (value := expression_of(coefficient)).is_trivial_zero():
+                yield Order(value * size, size)
+    except Unresolved as rest:
+        yield Order(SR.zero(), monomial_expression(rest.bound))
+
+
+class Expansion:
+    """Its streams do not survive an error or an interrupt, so after one it starts again from the expression."""
+
+    def __init__(self, expression: Any, point: Point) -> None:
+        self.expression, self.point = expression, point
+        self._state: State | None = None
+
+    @contextmanager
+    def working(self) -> Iterator[State]:
+        state, self._state = self._state, None
+        if state is None:
+            scale = Scale(self.point)
+            germ = germ_of(self.expression, scale)
+            state = State(scale, germ, Stream(_orders(germ)))
+        try:
+            yield state
+        except (NoSeriesError, UndecidedError) as error:
+            raise refusal(self.expression, self.expression, self.point, error) from None
+        except RecursionError:
+            raise LimitExceededError("the expression is nested too deeply for an asymptotic series") from None
+        self._state = state
+
+    def orders(self, count: int) -> list[Order]:
+        with self.working() as state:
+            return [order for order in map(state.orders.at, range(count)) if order is not None]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_state": None}
+
+
+def orders_of(expression: Any, variable: Any) -> Orders:
+    """As the real variable tends to +Infinity."""
+    return Expansion(SR(expression), Point(variable, None, 1)).orders

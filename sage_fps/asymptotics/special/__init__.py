@@ -1,0 +1,1 @@
+"""How the special functions behave where their argument is unbounded."""

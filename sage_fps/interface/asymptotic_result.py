@@ -1,0 +1,109 @@
+"""The asymptotic series of a function, with the parts and the formula that need the ring."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from sage.all import SR
+from sage.misc.lazy_list import lazy_list
+
+from ..asymptotics import parts
+from ..asymptotics.multiseries.germs import Germ, Scale
+from ..asymptotics.multiseries.writing import monomial_expression
+from ..asymptotics.orders import Expansion
+from ..asymptotics.result import SHOWN_ORDERS, AsymptoticSeries, Order
+from ..domains.constants.field import expression_sum
+from ..domains.constants.symbolic import size
+from ..errors import FPSError, NoClosedFormError, UndecidedError
+from ..reading.arguments import read
+from ..ring.expansion import series_from
+from ..ring.series_base import Options
+from ..series.point import Point
+
+
+class SeriesOfFunction(AsymptoticSeries):
+    def __init__(self, expression: Any, point: Point, options: Options) -> None:
+        self._expansion, self._point, self._options = Expansion(expression, point), point, options
+        super().__init__(
+            point.variable, self._ordered, explanation=self._account, parts=self._paired, formula=self._whole
+        )
+
+    def _check(self) -> None:
+        """Refuse at once what has neither first terms nor a formula."""
+        with self._expansion.working():
+            pass
+        try:
+            self._expansion.orders(1)
+        except UndecidedError as undecided:
+            try:
+                self._whole()
+            except FPSError:
+                raise undecided from None
+
+    def _ordered(self, count: int) -> list[Order]:
+        with self._options.in_force():
+            return self._expansion.orders(count)
+
+    def _in_ring(self) -> Any:
+        """The function's own series, in which the ring finds more formulas than in our parts; or ``None``."""
+        with suppress(FPSError):
+            return series_from(read(self._expansion.expression, self._point), self._point, self._options)
+        return None
+
+    def _paired(self, count: int | None) -> Any:
+        with self._options.in_force():
+            if (whole := self._in_ring()) is not None:
+                return [(SR.one(), whole)][:count]
+            with self._expansion.working() as (scale, germ, _):
+                if count is None and not parts.has_finitely_many_parts(germ, scale):
+                    return lazy_list(update_function=lambda known: self._paired(2 * len(known) + 1)[len(known) :])
+                found = list(islice(parts.parts(germ, scale), count))
+            return [(part.factor, series_from(part.node, self._point, self._options)) for part in found]
+
+    def _whole(self) -> Any:
+        with self._options.in_force():
+            if (whole := self._in_ring()) is not None:
+                return whole.formula()
+            with self._expansion.working() as (scale, germ, _):
+                try:
+                    return self._formula_of(germ, scale)
+                except NoClosedFormError:
+                    if (found := parts.as_exponential(germ)) is None:
+                        raise
+                    return found[0] * self._formula_of(found[1], scale).exp()
+
+    def _formula_of(self, germ: Germ, scale: Scale) -> Any:
+        return expression_sum([part.factor * self._sum(part, scale) for part in parts.summable_parts(germ, scale)])
+
+    def _sum(self, part: parts.Part, scale: Scale) -> Any:
+        if part.small == ((scale.variable, 1),):
+            return series_from(part.node, self._point, self._options).formula()
+        # The sum runs over the powers of whichever is shortest: the monomial, its reciprocal, or minus one of these.
+        small, symbol = monomial_expression(part.small), SR.symbol()
+        choices = [(side * base, at, side) for base, at in ((small, SR.zero()), (1 / small, None)) for side in (1, -1)]
+        base, at, side = min(choices, key=lambda choice: size(choice[0]))
+        return series_from(part.node, Point(symbol, at, side), self._options).formula().subs({symbol: base})
+
+    def _account(self) -> str:
+        with self._options.in_force(), self._expansion.working() as (scale, _, orders):
+            orders.at(SHOWN_ORDERS)
+            elements = [str(monomial_expression(((element, 1),))) for element in scale.elements]
+            functions = ", ".join(dict.fromkeys(scale.functions))
+        lines = [
+            f"{self._expansion.expression} as {self._variable} tends to {self._point.describe()}",
+            f"Scale, each smaller than all powers of those before it: {', '.join(elements)}",
+            *([f"Known expansions at infinity: {functions}"] if functions else []),
+            "Method: expansion in the smallest, with exact coefficients that are expanded in the others in turn.",
+            "The series may diverge. What its first terms leave out is at most a constant times error().",
+        ]
+        return "\n".join(lines)
+
+    def _text(self, write: Any, bound: str) -> str:
+        try:
+            return super()._text(write, bound)
+        except UndecidedError:  # the order of the terms depends on the parameters
+            with suppress(FPSError):
+                return str(write(self._whole()))
+            raise
