@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import reduce
 from typing import Any, NamedTuple
 
 from sage.all import QQ, ZZ
@@ -13,11 +14,14 @@ from ..domains.constants.balls import ball
 from ..domains.constants.field import Scalar, is_rational, narrow
 from ..domains.constants.signs import is_plainly_real
 from ..domains.constants.zero_test import simplified
+from ..domains.polynomials import function_at
 from ..operators.operator import Monomial, Terms, add_term
 from .closed_form import ClosedForm, Piece
 from .term import FARTHEST_SHIFT, Term, same_products
 
 FINEST_REFINEMENT = 24
+FARTHEST_ALIGNMENT = 8
+MOST_NEW_MONOMIALS = 2  # that we write out so that no term of a sum is corrected outside it
 
 
 class Family(NamedTuple):
@@ -33,6 +37,19 @@ class Family(NamedTuple):
     def one_earlier(self) -> Family:
         origin = self.origin._replace(exponent=self.origin.exponent - self.step)
         return Family(origin, self.step, tuple(term.one_earlier() for term in self.terms))
+
+    def earlier(self, count: int) -> Family:
+        """With the index larger by ``count``, which may be negative if there are no products."""
+        if not count or any(term.products for term in self.terms):
+            return reduce(lambda family, _: family.one_earlier(), range(count), self)
+        terms = tuple(
+            term._replace(
+                rational=function_at(term.rational, 1, -count) / term.base**count,
+                factors=tuple(named.at(1, -count) for named in term.factors),
+            )
+            for term in self.terms
+        )
+        return Family(self.origin._replace(exponent=self.origin.exponent - count * self.step), self.step, terms)
 
     def one_later(self) -> Family:
         origin = self.origin._replace(exponent=self.origin.exponent + self.step)
@@ -160,7 +177,7 @@ def _refined_where_shorter(pieces: list[Piece], finite: Terms) -> list[Piece]:
     return result
 
 
-def _best_start(family: Family, finite: Terms) -> Family:
+def best_start(family: Family, finite: Terms) -> Family:
     """The start that leaves the fewest monomials outside the sum; ``finite`` is updated."""
     strays = [
         (m.exponent - family.origin.exponent) / family.step
@@ -203,14 +220,55 @@ def _earliest(family: Family, finite: Terms, floor: Any) -> Family:
 
 def _absorbed(sums: list[Family], finite: Terms) -> tuple[list[Family], Terms]:
     own = dict(finite)
-    settled = [_best_start(family, own) for family in sums]
+    settled = [best_start(family, own) for family in sums]
     if len(sums) < 2 or not own:
         return settled, own
     # A stray monomial can be the sum of the missing terms of several families, so also try all at once.
     joint, floor = dict(finite), min(m.exponent for m in own)
     earliest = [_earliest(family, joint, floor) for family in sums]
-    together = [_best_start(family, joint) for family in earliest]
+    together = [best_start(family, joint) for family in earliest]
     return (together, joint) if len(joint) < len(own) else (settled, own)
+
+
+def _advanced(family: Family, count: int, finite: Terms) -> Family:
+    pieces = [piece.advanced(count, finite) for piece in family.pieces()]
+    return Family(pieces[0].origin, family.step, tuple(piece.term for piece in pieces))
+
+
+def _place(monomial: Monomial, family: Family) -> int | None:
+    """The index at which the family has this monomial, were it to go on for ever in both directions."""
+    place = (monomial.exponent - family.origin.exponent) / family.step
+    return int(place) if place.denominator() == 1 and monomial.shape == family.origin.shape else None
+
+
+def _in_same_powers(sums: list[Family], finite: Terms) -> tuple[list[Family], Terms]:
+    """Families with different products share a start and become one, if that takes at most one more monomial."""
+    result: list[Family] = []
+    for family in sums:
+        for i, other in enumerate(result):
+            distance = _place(family.origin, other) if other.step == family.step else None
+            if distance is not None and abs(distance) <= FARTHEST_ALIGNMENT:
+                trial = dict(finite)
+                first, second = _advanced(other, max(distance, 0), trial), _advanced(family, max(-distance, 0), trial)
+                both = best_start(first._replace(terms=first.terms + second.terms), trial)
+                if len(trial) <= len(finite) + 1:
+                    result[i], finite = both, trial
+                    break
+        else:
+            result.append(family)
+    return result, finite
+
+
+def _uncorrected(sums: list[Family], finite: Terms) -> list[Family]:
+    """Each sum starts after the monomials that would correct it, unless they lie deep inside; updates ``finite``."""
+    sums = list(sums)
+    # What one sum writes out may fall inside another, so go round twice.
+    for i in [*range(len(sums))] * min(len(sums), 2):
+        places = sorted(place for m in finite if (place := _place(m, sums[i])) is not None and place >= 0)
+        within = [place for n, place in enumerate(places) if place - n <= MOST_NEW_MONOMIALS]
+        if within:
+            sums[i] = _advanced(sums[i], max(within) + 1, finite)
+    return sums
 
 
 def simplify(form: ClosedForm) -> ClosedForm:
@@ -220,5 +278,9 @@ def simplify(form: ClosedForm) -> ClosedForm:
     if len(pieces) > 1:
         sums = families(_refined_where_shorter(pieces, finite), finite)
     sums, finite = _absorbed(sums, finite)
+    if len(sums) > 1:
+        sums, finite = _in_same_powers(sums, finite)
+    if finite:
+        sums = _uncorrected(sums, finite)
     finite = {m: value if is_rational(value) else simplified(value) for m, value in finite.items()}
     return ClosedForm(finite, tuple(piece for family in sums for piece in family.pieces()))

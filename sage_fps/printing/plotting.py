@@ -8,6 +8,7 @@ from typing import Any
 import sage.all as sage
 from sage.all import CDF, SR
 
+from ..compat import set_show_options
 from ..errors import FPSError
 from ..series.point import source_of
 
@@ -80,7 +81,7 @@ def plot_series(series: Any, interval: Any, orders: Any, options: dict[str, Any]
     for order, color in zip(orders if hasattr(orders, "__iter__") else range(1, orders + 1), cycle(COLORS)):
         partial = _values(SR(series.polynomial(order)), x, points)
         picture += _curve(partial, *scale, color=color, linestyle="--", legend_label=f"order {order}")
-    picture._set_extra_kwds(options)
+    set_show_options(picture, options)
     picture.set_axes_range(low, high, *scale)
     picture.set_legend_options(handlelength=2)
     return picture

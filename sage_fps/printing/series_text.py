@@ -5,84 +5,87 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from sage.all import QQ, SR, latex
+from sage.all import QQ, latex
 
 from ..calculus.terms import terms
-from ..domains.constants.field import CONSTANTS
-from ..domains.constants.symbolic import to_expression
-from ..domains.constants.zero_test import simplified
+from ..domains.accessors import length_of
 from ..interrupts import holding_interrupts
-from ..operators.operator import Terms
+from ..operators.operator import Monomial, Terms
 from ..series.node import Node
 from ..series.point import Point
-from .display import finite_expression
+from .display import WrittenForm
+from .monomials import finite_trees, in_order, monomial_tree
+from .terms.names import Names, Style
+from .tree import nodes
+from .tree.nodes import Tree
+from .tree.text import text
+from .tree.typesetting import typeset
 
 SHOWN_STEPS = 7
 SPARSE_STEPS = 14
 READABLE_TERMS = 100  # in all coefficients together; no step is begun past it
+LONGEST_FORMULA = 600  # characters
+HINT = "formula() gives the long formula"
+
+Write = Callable[[Any], str]
 
 
-def shown(series: Any, write: Callable[[Any], str]) -> str:
-    if series._search(quick=True).form is not None:
-        return _text(series.formula(), write)
-    node = series._node
-    step = node.step or QQ.one()
-    if node.atoms and (steps := _readable_steps(node, step)) < SHOWN_STEPS:
-        return first_terms(series, node.lower + steps * step, write)
-    seen = terms(node, node.lower, node.lower + (SHOWN_STEPS if node.atoms else SPARSE_STEPS) * step)
-    exponents = sorted({m.exponent for m in seen})
-    end = max(
-        node.lower + SHOWN_STEPS * step, exponents[:4][-1] + step if exponents else node.lower + SHOWN_STEPS * step
-    )
-    return first_terms(series, end, write)
+def shown(series: Any, write: Write) -> str:
+    """``write`` is ``str`` or ``latex``."""
+    form = series._search(quick=True).form
+    if form is None:
+        return first_terms(series, _shown_end(series._node), write)
+    style = Style.of(Names.avoiding(series._symbol_names()), series._options.real)
+    plain, written = _formula_texts(WrittenForm.of(form, series._point, style), write)
+    if len(plain) <= LONGEST_FORMULA or not form.pieces:
+        return written
+    start = first_terms(series, _shown_end(series._node), write)
+    if len(start) >= len(written):
+        return written
+    return rf"{start} \quad \text{{[{HINT}]}}" if write is latex else f"{start}  [{HINT}]"
 
 
 @holding_interrupts
-def _text(expression: Any, write: Callable[[Any], str]) -> str:
-    return str(write(expression))
+def _formula_texts(form: WrittenForm, write: Write) -> tuple[str, str]:
+    tree = form.tree()
+    plain = text(tree)
+    return plain, typeset(tree) if write is latex else plain
+
+
+def _shown_end(node: Node) -> Any:
+    step = node.step or QQ.one()
+    if node.atoms and (steps := _readable_steps(node, step)) < SHOWN_STEPS:
+        return node.lower + steps * step
+    seen = terms(node, node.lower, node.lower + (SHOWN_STEPS if node.atoms else SPARSE_STEPS) * step)
+    exponents = sorted({m.exponent for m in seen})
+    return max([node.lower + SHOWN_STEPS * step, *(exponent + step for exponent in exponents[:4])])
 
 
 def _readable_steps(node: Node, step: Any) -> int:
     """With several irrational constants each coefficient can be twice as long as the last."""
     for steps in range(2, SHOWN_STEPS):
         values = node.expand(node.lower + steps * step).terms(node.lower, node.lower + steps * step).values()
-        if sum(CONSTANTS(value).numerator_.number_of_terms() for value in values) > READABLE_TERMS:
+        if sum(map(length_of, values)) > READABLE_TERMS:
             return steps
     return SHOWN_STEPS
 
 
-def first_terms(series: Any, end: Any, write: Callable[[Any], str]) -> str:
+def first_terms(series: Any, end: Any, write: Write) -> str:
     """The terms below the exponent ``end``, rising, and the order of the rest."""
     node = series._node
     return _terms_text(terms(node, node.lower, QQ(end)), node, series._point, end, write)
 
 
 @holding_interrupts
-def _terms_text(seen: Terms, node: Node, point: Point, end: Any, write: Callable[[Any], str]) -> str:
-    as_latex, texts = write is latex, []
-
-    def power(exponent: Any, log: int) -> str:
-        factors = [point.power_text(exponent, as_latex)] if not exponent.is_trivial_zero() else []
-        logarithm = point.logarithm() * (1 if point.at is not None else -1)
-        return (" " if as_latex else "*").join(factors + [str(write(logarithm**log))] * (log > 0))
-
-    for m in sorted(seen, key=lambda m: (m.exponent, -m.log, str(m.twist))):
-        value = to_expression(simplified(seen[m] * point.sign(m) * (-1 if point.at is None else 1) ** m.log))
-        is_plain = point.at is None or point.at.is_trivial_zero()
-        texts.append(
-            str(write(finite_expression({m: seen[m]}, point)))
-            if is_plain
-            else product_text(value, power(to_expression(m.total), m.log), as_latex)
-        )
+def _terms_text(seen: Terms, node: Node, point: Point, end: Any, write: Write) -> str:
     twists = node.twists()
-    rest = (
-        power(
-            to_expression(end + twists.pop()) if len(twists) == 1 else SR(end),
-            max((log for _, log in node.shapes), default=0),
-        )
-        or "1"
-    )
-    return signed_sum([*texts, rf"O\left({rest}\right)" if as_latex else f"O({rest})"])
+    twist, log = twists.pop() if len(twists) == 1 else QQ.zero(), max((log for _, log in node.shapes), default=0)
+    order = monomial_tree(nodes.ONE, Monomial(QQ(end), twist, log), point)
+    order = nodes.negated(order) if nodes.is_negative(order) else order
+    trees: list[Tree] = finite_trees(in_order(seen), point)
+    if write is latex:
+        return (typeset(nodes.Add(tuple(trees))) + " + " if trees else "") + rf"O\left({typeset(order)}\right)"
+    return text(nodes.add([*trees, nodes.Call("O", None, order)]))
 
 
 def signed_sum(texts: list[str]) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from typing import Any, NamedTuple
 
-from sage.all import QQ, SR, ZZ, latex
+from sage.all import QQ, SR, ZZ
 
 from ..domains.constants.field import expression_sum
 from ..domains.constants.symbolic import to_constant, to_expression
@@ -66,19 +66,6 @@ class Point(NamedTuple):
         # Sage would turn the pole 1/(x - 1/2) into 2/(2*x - 1); it leaves a held first power alone.
         pole = base.power(term.exponent, hold=True).power(1, hold=True)
         return SR(coefficient).mul(pole, hold=True).power(1, hold=True)
-
-    def power_text(self, exponent: Any, as_latex: bool) -> str:
-        """The power of the local variable as text, in which Sage cannot rewrite the base."""
-        write = latex if as_latex else str
-        is_integral = exponent.is_integer()
-        if self.at is None or self.at.is_trivial_zero():
-            return str(write(self.power(exponent, is_integral)))
-        base = write(self._base(1 if is_integral else self.side))
-        if as_latex:
-            return rf"\left({base}\right)" + (f"^{{{latex(exponent)}}}" if str(exponent) != "1" else "")
-        return f"({base})" + (
-            "" if str(exponent) == "1" else f"^{exponent}" if str(exponent).isdigit() else f"^({exponent})"
-        )
 
     @staticmethod
     def add(summands: list[Any]) -> Any:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from math import gcd
 from typing import Any
 
 from sage.all import QQ, ZZ
 
-from ..domains.constants.field import CONSTANTS, Constant, Scalar, is_integer, narrow
+from ..domains.constants.field import CONSTANTS, Constant, Scalar, is_integer, is_rational, narrow
 from ..domains.factoring import factor, integer_roots
 from ..domains.polynomials import RATIONAL_POLYNOMIALS, VARIABLE, Polynomial, substituted
 from ..domains.roots import roots
@@ -91,9 +92,12 @@ def _power_sum(shifts: list[tuple[Scalar, int]], m: int) -> Correction:
     """The sum of e/(i + a)^m over i < k and over the pairs (a, e)."""
     classes: dict[Scalar, list[tuple[Scalar, int]]] = {}
     for a, e in shifts:
-        classes.setdefault(narrow(a - standard_shift(RATIONAL_POLYNOMIALS.gen() + a)), []).append((a, e))
+        classes.setdefault(_class_of(a), []).append((a, e))
     result: Correction = []
     rational = CONSTANTS.zero()
+    for e, named in _harmonic_multiples(classes, m):
+        result.append((CONSTANTS(e * named.slope**m), (named,)))
+        rational -= e * named.slope**m * named.value(0)
     for members in classes.values():
         # Within a class, what cancels against a member of the other sign leaves a rational function.
         rising, falling = ([a for a, e in members for _ in range(max(0, sign * e))] for sign in (1, -1))
@@ -109,9 +113,31 @@ def _power_sum(shifts: list[tuple[Scalar, int]], m: int) -> Correction:
     return [*result, (rational, ())]
 
 
+def _class_of(a: Scalar) -> Scalar:
+    return narrow(a - standard_shift(RATIONAL_POLYNOMIALS.gen() + a))
+
+
+def _harmonic_multiples(classes: dict[Scalar, list[tuple[Scalar, int]]], m: int) -> list[tuple[int, Factor]]:
+    """
+    Takes out of ``classes`` the shifts (s + 1)/d, ..., (s + d)/d, wherever all those with the denominator d are there.
+
+    Together they sum to d^m times the harmonic number at d*k + s; each is returned with its multiplicity.
+    """
+    found = []
+    for d in range(min(max((a.denominator() for a in classes if is_rational(a)), default=1), 60), 2, -1):
+        groups = [classes.get(QQ((j, d)), []) for j in range(1, d) if gcd(j, d) == 1]
+        totals = [sum(e for _, e in group) for group in groups]
+        if min(totals) > 0 or max(totals) < 0:
+            count = min(totals, key=abs)
+            start = max(0, int(max(a for group in groups for a, _ in group) * d) - d + 1)
+            for a in (QQ((start + j, d)) for j in range(1, d + 1)):
+                classes.setdefault(_class_of(a), []).append((a, -count))
+            found.append((count, Factor(Harmonic(m), d, QQ(start))))
+    return found
+
+
 def _harmonic(a: Scalar, m: int) -> list[tuple[Any, Factor]]:
     """An antidifference of 1/(k + a)^m."""
-
     if is_integer(a):
         return [(QQ.one(), Factor(Harmonic(m), 1, a - 1))]
     if is_integer(2 * a) and a > 0:

@@ -1,0 +1,220 @@
+"""Sums over residue classes as one sum: by (-1)^k or a cosine, by floor(k/2), or as the floor of a polynomial."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import lcm
+from typing import Any
+
+from sage.all import QQ, ZZ, floor
+
+from ..domains.constants import elementary
+from ..domains.constants.field import Scalar, atoms_of, is_integer, is_rational, narrow, rational_gcd
+from ..domains.constants.signs import IMAGINARY_UNIT, has_parameters, looks_negative
+from ..domains.factoring import integer_roots
+from ..domains.polynomials import RATIONAL_POLYNOMIALS, T, as_function, function_at, numerator_and_denominator
+from ..formulas.factors import Factor
+from ..formulas.named_sequences import Bernoulli, Euler
+from ..formulas.simplify import Family, best_start
+from ..formulas.term import Term, same_products
+from ..operators.operator import Terms, add_term
+from .terms.factored import Factored, polynomial_tree
+from .tree import nodes
+from .tree.nodes import HALF, MINUS_ONE, Call, Leaf, Power, Product, Tree, as_linear, linear, number
+
+PLAIN_TURNS = (2, 3, 4, 6)  # the orders of the roots of unity whose cosines are rational
+MOST_VALUES = 120
+MOST_ROUNDINGS = 24
+
+
+def _finer_terms(family: Family, count: int) -> list[Term] | None:
+    """Terms without named factors that have the family's values at the multiples of ``count``, and some in between."""
+    products = family.terms[0].products
+    exponent = products[0][1] if products else 0
+    whole = tuple((T + QQ((i + 1, count)), exponent) for i in range(count if exponent else 0))
+    if not same_products(products, whole) or any(term.roots is not None for term in family.terms):
+        return None
+    terms = []
+    for term in family.terms:
+        root = _plain_root(narrow(term.base / QQ(count) ** (count * exponent)), count)
+        rational = function_at(term.rational, QQ((1, count)), 0)
+        if root is None or any(pole >= 0 for pole in integer_roots(numerator_and_denominator(rational)[1])):
+            return None
+        terms.append(Term.make(rational, root, ((T + 1, exponent),)))
+    return terms
+
+
+def unfolded(family: Family, unit: Any) -> Family | None:
+    """The same series on a finer step, where roots of unity cancel the exponents in between."""
+    count = int(family.step / unit)
+    if count == 1:
+        return family
+    if count not in PLAIN_TURNS or any(term.factors for term in family.terms):
+        return None
+    if (finer := _finer_terms(family, count)) is None:
+        return None
+    turns = [elementary.root_of_unity(QQ((i, count))) for i in range(count)]
+    terms = (term.times(QQ((1, count)))._replace(base=narrow(term.base * turn)) for term in finer for turn in turns)
+    return Family(family.origin, unit, tuple(terms))
+
+
+def _with_odd_numbers(family: Family, finite: Terms) -> tuple[Family, Terms] | None:
+    """A sum over the even Bernoulli or Euler numbers as one over all; the odd ones vanish, but for B(1)."""
+    factors = family.terms[0].factors
+    if len(factors) != 1 or any(term.factors != factors or looks_negative(term.base) for term in family.terms):
+        return None
+    sequence, slope, shift = factors[0]
+    if sequence not in (Bernoulli(), Euler()) or slope != 2 or not is_integer(shift / 2):
+        return None
+    if (finer := _finer_terms(family, 2)) is None:
+        return None
+    found = []
+    for sign in (1, -1):
+        terms = tuple(t._replace(base=sign * t.base, factors=(Factor(sequence, 1, shift),)) for t in finer)
+        whole, rest = Family(family.origin, family.step / 2, terms), dict(finite)
+        add_term(rest, whole.pieces()[0].monomial(1), -sum(term.value(1) for term in terms))
+        found.append((best_start(whole, rest), rest))
+    return min(found, key=lambda pair: len(pair[1]))
+
+
+def _plain_root(value: Scalar, count: int) -> Scalar | None:
+    """A root that brings in nothing but the imaginary unit, or the square root of a rational number."""
+    if looks_negative(value):
+        root = _plain_root(-value, count) if count in (2, 3) else None
+        return None if root is None else root * (IMAGINARY_UNIT if count == 2 else -1)
+    if is_rational(value):
+        root = elementary.power(value, QQ((1, count)))
+        return root if count == 2 or is_rational(root) else None
+    if count != 2 or not has_parameters(value):
+        return None
+    root = elementary.some_square_root(value)
+    return root if atoms_of([root]) <= atoms_of([value]) else None
+
+
+def interlaced(even: Tree, odd: Tree, k: Leaf) -> Tree | None:
+    """A tree that is ``even`` at k/2 for an even k, and ``odd`` at (k - 1)/2 for an odd one; they must look alike."""
+    first, second = as_linear(even, k), as_linear(odd, k)
+    if first is not None and second is not None:
+        return _interlaced_lines(first[0], first[1], second[1] - first[1], k) if first[0] == second[0] else None
+    if isinstance(even, Product) or isinstance(odd, Product):
+        (a, left), (b, right) = nodes.parts_of(even), nodes.parts_of(odd)
+        if [e for _, e in left] != [e for _, e in right]:
+            return None
+        children = _interlaced_all([f for f, _ in left], [f for f, _ in right], k)
+        if children is None:
+            return None
+        return nodes.product(1, [(_alternating(a, b, k), 1), *zip(children, (e for _, e in left))])
+    if isinstance(even, Leaf):
+        return even if isinstance(odd, Leaf) and even.text == odd.text and not _mentions(even, k) else None
+    if type(even) is not type(odd) or (isinstance(even, Call) and isinstance(odd, Call) and even.name != odd.name):
+        return None
+    children = _interlaced_all(list(even.children()), list(odd.children()), k)
+    return None if children is None else even.with_children(children)
+
+
+def _mentions(leaf: Leaf, k: Leaf) -> bool:
+    return bool(leaf.expression.has(k.expression))
+
+
+def _interlaced_all(evens: list[Tree], odds: list[Tree], k: Leaf) -> list[Tree] | None:
+    found = [tree for even, odd in zip(evens, odds) if (tree := interlaced(even, odd, k)) is not None]
+    return found if len(found) == len(evens) == len(odds) else None
+
+
+def _alternating(even: Any, odd: Any, k: Leaf) -> Tree:
+    if even == odd:
+        return number(even)
+    mean, swing = (even + odd) / 2, (even - odd) / 2
+    unit = rational_gcd([mean, swing]) * (mean or swing).sign()
+    wave = nodes.add([number(mean / unit), nodes.product(swing / unit, [(Power(MINUS_ONE, k), 1)])])
+    return nodes.product(unit, [(wave, 1)])
+
+
+def _interlaced_lines(slope: Any, shift: Any, jump: Any, k: Leaf) -> Tree:
+    if not slope:
+        return _alternating(shift, shift + jump, k)
+    if slope == 2 * jump:
+        return linear(k, jump, shift)
+    if slope == jump:
+        return linear(Call("floor", floor, linear(k, HALF, HALF)), slope, shift)
+    half = nodes.product(slope - 2 * jump, [(Call("floor", floor, linear(k, HALF)), 1)])
+    return linear(k, jump, shift, (half,))
+
+
+def _period(term: Term) -> int | None:
+    """That of the base, if the term is a polynomial times the powers of a root of unity."""
+    if term.products or term.factors or has_parameters(term.base):
+        return None
+    if is_rational(term.base):
+        return {1: 1, -1: 2}.get(narrow(term.base))
+    if term.roots is None:
+        order = next((order for order in (3, 4, 6) if term.base**order == 1), None)
+    else:
+        vanishing = term.roots.polynomial
+        order = int(vanishing.is_cyclotomic(certificate=True)) if vanishing.base_ring() is QQ else None
+    return order if order and term.base**order == 1 else None
+
+
+def rounded_polynomial(families: list[Family], k: Leaf) -> tuple[Tree, Any] | None:
+    """
+    The coefficient at the integer exponent k as a multiple of the floor of a polynomial, and the first exponent.
+
+    On each residue class the coefficients are a polynomial of known degree, so finitely many values prove it.
+    """
+    period, degree = 1, 0
+    for family in families:
+        for term in family.terms:
+            if (order := _period(term)) is None:
+                return None
+            top, bottom = numerator_and_denominator(term.rational)
+            if bottom.degree():
+                return None
+            period, degree = lcm(period, order * int(family.step)), max(degree, top.degree())
+    first, last = (end(int(family.origin.exponent) for family in families) for end in (min, max))
+    stop = last + period * (degree + 1)
+    if period == 1 or not degree or stop - first > MOST_VALUES:
+        return None
+    values = {n: _coefficient(families, n) for n in range(first, stop)}
+    if not all(map(is_rational, values.values())):
+        return None
+    unit = rational_gcd(values.values())
+    classes = [
+        RATIONAL_POLYNOMIALS.lagrange_polynomial([(n, values[n] / unit) for n in range(start, stop, period)])
+        for start in range(last, last + period)
+    ]
+    shape = classes[0] - classes[0][0]
+    if not shape or any((p - shape).degree() > 0 for p in classes):
+        return None
+    offsets = [value / unit - shape(n) for n, value in values.items()]
+    forms = list(_roundings(shape, max(offsets), min(offsets) + 1, k))
+    if not forms:
+        return None
+    return nodes.product(unit, [(Call("floor", floor, nodes.shortest_tree(forms)), 1)]), QQ(first)
+
+
+def _coefficient(families: list[Family], n: int) -> Scalar:
+    places = (((n - family.origin.exponent) / family.step, family) for family in families)
+    return narrow(
+        sum(t.value(int(place)) for place, family in places if place in ZZ and place >= 0 for t in family.terms)
+    )
+
+
+def _roundings(shape: Any, low: Any, high: Any, k: Leaf) -> Iterator[Tree]:
+    """The polynomial with each constant term from ``low`` up to ``high`` that has its denominator."""
+    bottom = shape.denominator()
+    for top in range((low * bottom).ceil(), (high * bottom).ceil())[:MOST_ROUNDINGS]:
+        whole = shape * bottom + top
+        yield nodes.product(1 / bottom, [(polynomial_tree(whole, k), 1)])
+        constant, factors = Factored.of(as_function(whole)).written(k)
+        yield nodes.product(constant / bottom, factors)
+
+
+def over_all_numbers(sums: list[Family], finite: Terms, gain: int) -> tuple[list[Family], Terms]:
+    """With the odd Bernoulli and Euler numbers in each sum where that saves at least ``gain`` monomials."""
+    result = []
+    for family in sums:
+        found = _with_odd_numbers(family, finite)
+        if found is not None and len(found[1]) <= len(finite) - gain:
+            family, finite = found
+        result.append(family)
+    return result, finite

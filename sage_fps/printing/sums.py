@@ -1,0 +1,174 @@
+"""The infinite sums of a closed form: which families share a sum, and where its index starts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from sage.all import QQ, ZZ
+
+from ..domains.constants.field import narrow, rational_gcd
+from ..formulas.simplify import Family, families
+from ..operators.operator import Monomial
+from .residue_classes import interlaced, rounded_polynomial, unfolded
+from .terms import scale
+from .terms.coefficients import Candidate, best_term
+from .terms.names import Style
+from .tree import nodes
+from .tree.nodes import Power, Tree
+
+COST_OF_A_SUM = 4  # its sign, its index and its bounds
+COST_OF_JOINING = 2
+COST_OF_PLAIN_START = 0.4
+LONGEST_SHIFT = 8  # of the index of a term with products
+MOST_JOINED_TERMS = 12
+
+Block = list[Family]  # with the same exponents
+PowerAt = Callable[[Monomial, Any], "scale.Monomial | None"]
+
+
+class WrittenSum(NamedTuple):
+    """The sum of ``summand`` for k from ``low`` on. It belongs to the exponent of ``origin``, plus step*k."""
+
+    cost: float
+    summand: Tree
+    origin: Monomial
+    step: Any
+    low: int
+
+
+def has_integer_exponents(family: Family) -> bool:
+    return family.step.denominator() == 1 == family.origin.exponent.denominator() and not family.origin.twist
+
+
+def from_the_left(family: Family) -> Family:
+    """For integer exponents: the coefficients of the powers of -t."""
+    sign, growth = QQ(-1) ** ZZ(family.origin.exponent), QQ(-1) ** ZZ(family.step)
+    return family._replace(terms=tuple(t.times(sign)._replace(base=narrow(t.base * growth)) for t in family.terms))
+
+
+def blocks_of(sums: list[Family]) -> list[Block]:
+    blocks: list[Block] = []
+    for family in sums:
+        block = next((b for b in blocks if b[0].step == family.step and b[0].origin == family.origin), None)
+        if block is None:
+            blocks.append([family])
+        else:
+            block.append(family)
+    return blocks
+
+
+def can_shift(block: Block, count: int) -> bool:
+    return 0 <= count <= LONGEST_SHIFT or not any(family.terms[0].products for family in block)
+
+
+def _with_power(coefficient: Tree, power: scale.Monomial | None, style: Style) -> Tree:
+    if power is None:
+        return coefficient
+    return nodes.product(1, [(coefficient, 1), (Power(power.base, power.exponent(style.k)), 1)], 1)
+
+
+def written_from(block: Block, low: int, style: Style, power_at: PowerAt) -> WrittenSum:
+    """With the index of the first term ``low``."""
+    block = [family.earlier(low) for family in block]
+    origin, step = block[0].origin, block[0].step
+    power = power_at(origin, step)
+    if len(block) == 1:
+        cost, summand = best_term(block[0].terms, low, style, power)
+    else:
+        parts: list[Candidate] = [best_term(family.terms, low, style) for family in block]
+        total = nodes.add_without_minus(term for _, tree in parts for term in nodes.terms_of(tree))
+        summand = _with_power(total, power, style)
+        cost = summand.length + sum(cost - tree.length for cost, tree in parts)
+    return WrittenSum(cost + COST_OF_A_SUM, summand, origin, step, low)
+
+
+def _written(block: Block, style: Style, power_at: PowerAt) -> WrittenSum:
+    """With the index from where the exponent is closest to a multiple of it, or from 0 if that is clearly shorter."""
+    place = block[0].origin.exponent / block[0].step
+    has_factors = any(term.factors for family in block for term in family.terms)
+    natural = dict.fromkeys([int(place.floor()), int(place.ceil()) if has_factors else 0, 0])
+    forms = [written_from(block, low, style, power_at) for low in natural if low >= 0 and can_shift(block, low)]
+    return nodes.shortest((form.cost + COST_OF_PLAIN_START * (not form.low), form) for form in forms)
+
+
+def extended(family: Family, exponent: Any) -> Family | None:
+    """From an earlier exponent on, if the terms that this adds are zero."""
+    count = (family.origin.exponent - exponent) / family.step
+    if count not in ZZ or not 0 <= count <= 2 * LONGEST_SHIFT:
+        return None
+    for _ in range(int(count)):
+        family = family.earlier(1)
+        if family.first_value() != 0:
+            return None
+    return family
+
+
+def _by_roots_of_unity(sums: list[Family]) -> list[Family] | None:
+    """Those that can be unfolded to the common step are; ``None`` if fewer than two can."""
+    first = min(family.origin.exponent for family in sums)
+    unit = rational_gcd([*(f.step for f in sums), *(f.origin.exponent - first for f in sums)])
+    if all(family.step == unit for family in sums) or sum(len(family.terms) for family in sums) > MOST_JOINED_TERMS:
+        return None
+    finer = [(family, unfolded(family, unit)) for family in sums]
+    if sum(fine is not None for _, fine in finer) < 2:
+        return None
+    first = min(fine.origin.exponent for _, fine in finer if fine is not None)
+    aligned = [(family, fine and extended(fine, first)) for family, fine in finer]
+    joined = [piece for _, fine in aligned if fine is not None for piece in fine.pieces()]
+    rest = [family for family, fine in aligned if fine is None]
+    return None if len(rest) > len(sums) - 2 else [*families(joined, {}), *rest]
+
+
+def _by_halves(first: Block, second: Block, style: Style, power_at: PowerAt) -> WrittenSum | None:
+    """Two sums whose exponents alternate, as one with floor(k/2)."""
+    step, origins = first[0].step / 2, sorted(block[0].origin.exponent for block in (first, second))
+    if second[0].step != first[0].step or origins[1] - origins[0] != step or origins[0] / step not in ZZ:
+        return None
+    places = sorted(((int(b[0].origin.exponent / step), b) for b in (first, second)), key=lambda pair: pair[0] % 2)
+    if not all(can_shift(block, place // 2) for place, block in places):
+        return None
+    even, odd = (written_from(block, place // 2, style, lambda *_: None) for place, block in places)
+    if (coefficient := interlaced(even.summand, odd.summand, style.k)) is None:
+        return None
+    summand = _with_power(coefficient, power_at(even.origin, step), style)
+    return WrittenSum(summand.length + COST_OF_A_SUM, summand, even.origin, step, int(origins[0] / step))
+
+
+def halves_joined(
+    blocks: list[Block], write: Callable[[Block], WrittenSum], style: Style, power_at: PowerAt
+) -> list[WrittenSum]:
+    found, pending = [], [(block, write(block)) for block in blocks]
+    while pending:
+        block, alone = pending.pop(0)
+        for place, (other, beside) in enumerate(pending):
+            both = _by_halves(block, other, style, power_at)
+            if both is not None and nodes.shortest([(alone.cost + beside.cost, False), (both.cost, True)]):
+                alone = both
+                del pending[place]
+                break
+        found.append(alone)
+    return found
+
+
+def rounded(sums: list[Family], style: Style, power_at: PowerAt) -> WrittenSum | None:
+    found = rounded_polynomial(sums, style.k) if all(map(has_integer_exponents, sums)) else None
+    if found is None:
+        return None
+    origin = sums[0].origin._replace(exponent=QQ.zero())
+    summand = _with_power(found[0], power_at(origin, QQ.one()), style)
+    return WrittenSum(summand.length + COST_OF_A_SUM, summand, origin, QQ.one(), int(found[1]))
+
+
+def groupings(sums: list[Family], style: Style, power_at: PowerAt) -> Iterator[tuple[float, list[WrittenSum]]]:
+    """Ways to write families of one shape, each with its cost."""
+
+    def written(parts: list[Family], extra: float) -> tuple[float, list[WrittenSum]]:
+        found = halves_joined(blocks_of(parts), lambda block: _written(block, style, power_at), style, power_at)
+        return extra + sum(part.cost for part in found), found
+
+    yield written(sums, 0)
+    if len(sums) > 1 and (joined := _by_roots_of_unity(sums)) is not None:
+        yield written(joined, COST_OF_JOINING)
+    if (len(sums) > 1 or len(sums[0].terms) > 1) and (whole := rounded(sums, style, power_at)) is not None:
+        yield whole.cost, [whole]

@@ -1,0 +1,1 @@
+"""One general term as a tree: several equal forms are made, and the shortest is kept."""

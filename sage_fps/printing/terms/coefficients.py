@@ -1,0 +1,222 @@
+"""The general term of a family: its candidate forms, each with what it costs to read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from sage.all import QQ
+
+from ...domains.accessors import common_factor, leading_rational, rational_content
+from ...domains.constants.field import Scalar, is_rational, narrow, rational_gcd
+from ...domains.constants.signs import looks_negative
+from ...domains.polynomials import T, polynomial, product, scaled
+from ...formulas.term import Products, Term
+from ..tree import nodes
+from ..tree.nodes import UNIT, Factors, Leaf, Power, Tree, as_linear, linear
+from ..tree.symbolic import tree_of
+from ..tree.text import collected, text
+from .factored import Exponents, Factored, Summand, polynomial_tree
+from .factorials import Layout
+from .names import Style
+from .root_sums import root_summand
+from .scale import Monomial, best_scale
+from .second_order import are_conjugate, pair_forms
+
+MANY_SUMMANDS = 6  # a longer sum gets one arrangement only
+
+Candidate = tuple[float, Tree]
+
+
+def best_term(terms: tuple[Term, ...], low: int, style: Style, monomial: Monomial | None = None) -> Candidate:
+    return nodes.shortest((found[0], found) for found in candidates(terms, low, style, monomial))
+
+
+def candidates(terms: tuple[Term, ...], low: int, style: Style, monomial: Monomial | None) -> Iterator[Candidate]:
+    """Forms of the sum of terms with the same products, times the monomial, that hold for each k from ``low`` on."""
+    summands, products = _summands(terms, style), terms[0].products
+    if len(summands) > 1:
+        yield from _with_bracket(summands, products, low, style, monomial)
+        return
+    for layout in _layouts(summands[0].weight, products, summands[0].base, low, style):
+        for folded, base, named in _with_self_powers(layout, summands[0]):
+            for extra, constant, growth, polynomials, factors in _arrangements(folded, style):
+                scale = best_scale(constant, base * growth, style.k, monomial)
+                tree = scale.around([*polynomials, *factors, *named])
+                yield tree.length + scale.extra + extra, tree
+
+
+def _summands(terms: tuple[Term, ...], style: Style) -> list[Summand]:
+    found, pending = [], list(terms)
+    while pending:
+        term = pending.pop(0)
+        named = [style.names.renamed(tree_of(factor.expression(style.k.expression))) for factor in term.factors]
+        is_alone = term.roots is not None or is_rational(term.base)
+        place = None if is_alone else next((i for i, t in enumerate(pending) if are_conjugate(term, t, style)), None)
+        if place is not None:
+            forms = pair_forms(term, pending.pop(place), style)
+            parts = nodes.shortest((_rough_length(form, style.k), form) for form in forms)
+        else:
+            parts = [Summand.of(term.rational, term.base) if term.roots is None else root_summand(term, style)]
+        found += [_times(part, named) for part in parts] if named else parts
+    return found
+
+
+def _times(summand: Summand, named: list[Tree]) -> Summand:
+    scale, factors = nodes.parts_of(nodes.times(*named))
+    weight = summand.weight._replace(constant=summand.weight.constant * scale)
+    return Summand(weight, summand.base, collected([*summand.factors, *factors]))
+
+
+def _rough_length(form: list[Summand], k: Leaf) -> float:
+    unit = Factored(_content([summand.weight.constant for summand in form]), {})
+    return nodes.add(_plain(s._replace(weight=s.weight.over(unit), base=UNIT), k) for s in form).length
+
+
+def _layouts(weight: Factored, products: Products, base: Scalar, low: int, style: Style) -> Iterator[Layout]:
+    layout = Layout(weight, products, style.k, low)
+    yield from layout.variants()
+    if layout.has_multiples():
+        # Factorials of multiples of k pay off unless they leave factors over, or a power in the denominator.
+        growth = leading_rational(base) * layout.growth
+        if layout.leftover() > 1 or growth.denominator() > 1 or not is_rational(weight.constant):
+            yield from Layout(weight, products, style.k, low, multiples=False).variants()
+
+
+def _arrangements(layout: Layout, style: Style) -> Iterator[tuple[float, Scalar, Scalar, Any, Any]]:
+    """A cost beyond the length, the constant, the growth, the polynomials and the other factors."""
+    growth, factors, extra = layout.written(style.names)
+    for more, constant, polynomials in Factored(layout.constant, layout.exponents).forms(style.k):
+        yield extra + more, constant, growth, polynomials, factors
+
+
+def _with_self_powers(layout: Layout, summand: Summand) -> Iterator[tuple[Layout, Scalar, Factors]]:
+    """A factor like (k + 1)^(k - 1) takes up the powers of its base, and perhaps the sign."""
+    k = layout.k
+    for place, (factor, count) in enumerate(summand.factors):
+        if not isinstance(factor, Power) or count != 1:
+            continue
+        base, exponent = as_linear(factor.base, k), as_linear(factor.exponent, k)
+        if base is None or exponent is None or base[0] <= 0 or exponent[0] != 1 or exponent[1].denominator() > 1:
+            continue
+        if base[0] * layout.low + base[1] <= 0:
+            continue
+        other = layout.with_plain_factorial(base[1])
+        taken = other.exponents.pop((base[1] / base[0],), 0)
+        other.constant /= base[0] ** taken
+        for sign in (1, -1) if looks_negative(summand.base) else (1,):
+            signed = other.copy()
+            signed.constant *= QQ(sign) ** (exponent[1] + taken)
+            power = Power(linear(k, sign * base[0], sign * base[1]), linear(k, 1, exponent[1] + taken))
+            yield signed, sign * summand.base, (*summand.factors[:place], (power, 1), *summand.factors[place + 1 :])
+        return
+    yield layout, summand.base, summand.factors
+
+
+def _with_bracket(
+    summands: list[Summand], products: Products, low: int, style: Style, monomial: Monomial | None
+) -> Iterator[Candidate]:
+    """What the summands share, times the sum of the rest."""
+    k, choices = style.k, 1 if len(summands) > MANY_SUMMANDS else None
+    named, summands = _shared_factors(summands)
+    constants = [summand.weight.constant for summand in summands]
+    content = _content(constants)
+    for exponents in _shared_polynomials(summands)[:choices]:
+        common = Factored(content, exponents)
+        rest = [summand._replace(weight=summand.weight.over(common)) for summand in summands]
+        for layout in _layouts(common, products, summands[0].base, low, style):
+            for extra, constant, growth, polynomials, factors in _arrangements(layout, style):
+                bases = [narrow(summand.base * growth) for summand in rest]
+                for shared in _shared_bases(bases)[:choices]:
+                    for unit in _units(rest, bases, shared)[:choices]:
+                        inner = [
+                            Summand(s.weight._replace(constant=s.weight.constant / unit), narrow(b / shared), s.factors)
+                            for s, b in zip(rest, bases)
+                        ]
+                        scale = best_scale(constant * unit, shared, k, monomial)
+                        more, bracket = _bracket(inner, k)
+                        tree = scale.around([*polynomials, (bracket, 1), *factors, *named])
+                        yield tree.length + scale.extra + extra + more, tree
+
+
+def _shared_factors(summands: list[Summand]) -> tuple[Factors, list[Summand]]:
+    if not all(summand.factors for summand in summands):
+        return (), summands
+    keys = [[(text(tree), exponent) for tree, exponent in summand.factors] for summand in summands]
+    common = set.intersection(*map(set, keys))
+    rest = [
+        summand._replace(factors=tuple(pair for pair, key in zip(summand.factors, own) if key not in common))
+        for summand, own in zip(summands, keys)
+    ]
+    return tuple(pair for pair, key in zip(summands[0].factors, keys[0]) if key in common), rest
+
+
+def _content(constants: list[Scalar]) -> Scalar:
+    if all(map(is_rational, constants)):
+        return rational_gcd(map(narrow, constants))
+    common = common_factor(constants)
+    return narrow(common * rational_content(constant / common for constant in constants))
+
+
+def _shared_polynomials(summands: list[Summand]) -> list[Exponents]:
+    """The greatest common divisor, with the common denominator and without."""
+    keys = dict.fromkeys(key for summand in summands for key in summand.weight.exponents)
+    columns = {key: [summand.weight.exponents.get(key, 0) for summand in summands] for key in keys}
+    cleared = {key: min(column) for key, column in columns.items() if min(column)}
+    plain = {key: min(column, key=abs) for key, column in columns.items() if min(column) > 0 or max(column) < 0}
+    return [plain] if plain == cleared else [plain, cleared]
+
+
+def _shared_bases(bases: list[Scalar]) -> list[Scalar]:
+    ratios = [base / bases[0] if is_rational(base / bases[0]) else None for base in bases]
+    if any(ratio is None for ratio in ratios):
+        return [UNIT]
+    divisor = narrow(bases[0] * rational_gcd(map(narrow, ratios)))
+    divisor = -divisor if looks_negative(divisor) and not all(map(looks_negative, bases)) else divisor
+    options = [divisor, QQ(divisor.numerator())] if is_rational(divisor) else [divisor]
+    return list(dict.fromkeys(options))
+
+
+def _units(summands: list[Summand], bases: list[Scalar], shared: Scalar) -> list[Any]:
+    """Rational numbers to take out of the bracket: 3^(k + 1) - 1 wants none, and 1 - 1/2^(k + 1) that of its 1."""
+    plain = (s.weight.constant for s, base in zip(summands, bases) if base == shared and not s.factors)
+    units = [UNIT, *(abs(narrow(constant)) for constant in plain if is_rational(constant))]
+    if any(summand.weight.exponents for summand in summands):
+        written = [summand.weight.cleared_constant() for summand in summands]
+        units.insert(0, rational_content(written))
+    sign = -1 if all(looks_negative(summand.weight.constant) for summand in summands) else 1
+    return [sign * unit for unit in dict.fromkeys(units)]
+
+
+def _bracket(summands: list[Summand], k: Leaf) -> Candidate:
+    """The fastest growing first, and the polynomial last."""
+    terms: list[Tree] = []
+    extra = 0.0
+    for summand in sorted(summands, key=_place):
+        if summand.base == 1 and not summand.factors:
+            terms += nodes.terms_of(_plain(summand, k))
+            continue
+        constant, polynomials = summand.weight.written(k)
+        sign = -1 if looks_negative(constant) else 1  # 1 - (-1)^k, not 1 + (-1)^(k + 1)
+        scale = best_scale(sign * constant, summand.base, k)
+        tree = scale.around([*polynomials, *summand.factors])
+        terms.append(tree if sign > 0 else nodes.negated(tree))
+        extra += scale.extra
+    return extra, nodes.add_without_minus(terms)
+
+
+def _place(summand: Summand) -> tuple[Any, ...]:
+    if not is_rational(summand.base) or summand.factors:
+        return 0, 0, 0
+    return 1, -abs(summand.base), -summand.base
+
+
+def _plain(summand: Summand, k: Leaf) -> Tree:
+    """A summand whose base is 1; a polynomial is multiplied out if that is shorter."""
+    constant, polynomials = summand.weight.written(k)
+    factored = best_scale(constant, UNIT, k).around([*polynomials, *summand.factors])
+    exponents = summand.weight.exponents
+    if summand.factors or not exponents or min(exponents.values()) < 0:
+        return factored
+    whole = product(T**0, *(polynomial([*key, 1]) ** e for key, e in exponents.items()))
+    return nodes.shortest_tree([polynomial_tree(scaled(whole, summand.weight.constant), k), factored])

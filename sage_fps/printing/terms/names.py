@@ -1,0 +1,67 @@
+"""The bound variables of a formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import chain, count
+from typing import Any, NamedTuple
+
+from ...domains.constants.symbols import as_bound, bound_symbol
+from ..tree.nodes import Call, Leaf, Tree
+from ..tree.symbolic import BINDING
+
+OUTER, INNER, ROOTS = ("k", "n", "m"), ("j", "i", "l"), ("alpha", "rho")
+
+
+def _first_free(names: tuple[str, ...], used: frozenset[str]) -> str:
+    return next(name for name in chain(names, (f"{names[0]}{i}" for i in count())) if name not in used)
+
+
+class Names(NamedTuple):
+    """The index of the sums, and the names that no other bound variable may have."""
+
+    index: Any
+    used: frozenset[str]
+
+    @staticmethod
+    def avoiding(taken: Iterable[str], index: Any = None) -> Names:
+        used = frozenset(taken)
+        name = _first_free(OUTER, used) if index is None else str(index)
+        return Names(bound_symbol(name) if index is None else as_bound(index), used | {name})
+
+    @property
+    def product(self) -> Any:
+        return bound_symbol(_first_free(INNER, self.used))
+
+    @property
+    def root(self) -> Any:
+        return bound_symbol(_first_free(ROOTS, self.used))
+
+    def renamed(self, tree: Tree, outer: tuple[tuple[Any, Leaf], ...] = ()) -> Tree:
+        """With names of ours for the variables that are bound inside it, a new one at each depth."""
+        if isinstance(tree, Leaf):
+            for old, new in reversed(outer):
+                if tree.expression.has(old):
+                    tree = Leaf(tree.expression.subs({old: new.expression}))
+            return tree
+        if not (isinstance(tree, Call) and tree.name in BINDING and isinstance(tree.operands[1], Leaf)):
+            return tree.with_children([self.renamed(child, outer) for child in tree.children()])
+        body, index, *bounds = tree.operands
+        assert isinstance(index, Leaf)
+        new = Leaf(self.root if tree.name == "root_sum" else self.product)
+        inside, inner = self._replace(used=self.used | {new.text}), (*outer, (index.expression, new))
+        bounds = [self.renamed(bound, inner if tree.name == "root_sum" else outer) for bound in bounds]
+        return Call(tree.name, tree.head, inside.renamed(body, inner), new, *bounds)
+
+
+class Style(NamedTuple):
+    """``real``: conjugate exponentials become waves. ``named``: Binet's forms become Fibonacci's and Chebyshev's."""
+
+    k: Leaf
+    names: Names
+    real: bool
+    named: bool = True
+
+    @staticmethod
+    def of(names: Names, real: bool, named: bool = True) -> Style:
+        return Style(Leaf(names.index), names, real, named)

@@ -1,0 +1,1 @@
+"""Formulas as we write them: a tree that keeps its order, and its ways to text, LaTeX and Sage."""

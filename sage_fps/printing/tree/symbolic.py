@@ -1,0 +1,164 @@
+"""From a tree to Sage's symbolic ring, and back."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from math import prod
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, Integer, Rational
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ...domains.constants.field import Scalar, expression_sum, is_rational, narrow, rational_gcd
+from ...domains.constants.symbolic import operator_name, to_expression
+from ...domains.constants.zero_test import simplified
+from .nodes import (
+    HALF,
+    UNIT,
+    Add,
+    Call,
+    Leaf,
+    Power,
+    Product,
+    Tree,
+    add,
+    add_without_minus,
+    is_negative,
+    negated,
+    number,
+    parts_of,
+    power,
+    product,
+    rational_value,
+    shortest_tree,
+    terms_of,
+)
+
+# Sage would rewrite these at a symbolic index, or ask Maxima about their operands.
+_HELD = frozenset("binomial factorial gamma floor ceil sin cos arctan2 chebyshev_T chebyshev_U".split())
+BINDING = ("sum", "product", "root_sum", "on_progression")  # their second operand is a bound symbol
+_IMAGINARY = Leaf(SR(-1).sqrt())
+
+
+def expression_of(tree: Tree) -> Any:
+    if isinstance(tree, Leaf):
+        return tree.expression
+    if isinstance(tree, Product):
+        if not tree.factors:
+            return SR(tree.number)
+        factors = [expression_of(f) if e == 1 else expression_of(f) ** e for f, e in tree.factors]
+        # The number comes last, or Sage would multiply it into a sum.
+        whole = prod(factors[1:], start=factors[0])
+        return whole if tree.number is UNIT else whole * tree.number
+    if isinstance(tree, Add):
+        return expression_sum(list(map(expression_of, tree.terms)))
+    if isinstance(tree, Power):
+        return expression_of(tree.base) ** expression_of(tree.exponent)
+    assert isinstance(tree, Call)
+    if tree.source is not None:
+        return tree.source
+    operands = list(map(expression_of, tree.operands))
+    return SR(tree.head(*operands, hold=True) if tree.name in _HELD else tree.head(*operands))
+
+
+def constant_tree(value: Scalar) -> Tree:
+    return number(narrow(value)) if is_rational(value) else tree_of(to_expression(simplified(value)))
+
+
+def tree_of(expression: Any) -> Tree:
+    """In the order and with the fractions that a person would write."""
+    head = expression.operator()
+    if head is None:
+        return _numeric(expression) if expression.is_numeric() else Leaf(expression)
+    operands = expression.operands()
+    if head is add_vararg:
+        return _sum([term for operand in operands for term in terms_of(tree_of(operand))])
+    if head is mul_vararg:
+        scale, factors = parts_of(product(UNIT, [(tree_of(operand), 1) for operand in operands]))
+        return tidy_product(scale, sorted(factors, key=lambda pair: _rank(pair[0])))
+    if head is operator.pow:
+        return power(*map(tree_of, operands))
+    return _call(expression, head, operands)
+
+
+def _numeric(expression: Any) -> Tree:
+    value = expression.pyobject()
+    if isinstance(value, (int, Integer, Rational)):
+        return number(value)
+    if getattr(value, "parent", lambda: None)() is _IMAGINARY.expression.pyobject().parent():
+        real, imaginary = value.list()
+        return add([number(real), product(imaginary, [(_IMAGINARY, 1)])])
+    return Leaf(expression)
+
+
+def _call(expression: Any, head: Any, operands: list[Any]) -> Tree:
+    name = operator_name(expression)
+    name = "product" if name == "finite_product" else name
+    if name is None or name in ("hypergeometric", "integrate", "limit", "cases", "piecewise"):
+        return Leaf(expression)
+    if name not in _HELD and name not in (*BINDING, "exp"):
+        # Some functions print under another name, or with fewer operands.
+        if str(expression) != f"{name}({', '.join(map(str, operands))})":
+            return Leaf(expression)
+    return Call(name, head, *map(tree_of, operands), source=expression)
+
+
+def _is_numerical(tree: Tree) -> bool:
+    return not any(isinstance(part, Leaf) and part.expression.is_symbol() for part in tree.walk())
+
+
+def _sum(terms: list[Tree]) -> Tree:
+    """1 + sqrt(5) but a + 1, and over one denominator if that is shorter."""
+    way = -1 if all(map(_is_numerical, terms)) else 1
+    terms = sorted(terms, key=lambda term: way * (rational_value(term) is not None))
+    plain = add_without_minus(terms)
+    bottom = rational_gcd(parts_of(term)[0] for term in terms).denominator()
+    if bottom == 1:
+        return plain
+    cleared = add_without_minus(tidy_product(scale * bottom, factors) for scale, factors in map(parts_of, terms))
+    return shortest_tree([product(1 / bottom, [(cleared, 1)]), plain])
+
+
+def _rank(factor: Tree) -> int:
+    if isinstance(factor, Power):
+        if rational_value(factor.base) == -1:
+            return 0
+        return 1 if _is_numerical(factor) else 4
+    if isinstance(factor, Call):
+        return 7 if factor.name in BINDING else 6
+    return 5 if isinstance(factor, Add) else 2 if _is_numerical(factor) else 3
+
+
+def radical_of(factor: Tree) -> tuple[Any, Any] | None:
+    """The radicand and the exponent, if it is a root of a positive integer."""
+    if type(factor) is not Power:
+        return None
+    radicand, exponent = rational_value(factor.base), rational_value(factor.exponent)
+    return None if radicand is None or exponent is None or radicand < 0 or radicand not in ZZ else (radicand, exponent)
+
+
+def tidy_product(scale: Any, factors: Iterable[tuple[Tree, int]], tail: int = 0) -> Tree:
+    """With one radical for each exponent, 1/sqrt(5) for sqrt(5)/5, and a minus sign taken into a difference."""
+    radicands: dict[Any, Any] = {}
+    others = []
+    for factor, exponent in factors:
+        if (radical := radical_of(factor)) is None:
+            others.append((factor, exponent))
+            continue
+        radicand, total = radical[0], radical[1] * exponent
+        scale *= radicand ** total.floor()
+        if fraction := total - total.floor():
+            radicands[fraction] = radicands.get(fraction, 1) * radicand
+    roots = []
+    for fraction, radicand in radicands.items():
+        is_below = fraction == HALF and QQ(scale).denominator() == radicand
+        scale *= radicand if is_below else 1
+        roots.append((Power(number(radicand), number(fraction)), -1 if is_below else 1))
+    if scale < 0:
+        for place, (factor, exponent) in enumerate(others[: len(others) - tail]):
+            if exponent == 1 and type(factor) is Add and any(map(is_negative, factor.terms)):
+                scale, others[place] = -scale, (add_without_minus(map(negated, factor.terms)), 1)
+                break
+    signs = int(bool(roots and others) and isinstance(others[0][0], Power) and _rank(others[0][0]) == 0)
+    return product(scale, [*others[:signs], *roots, *others[signs:]], tail)
