@@ -20,7 +20,7 @@ from .sums import WrittenSum, from_the_left, groupings, has_integer_exponents
 from .terms.coefficients import best_term
 from .terms.names import Names, Style
 from .tree import nodes
-from .tree.nodes import INFINITY, Call, Leaf, Tree
+from .tree.nodes import INFINITY, MINUS_ONE, Call, Leaf, Power, Product, Tree
 from .tree.symbolic import expression_of
 from .tree.written import WrittenExpression
 
@@ -56,8 +56,9 @@ class WrittenForm(NamedTuple):
         """Signs and logarithms stand before the sums."""
         trees = finite_trees(self.finite, self.point)
         for part in self.sums:
-            is_negative = nodes.is_negative(part.summand)
-            whole = self._sum(nodes.negated(part.summand) if is_negative else part.summand, part.low)
+            summand = _with_plain_sign(part.summand, self.k) if trees and not part.low else part.summand
+            is_negative = nodes.is_negative(summand)
+            whole = self._sum(nodes.negated(summand) if is_negative else summand, part.low)
             logarithms = [(logarithm_tree(self.point), part.origin.log)] if part.origin.log else []
             trees.append(nodes.product(-1 if is_negative else 1, [*logarithms, (whole, 1)]))
         return nodes.add(trees)
@@ -71,6 +72,17 @@ class WrittenForm(NamedTuple):
                 summand *= self.point.logarithm() ** part.origin.log
             parts.append(symbolic_sum(summand, self.k.expression, ZZ(part.low), INFINITY.expression))
         return WrittenExpression(self.point.add(parts), self.tree)
+
+
+def _with_plain_sign(summand: Tree, k: Leaf) -> Tree:
+    """-(-1)^k for (-1)^(k + 1), so that the minus sign takes the place of a plus before the sum."""
+    if isinstance(summand, Product) and summand.factors:
+        (sign, count), *others = summand.factors
+        if isinstance(sign, Power) and sign.base is MINUS_ONE and nodes.as_linear(sign.exponent, k) == (1, 1):
+            return nodes.product(
+                summand.number * (-1) ** abs(count), [(Power(MINUS_ONE, k), count), *others], summand.tail
+            )
+    return summand
 
 
 @holding_interrupts

@@ -65,7 +65,8 @@ def _no_power(*_: Any) -> None:
 
 def _written(block: Block, style: Style) -> WrittenSum:
     low = int((block[0].origin.exponent / block[0].step).floor())
-    return written_from(block, low if can_shift(block, low) else 0, style, _no_power)
+    written = written_from(block, low if can_shift(block, low) else 0, style, _no_power)
+    return written._replace(cost=written.cost + COST_OF_A_CONDITION * (written.step == 2))
 
 
 def _integral_forms(

@@ -16,6 +16,7 @@ from .terms.coefficients import Candidate, best_term
 from .terms.names import Style
 from .tree import nodes
 from .tree.nodes import Power, Tree
+from .tree.symbolic import over_one_denominator
 
 COST_OF_A_SUM = 4  # its sign, its index and its bounds
 COST_OF_JOINING = 2
@@ -77,7 +78,7 @@ def written_from(block: Block, low: int, style: Style, power_at: PowerAt) -> Wri
         cost, summand = best_term(block[0].terms, low, style, power)
     else:
         parts: list[Candidate] = [best_term(family.terms, low, style) for family in block]
-        total = nodes.add_without_minus(term for _, tree in parts for term in nodes.terms_of(tree))
+        total = over_one_denominator([term for _, tree in parts for term in nodes.terms_of(tree)])
         summand = _with_power(total, power, style)
         cost = summand.length + sum(cost - tree.length for cost, tree in parts)
     return WrittenSum(cost + COST_OF_A_SUM, summand, origin, step, low)
@@ -122,17 +123,24 @@ def _by_roots_of_unity(sums: list[Family]) -> list[Family] | None:
 
 def _by_halves(first: Block, second: Block, style: Style, power_at: PowerAt) -> WrittenSum | None:
     """Two sums whose exponents alternate, as one with floor(k/2)."""
-    step, origins = first[0].step / 2, sorted(block[0].origin.exponent for block in (first, second))
-    if second[0].step != first[0].step or origins[1] - origins[0] != step or origins[0] / step not in ZZ:
+    first, second = sorted((first, second), key=lambda block: block[0].origin.exponent)
+    step, origin = first[0].step / 2, first[0].origin
+    if second[0].step != 2 * step or second[0].origin.exponent != origin.exponent + step:
         return None
-    places = sorted(((int(b[0].origin.exponent / step), b) for b in (first, second)), key=lambda pair: pair[0] % 2)
-    if not all(can_shift(block, place // 2) for place, block in places):
+    place = int((origin.exponent / step).floor())
+    forms = []
+    # Count from the first exponent, or so that the even index has the even exponent.
+    for start in dict.fromkeys([0, place]):
+        pairs = sorted(((start, first), (start + 1, second)), key=lambda pair: pair[0] % 2)
+        if all(can_shift(block, index // 2) for index, block in pairs):
+            even, odd = (written_from(block, index // 2, style, lambda *_: None).summand for index, block in pairs)
+            if (coefficient := interlaced(even, odd, style.k)) is not None:
+                forms.append(nodes.substituted(coefficient, style.k, style.k, start - place))
+    if not forms:
         return None
-    even, odd = (written_from(block, place // 2, style, lambda *_: None) for place, block in places)
-    if (coefficient := interlaced(even.summand, odd.summand, style.k)) is None:
-        return None
-    summand = _with_power(coefficient, power_at(even.origin, step), style)
-    return WrittenSum(summand.length + COST_OF_A_SUM, summand, even.origin, step, int(origins[0] / step))
+    origin = origin._replace(exponent=origin.exponent - place * step)
+    summand = _with_power(nodes.shortest_tree(forms), power_at(origin, step), style)
+    return WrittenSum(summand.length + COST_OF_A_SUM, summand, origin, step, place)
 
 
 def halves_joined(

@@ -125,26 +125,41 @@ def _function(word: str) -> Callable[..., _Parsed]:
     return call
 
 
-def _with_own_indices(text: str) -> str:
-    """Inside each sum or product, an index of which the user assumes something is marked as another symbol."""
-    for start in reversed([match.end() for match in re.finditer(r"\b(sum|product|root_sum)\s*\(", text)]):
-        depth, commas, end = 1, [], start
-        while depth and end < len(text):
-            depth += (text[end] in "([") - (text[end] in ")]")
-            commas += [end] * (depth == 1 and text[end] == ",")
-            end += 1
-        index = text[commas[0] + 1 : commas[1]].strip() if len(commas) > 1 else ""
-        if index.isidentifier() and as_bound(symbol := SR.symbol(index)) is not symbol:
-            stop = end if len(commas) == 2 else commas[1]
-            text = text[:start] + re.sub(rf"\b{index}\b", index + _BOUND, text[start:stop]) + text[stop:]
+def _with_operands(text: str, names: str, rewrite: Callable[[list[str]], list[str]]) -> str:
+    """With the operands of each call of these functions rewritten."""
+    for start in reversed([match.end() for match in re.finditer(rf"\b({names})\s*\(", text)]):
+        depth, cuts = 1, [start - 1]
+        for place in range(start, len(text)):
+            depth += (text[place] in "([") - (text[place] in ")]")
+            if not depth or (depth == 1 and text[place] == ","):
+                cuts.append(place)
+            if not depth:
+                operands = [text[a + 1 : b].strip() for a, b in zip(cuts, cuts[1:])]
+                text = text[:start] + ", ".join(rewrite(operands)) + text[place:]
+                break
     return text
+
+
+def _with_own_index(operands: list[str]) -> list[str]:
+    """An index of which the user assumes something is marked as another symbol; the bounds of a sum are outside."""
+    index = operands[1] if len(operands) > 2 else ""
+    if not index.isidentifier() or as_bound(symbol := SR.symbol(index)) is symbol:
+        return operands
+    inside = 2 if len(operands) > 3 else 3
+    return [re.sub(rf"\b{index}\b", index + _BOUND, operand) for operand in operands[:inside]] + operands[inside:]
+
+
+def _with_lists(operands: list[str]) -> list[str]:
+    """Sage prints the parameters of a hypergeometric function as tuples, and parses only lists."""
+    return [re.sub(r"^\((.*?),?\)$", r"[\1]", operand) for operand in operands[:2]] + operands[2:]
 
 
 def parsed(text: str) -> Any:
     """By Sage's parser for symbolic expressions, which evaluates no code. Integrals and sums stay as they are."""
     parser = Parser(make_int=lambda s: _Parsed(ZZ(s)), make_float=_decimal, make_var=_name, make_function=_function)
     try:
-        return SR(_unwrapped(parser.parse(_with_own_indices(text))))
+        marked = _with_operands(text, "sum|product|root_sum", _with_own_index)
+        return SR(_unwrapped(parser.parse(_with_operands(marked, "hypergeometric", _with_lists))))
     except FPSError:
         raise
     except (TypeError, SyntaxError, ValueError, RecursionError, ZeroDivisionError, AttributeError) as error:

@@ -5,28 +5,46 @@ import re
 import examples
 import numerics
 import pytest
-from sage.all import QQ, SR, binomial, exp, factorial, latex, log, pi, sin, sqrt, var
+from sage.all import QQ, SR, exp, latex, sin, var
 
 from sage_fps import fps
 
 x, k, n, a = var("x k n a")
 
 
-@pytest.mark.parametrize(
-    ("function", "summand", "start"),
-    [
-        (exp(x), x**k / factorial(k), 0),
-        (log(1 - x**5), -(x ** (5 * k)) / k, 1),
-        ((1 + x) ** a, binomial(a, k) * x**k, 0),
-        (1 / sqrt(1 - 4 * x), binomial(2 * k, k) * x**k, 0),
-        ((1 - sqrt(1 - 4 * x)) / (2 * x), binomial(2 * k, k) * x**k / (k + 1), 0),
-        (exp(x) * sin(x), 2 ** (k / 2) * sin(k * pi / 4) * x**k / factorial(k), 1),
-        (1 / ((1 - 2 * x) * (1 - 3 * x)), (3 ** (k + 1) - 2 ** (k + 1)) * x**k, 0),
-        ((1 - x) ** -(10**6), binomial(k + 999999, k, hold=True) * x**k, 0),
-    ],
-)
-def test_formulas_read_as_in_a_textbook(function, summand, start):
-    assert str(fps(function, x)) == f"sum({summand}, k, {start}, +Infinity)"
+TEXTBOOK = """
+    exp(x)                         sum(x^k/factorial(k), k, 0, oo)
+    1/(2+x)                        sum((-1)^k*x^k/2^(k + 1), k, 0, oo)
+    log(1+x)                       sum((-1)^(k + 1)*x^k/k, k, 1, oo)
+    log(1-x^5)                     -sum(x^(5*k)/k, k, 1, oo)
+    (1+x)^a                        sum(binomial(a, k)*x^k, k, 0, oo)
+    sqrt(1+x)                      sum(binomial(1/2, k)*x^k, k, 0, oo)
+    (1-sqrt(1-4*x))/(2*x)          sum(binomial(2*k, k)*x^k/(k + 1), k, 0, oo)
+    arcsin(x)^2                    sum((2*x)^(2*k)/(2*k^2*binomial(2*k, k)), k, 1, oo)
+    bessel_J(a,x)                  sum((-1)^k*(x/2)^(2*k + a)/(factorial(k)*gamma(k + a + 1)), k, 0, oo)
+    exp(x)*sin(x)                  sum(2^(k/2)*sin(pi*k/4)*x^k/factorial(k), k, 1, oo)
+    sin(x+a)                       sum(sin(pi*k/2 + a)*x^k/factorial(k), k, 0, oo)
+    1/((1-2*x)*(1-3*x))            sum((3^(k + 1) - 2^(k + 1))*x^k, k, 0, oo)
+    (1-x)^(-10^6)                  sum(binomial(k + 999999, k)*x^k, k, 0, oo)
+    x/(1-x-x^2)                    sum(fibonacci(k)*x^k, k, 1, oo)
+    (2-3*x)/(1-3*x+x^2)            sum(lucas_number(2*k)*x^k, k, 0, oo)
+    (1-a*x)/(1-2*a*x+x^2)          sum(chebyshev_T(k, a)*x^k, k, 0, oo)
+    x/(1-6*x-x^2)                  sum(((3 + sqrt(10))^k - (3 - sqrt(10))^k)*x^k/(2*sqrt(10)), k, 1, oo)
+    x^2/((1-x)^2*(1-x^2))          sum(floor(k^2/4)*x^k, k, 2, oo)
+    (2*x-1+sqrt(1-4*x^2))/(2*x-4*x^2)  sum(binomial(k, floor(k/2))*x^k, k, 0, oo)
+    (1+x)/(1-3*x)                  1 + sum(4*3^(k - 1)*x^k, k, 1, oo)
+    x+exp(x)                       1 + 2*x + sum(x^k/factorial(k), k, 2, oo)
+    1/(1-4*x)+1/sqrt(1-4*x)        sum((binomial(2*k, k) + 4^k)*x^k, k, 0, oo)
+    x/(exp(x)-1)                   sum(bernoulli(k)*x^k/factorial(k), k, 0, oo)
+    lambert_w(x)                   sum((-k)^(k - 1)*x^k/factorial(k), k, 1, oo)
+"""
+
+
+@pytest.mark.parametrize("line", TEXTBOOK.strip().splitlines(), ids=lambda line: line.split()[0])
+def test_formulas_read_as_in_a_textbook(line):
+    function, written = line.split(maxsplit=1)
+    series = fps(function, x)
+    assert str(series) == str(series.formula()) == written.replace(" oo", " +Infinity")
 
 
 @pytest.mark.parametrize(
@@ -65,7 +83,7 @@ def test_a_formula_in_cosines_holds_for_a_negative_parameter():
 def test_root_sums_are_exact_and_can_be_written_out():
     series = fps(1 / (x**5 - x - 1))
     assert series.general_term(n).subs(n=30).pyobject() == series[30]
-    assert r"\sum_{\alpha^{5} - \alpha - 1 = 0}" in latex(series)
+    assert r"\sum_{\alpha^{5} + \alpha^{4} - 1 = 0}" in latex(series)
     explicit = series.formula(explicit_roots=True)
     assert "root_sum" not in str(explicit)
     assert numerics.agrees(explicit, 1 / (x**5 - x - 1))

@@ -13,8 +13,8 @@ from ...domains.constants.signs import looks_negative
 from ...domains.polynomials import T, polynomial, product, scaled
 from ...formulas.term import Products, Term
 from ..tree import nodes
-from ..tree.nodes import UNIT, Factors, Leaf, Power, Tree, as_linear, linear
-from ..tree.symbolic import tree_of
+from ..tree.nodes import UNIT, Call, Factors, Leaf, Power, Tree, as_linear, linear
+from ..tree.symbolic import tidy_product, tree_of
 from ..tree.text import collected, text
 from .factored import Exponents, Factored, Summand, polynomial_tree
 from .factorials import Layout
@@ -47,15 +47,18 @@ def candidates(terms: tuple[Term, ...], low: int, style: Style, monomial: Monomi
 
 
 def _summands(terms: tuple[Term, ...], style: Style) -> list[Summand]:
-    found, pending = [], list(terms)
+    found, pending, growth = [], list(terms), UNIT
+    if terms[0].products and len(terms) > 1:  # the bases that are shown include what factorials give up
+        growth = Layout(Factored(UNIT, {}), terms[0].products, style.k, 0).growth
     while pending:
         term = pending.pop(0)
         named = [style.names.renamed(tree_of(factor.expression(style.k.expression))) for factor in term.factors]
         is_alone = term.roots is not None or is_rational(term.base)
         place = None if is_alone else next((i for i, t in enumerate(pending) if are_conjugate(term, t, style)), None)
         if place is not None:
-            forms = pair_forms(term, pending.pop(place), style)
-            parts = nodes.shortest((_rough_length(form, style.k), form) for form in forms)
+            first, second = (t._replace(base=t.base * growth) for t in (term, pending.pop(place)))
+            best = nodes.shortest((_rough_length(form, style.k), form) for form in pair_forms(first, second, style))
+            parts = [part._replace(base=narrow(part.base / growth)) for part in best]
         else:
             parts = [Summand.of(term.rational, term.base) if term.roots is None else root_summand(term, style)]
         found += [_times(part, named) for part in parts] if named else parts
@@ -189,7 +192,7 @@ def _units(summands: list[Summand], bases: list[Scalar], shared: Scalar) -> list
 
 
 def _bracket(summands: list[Summand], k: Leaf) -> Candidate:
-    """The fastest growing first, and the polynomial last."""
+    """The fastest growing first."""
     terms: list[Tree] = []
     extra = 0.0
     for summand in sorted(summands, key=_place):
@@ -200,12 +203,15 @@ def _bracket(summands: list[Summand], k: Leaf) -> Candidate:
         sign = -1 if looks_negative(constant) else 1  # 1 - (-1)^k, not 1 + (-1)^(k + 1)
         scale = best_scale(sign * constant, summand.base, k)
         tree = scale.around([*polynomials, *summand.factors])
-        terms.append(tree if sign > 0 else nodes.negated(tree))
+        terms.append(tree if sign > 0 else tidy_product(*nodes.parts_of(nodes.negated(tree))))
         extra += scale.extra
     return extra, nodes.add_without_minus(terms)
 
 
 def _place(summand: Summand) -> tuple[Any, ...]:
+    is_wave = any(isinstance(tree, Call) and tree.name in ("sin", "cos") for tree, _ in summand.factors)
+    if is_wave and summand.base == 1:
+        return 2, 0, 0
     if not is_rational(summand.base) or summand.factors:
         return 0, 0, 0
     return 1, -abs(summand.base), -summand.base

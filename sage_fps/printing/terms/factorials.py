@@ -227,9 +227,9 @@ class Layout:
         for top in sorted(places, key=lambda place: -self.risings[place].stride):
             below = [place for place in places if self.risings[place].exponent == -self.risings[top].exponent]
             for a, b in combinations(below, below):
-                if a < b and self.risings[a].stride + self.risings[b].stride == self.risings[top].stride:
-                    if (fitted := self._fitted(top, a, b)) is not None:
-                        return fitted
+                fits = a < b and self.risings[a].stride + self.risings[b].stride == self.risings[top].stride
+                if fits and (fitted := self._fitted(top, a, b)) is not None:
+                    return fitted
         return None
 
     def _fitted(self, top: int, a: int, b: int) -> Layout | None:

@@ -18,7 +18,7 @@ from ..tree.text import text
 
 # What a reader minds beyond the length. (2*x)^k must save more than 2^k*x^k does, and 2*2^k looks unfinished.
 COST_OF_GATHERING = 2.01
-COST_OF_GATHERING_STEPS = 1.5  # for (x/2)^(2*k)
+COST_OF_GATHERING_STEPS = 0.9  # for (x/2)^(2*k)
 COST_OF_LOOSE_POWER = 1.5
 COST_OF_CONSTANT = 0.1
 
@@ -251,9 +251,9 @@ def _gathered(
     rest, exponent = _without(rest, roots, origin / step), monomial.exponent(k)
     if roots:
         last = Power(product(scale, [*factors, (monomial.base, 1)]), exponent)
-        yield from _signed(
-            rest, [], is_alternating, k, last, COST_OF_GATHERING if step == 1 else COST_OF_GATHERING_STEPS
-        )
+        is_loose = any(root.integer and rest.exponent_of(root) for root, _ in roots)
+        cost = COST_OF_GATHERING + COST_OF_LOOSE_POWER * is_loose if step == 1 else COST_OF_GATHERING_STEPS
+        yield from _signed(rest, [], is_alternating, k, last, cost)
     if is_alternating and is_whole and step == 1 and rest.number == (-1) ** (origin % 2):
         last = Power(product(-scale, [*factors, (monomial.base, 1)]), exponent)
         yield _scale(rest._replace(number=UNIT), [], [], k, last, COST_OF_GATHERING)

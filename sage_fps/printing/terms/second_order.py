@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import sage.all as sage
 from sage.all import QQ
 
-from ...domains.accessors import denominator_of
+from ...domains.accessors import denominator_of, numerator_of
 from ...domains.constants import elementary
 from ...domains.constants.field import Scalar, atoms_of, is_rational, narrow
 from ...domains.constants.signs import (
@@ -199,7 +199,9 @@ def _waves(first: Term, second: Term, k: Leaf) -> Iterator[Form]:
         call = Call(name, getattr(sage, name), argument)
         if modulus is not None:
             return Summand.of(weight * modulus**shift, modulus, call)
-        return Summand.of(weight, QQ.one(), Power(constant_tree(square), linear(k, HALF, HALF * shift)), call)
+        sign = -1 if is_rational(numerator_of(square)) else 1
+        growth = nodes.product(1, [(Power(constant_tree(square**sign), linear(k, HALF, HALF * shift)), sign)])
+        return Summand.of(weight, QQ.one(), growth, call)
 
     mixed = []
     for shift in SHIFTS[:4]:

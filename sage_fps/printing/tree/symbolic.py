@@ -97,10 +97,12 @@ def _call(expression: Any, head: Any, operands: list[Any]) -> Tree:
     name = "product" if name == "finite_product" else name
     if name is None or name in ("hypergeometric", "integrate", "limit", "cases", "piecewise"):
         return Leaf(expression)
-    if name not in _HELD and name not in (*BINDING, "exp"):
-        # Some functions print under another name, or with fewer operands.
-        if str(expression) != f"{name}({', '.join(map(str, operands))})":
-            return Leaf(expression)
+    is_known = name in _HELD or name in BINDING or name == "exp"
+    # Some functions print under another name, or with fewer operands.
+    if not is_known and not (
+        (written := str(expression)).startswith(f"{name}(") and written == f"{name}({', '.join(map(str, operands))})"
+    ):
+        return Leaf(expression)
     return Call(name, head, *map(tree_of, operands), source=expression)
 
 
@@ -109,9 +111,13 @@ def _is_numerical(tree: Tree) -> bool:
 
 
 def _sum(terms: list[Tree]) -> Tree:
-    """1 + sqrt(5) but a + 1, and over one denominator if that is shorter."""
+    """1 + sqrt(5) but a + 1."""
     way = -1 if all(map(_is_numerical, terms)) else 1
-    terms = sorted(terms, key=lambda term: way * (rational_value(term) is not None))
+    return over_one_denominator(sorted(terms, key=lambda term: way * (rational_value(term) is not None)))
+
+
+def over_one_denominator(terms: list[Tree]) -> Tree:
+    """The sum, with its numerical denominators taken out unless that is longer."""
     plain = add_without_minus(terms)
     bottom = rational_gcd(parts_of(term)[0] for term in terms).denominator()
     if bottom == 1:
@@ -152,7 +158,8 @@ def tidy_product(scale: Any, factors: Iterable[tuple[Tree, int]], tail: int = 0)
             radicands[fraction] = radicands.get(fraction, 1) * radicand
     roots = []
     for fraction, radicand in radicands.items():
-        is_below = fraction == HALF and QQ(scale).denominator() == radicand
+        bottom = QQ(scale).denominator()
+        is_below = fraction == HALF and (bottom == radicand or (len(others) > tail and bottom % radicand == 0))
         scale *= radicand if is_below else 1
         roots.append((Power(number(radicand), number(fraction)), -1 if is_below else 1))
     if scale < 0:
