@@ -6,6 +6,7 @@ import operator
 import re
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import sage.all as sage
@@ -134,7 +135,7 @@ def _with_operands(text: str, names: str, rewrite: Callable[[list[str]], list[st
             if not depth or (depth == 1 and text[place] == ","):
                 cuts.append(place)
             if not depth:
-                operands = [text[a + 1 : b].strip() for a, b in zip(cuts, cuts[1:])]
+                operands = [text[a + 1 : b].strip() for a, b in pairwise(cuts)]
                 text = text[:start] + ", ".join(rewrite(operands)) + text[place:]
                 break
     return text
