@@ -47,6 +47,7 @@ lint: $(VENV)/.lint
 
 doc: $(SETUP)
 	@$(call need,sphinx)
+	@$(call need,latex2mathml)
 	$(RUN_PYTHON) -m sphinx -q -W --keep-going -b html doc doc/_build/html
 
 clean:
@@ -56,6 +57,7 @@ $(VENV)/bin/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.sage: setup.py | $(VENV)/bin/python
+	@echo "Installing passagemath into .venv, once. It takes a few minutes, and over 4 GB."
 	$(VENV)/bin/python -m pip install --quiet --editable '.[passagemath]'
 	touch $@
 

@@ -1,5 +1,11 @@
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parent))
+
 project = "sage_fps"
-extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "matplotlib.sphinxext.plot_directive"]
+extensions = ["sphinx.ext.autodoc", "matplotlib.sphinxext.plot_directive", "typeset"]
+html_math_renderer = "mathml"
 default_role = "math"
 highlight_language = "text"
 exclude_patterns = ["_build"]

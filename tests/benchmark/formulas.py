@@ -1,6 +1,8 @@
 """Closed forms by us, SymPy and Maxima: how often they are right, and how long they take."""
 
 import operator
+import statistics
+import time
 from collections import Counter
 
 import examples
@@ -12,7 +14,7 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 
 from sage_fps import fps
 
-from .timing import cold, shown, typical
+from .timing import cold
 
 X = numerics.X
 SECONDS = 10
@@ -85,6 +87,18 @@ def by_maxima(function, at):
 SYSTEMS = {"sage_fps": ours, "SymPy": by_sympy, "Maxima": by_maxima}
 
 
+def median_in_turn(system, entries):
+    """As a user meets them: each input is new to the process. The middle one of three such processes."""
+
+    def seconds():
+        for call in [system(*examples.parsed(entry))[0] for entry in entries]:
+            start = time.perf_counter()
+            call()
+            yield time.perf_counter() - start
+
+    return statistics.median(cold(lambda: statistics.median(seconds()), float).value for _ in range(3))
+
+
 def report():
     # Each system first expands a function that is no example, so that none is charged for starting up.
     for system in SYSTEMS.values():
@@ -100,13 +114,13 @@ def report():
     for name, found in results.items():
         counts = Counter("missed" if m is None else m.value for m in found.values())
         print(f"  {name:10} {counts['right']:4} right {counts['missed']:4} missed {counts['wrong']:4} wrong")
-    print("\nMedian over the papers' hypergeometric examples that the peer gets right")
+    print("\nMedian over the papers' hypergeometric examples that the peer gets right, one process taking them in turn")
     for peer in ("SymPy", "Maxima"):
         entries = [
             e for e in examples.HYPERGEOMETRIC if results[peer][e] is not None and results[peer][e].value == "right"
         ]
-        mine, theirs = (typical([results[name][e] for e in entries]) for name in ("sage_fps", peer))
+        mine, theirs = (median_in_turn(SYSTEMS[name], entries) for name in ("sage_fps", peer))
         print(
-            f"  {len(entries)} examples: ours {shown(mine)}, {peer:6} {shown(theirs)}",
-            f"ratio {theirs.seconds / mine.seconds:.2f}",
+            f"  {len(entries)} examples: ours {1000 * mine:.1f} ms, {peer:6} {1000 * theirs:.1f} ms",
+            f"ratio {theirs / mine:.2f}",
         )

@@ -6,7 +6,7 @@ import logging
 from math import inf, log2
 from typing import Any
 
-from sage.all import CBF, QQ, ZZ, lcm, matrix, pari
+from sage.all import CBF, QQ, ZZ, ComplexBallField, lcm, matrix, pari
 
 from ...limits import check_limit
 from ...series.analytic import Solution
@@ -15,6 +15,7 @@ from .frobenius import Equation, Start, power, starts
 
 logger = logging.getLogger(__name__)
 BLOCK = 32  # so many steps are multiplied out once, as polynomials in the index
+GUARD_BITS = 256  # each product that is applied to the balls widens them by a few bits
 INTEGER_POLYNOMIALS = ZZ["t"]
 
 
@@ -24,8 +25,9 @@ def can_split(solution: Solution) -> bool:
 
 def sum_by_splitting(solution: Solution, s: Any, t: Any, logarithm: Any) -> Any:
     """At the point ``t``, where t^step, for the step of the operator, is the rational ``s``."""
+    field = ComplexBallField(t.parent().precision() + GUARD_BITS)
     return sum(
-        _chain_sum(solution, start, s, t.parent()) * power(t, logarithm, start.origin.exponent)
+        t.parent()(_chain_sum(solution, start, s, field)) * power(t, logarithm, start.origin.exponent)
         for start in starts(solution)
     )
 
@@ -53,9 +55,15 @@ def _chain_sum(solution: Solution, start: Start, s: Any, field: Any) -> Any:
         blocks = steps.blocks_to_gain(count, missing + 16)
         check_limit("max_terms", count + blocks * BLOCK, "the number of terms")
         logger.info("summing %d terms by binary splitting", blocks * BLOCK)
-        product, below = steps.product(count, blocks)
-        state = [sum(value * entry for entry, value in zip(row, state)) / below for row in product.rows()]
-        count += blocks * BLOCK
+        end = count + blocks * BLOCK
+        while count < end:
+            # Exact products that are longer than the precision would be wasted.
+            block_bits = steps.denominator(ZZ(end)).nbits()
+            blocks = min(max(2 * field.precision() // block_bits, 1), (end - count) // BLOCK)
+            product, below = steps.product(count, blocks)
+            inverse = ~field(below)
+            state = [sum(value * entry for entry, value in zip(row, state)) * inverse for row in product.rows()]
+            count += blocks * BLOCK
 
 
 class _Steps:

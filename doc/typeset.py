@@ -1,0 +1,43 @@
+"""Mathematics as MathML, which browsers show without a network; and examples beside their typeset results."""
+
+from docutils import nodes
+from docutils.parsers.rst import Directive
+from latex2mathml.converter import convert
+
+PROMPT = "sage: "
+NAMESPACE = {}
+
+
+def _writer(display):
+    def visit(translator, node):
+        markup = convert(node.astext(), display=display)
+        translator.body.append(f'<div style="overflow-x: auto">{markup}</div>' if display == "block" else markup)
+        raise nodes.SkipNode
+
+    return visit, None
+
+
+class Typeset(Directive):
+    """
+    The content is a doctest. Its input is shown, and then the LaTeX of its last line, after the argument.
+
+    So ``sage -t`` checks the very example that the page typesets.
+    """
+
+    has_content, required_arguments, final_argument_whitespace = True, 1, True
+
+    def run(self):
+        from sage.all import latex, preparse
+
+        if not NAMESPACE:
+            exec("from sage.all import *; from sage_fps import *; x = var('x')", NAMESPACE)
+        lines = [line for line in self.content if line.startswith(PROMPT)]
+        *setup, last = (preparse(line.removeprefix(PROMPT)) for line in lines)
+        exec("\n".join(setup), NAMESPACE)
+        source, result = "\n".join(lines), f"{self.arguments[0]} {latex(eval(last, NAMESPACE))}"
+        return [nodes.literal_block(source, source), nodes.math_block(result, result, nowrap=False, number=None)]
+
+
+def setup(app):
+    app.add_html_math_renderer("mathml", _writer("inline"), _writer("block"))
+    app.add_directive("typeset", Typeset)
