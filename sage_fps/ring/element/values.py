@@ -34,7 +34,7 @@ class ValueMethods(SeriesBase):
             sage: fps(log(1 + x)).evaluate(-2, path=[-1 + I]).overlaps(CBF(I*pi))
             True
         """
-        from ...analysis.values.summation import Target, value_at
+        from ...analysis.summation import Target, value_at
 
         def target(place: Any) -> Target:
             if isinstance(place, (RealBall, ComplexBall)):

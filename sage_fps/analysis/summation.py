@@ -9,25 +9,25 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, SR, ZZ, ComplexBallField, RealBallField
 
-from ...calculus.branches import limit
-from ...domains.constants import elementary
-from ...domains.constants.field import Scalar, is_rational, narrow
-from ...domains.constants.signs import IMAGINARY_UNIT, has_parameters, is_real
-from ...domains.constants.symbolic import to_constant, to_expression
-from ...errors import FPSError, NotHolonomicError, UndecidedError
-from ...holonomic.guessing import solution
-from ...holonomic.proof import is_zero
-from ...holonomic.translation import operator_of
-from ...limits import check_limit, current_limits, enforced, metered
-from ...operators.operator import Monomial, transposed
-from ...progress import Progress
-from ...series.analytic import Solution
-from ...series.arithmetic import Finite
-from ...series.node import Node
-from ...series.point import Point
-from ..radius import radius_of_convergence
-from .bounded import NoBoundYet, enclosure, size
-from .continuation import (
+from ..calculus.branches import limit
+from ..domains.constants import elementary
+from ..domains.constants.field import Scalar, is_rational, narrow
+from ..domains.constants.signs import IMAGINARY_UNIT, has_parameters, is_real
+from ..domains.constants.symbolic import to_constant, to_expression
+from ..errors import FPSError, NotHolonomicError, UndecidedError
+from ..holonomic.guessing import solution
+from ..holonomic.proof import is_zero
+from ..holonomic.translation import operator_of
+from ..limits import check_limit, current_limits, enforced, metered
+from ..operators.operator import Monomial, transposed
+from ..progress import Progress
+from ..series.analytic import Solution
+from ..series.arithmetic import Finite
+from ..series.node import Node
+from ..series.point import Point
+from .radius import radius_of_convergence
+from .values.bounded import NoBoundYet, enclosure, size
+from .values.continuation import (
     Curve,
     MeetsSingularPoint,
     approximate_roots,
@@ -36,10 +36,10 @@ from .continuation import (
     local_basis,
     segments,
 )
-from .discs import Disc
-from .frobenius import power, solution_values
-from .precision import to_precision
-from .splitting import can_split, sum_by_splitting
+from .values.discs import Disc
+from .values.frobenius import power, solution_values
+from .values.precision import to_precision
+from .values.splitting import can_split, sum_by_splitting
 
 MODEST_ORDER = 8
 HIGH_PRECISION = 1000  # from here on, binary splitting pays
