@@ -48,6 +48,42 @@ def _jacobi_elliptic(kind):
     return lambda u, m: mp.ellipfun(kind, u, m)
 
 
+def _inverse_jacobi(kind):
+    """Carlson's integral, up to the sign and the period that the principal values ask for."""
+
+    def inverse(u, m):
+        v = 1 / u if kind in ("ns", "nc", "nd", "ds", "dc") else u
+        squares = {"sn": v**2, "cn": 1 - v**2, "dn": (1 - v**2) / m, "sc": v**2 / (1 + v**2), "cs": 1 / (1 + v**2)}
+        squares |= {"sd": v**2 / (1 + m * v**2), "cd": (1 - v**2) / (1 - m * v**2)}
+        own = kind if kind in squares else kind[::-1]
+        square = squares[own]
+        if own in ("sn", "sc", "sd"):
+            sine = v / mp.sqrt(v**2 / square)
+            return sine * mp.elliprf(1 - square, 1 - m * square, 1)
+        first = mp.sqrt(square) * mp.elliprf(1 - square, 1 - m * square, 1)
+        return 2 * mp.ellipk(m) - first if mp.re(v) < 0 and own != "dn" else first
+
+    return inverse
+
+
+def _amplitude(u, m):
+    """For m < 1."""
+    angle, mean = -1j * mp.log(mp.ellipfun("cn", u, m) + 1j * mp.ellipfun("sn", u, m)), mp.pi * u / (2 * mp.ellipk(m))
+    return angle + 2 * mp.pi * mp.nint(mp.re(mean - angle) / (2 * mp.pi))
+
+
+def _hypergeometric_taylor(k, z, p, *entries):
+    def function(e):
+        parameters = [c + slope * e for c, slope in zip(entries[::2], entries[1::2])]
+        return mp.hyper(parameters[: int(p)], parameters[int(p) :], z)
+
+    return mp.diff(function, 0, int(k)) / mp.factorial(k)
+
+
+def _hurwitz_zeta_taylor(k, s, a):
+    return ((-1) ** k * mp.stieltjes(k, a) if s == 1 else mp.zeta(s, a, derivative=int(k))) / mp.factorial(k)
+
+
 def _is_pole(z):
     return mp.isint(z) and mp.re(z) <= 0
 
@@ -100,7 +136,11 @@ SPECIAL = {
     "euler_polynomial": lambda z, n: mp.eulerpoly(int(n), z),
     "hurwitz_zeta": mp.zeta,
     "log_integral_offset": lambda z: mp.li(z, offset=True),
-    "elliptic_eu": lambda u, m: mp.ellipe(mp.asin(mp.ellipfun("sn", u, m)), m),  # up to the quarter period
+    "elliptic_eu": lambda u, m: mp.ellipe(_amplitude(u, m), m),
+    "jacobi_am": _amplitude,
+    "hypergeometric_taylor": _hypergeometric_taylor,
+    "hurwitz_zeta_taylor": _hurwitz_zeta_taylor,
+    **{f"inverse_jacobi_{p}{q}": _inverse_jacobi(p + q) for p in "scdn" for q in "scdn" if p != q},
     **{f"jacobi_{p}{q}": _jacobi_elliptic(p + q) for p in "scdn" for q in "scdn" if p != q},
     "real_nth_root": lambda z, n: mp.sign(z) * abs(z) ** (1 / n),
     "max": max,
@@ -174,11 +214,27 @@ def value(expression, values, known=None):
     return result
 
 
+def _chosen(name, expression, values):
+    if name == "cases":
+        pairs = [case.operands() for case in expression.operands()[0].operands()]
+        return next(
+            f for test, f in pairs if test.is_numeric() or test.operator()(*(value(u, values) for u in test.operands()))
+        )
+    x = value(expression.operands()[1], values)
+
+    def end(bound):
+        return float(bound) if SR(bound).is_infinity() else value(SR(bound), values)
+
+    return next(f for domain, f in expression.items() if any(end(i.lower()) < x < end(i.upper()) for i in domain))
+
+
 def _new_value(expression, values, known):
     head = expression.operator()
     if head is None:
         return values[str(expression)] if expression.is_symbol() else _snapped(_number(expression))
     name = head.name() if hasattr(head, "name") else None
+    if name in ("cases", "piecewise"):
+        return value(_chosen(name, expression, values), values)
     if name in ("sum", "finite_sum", "product", "finite_product", "root_sum", "on_progression"):
         return _snapped(_bound(name, expression.operands(), values))
     operands = [value(operand, values, known) for operand in expression.operands()]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sage.all import QQ, ZZ
 
 from ..domains.constants import elementary
-from ..domains.constants.field import Scalar, is_integer, narrow
+from ..domains.constants.field import Scalar, is_integer, is_rational, narrow
 from ..domains.constants.signs import (
     IMAGINARY_UNIT,
     PI,
@@ -90,7 +90,7 @@ def leading(node: Node) -> tuple[Monomial, Scalar]:
 def winding(node: Node) -> int:
     """-1 if the series approaches the negative axis from below, where the logarithm jumps; else 0."""
     first, coefficient = leading(node)
-    if node.is_plainly_real():
+    if (is_rational(coefficient) and narrow(coefficient) > 0 and not first.twist) or node.is_plainly_real():
         return 0
     if not is_plainly_real(first.twist):
         raise Obstacle("its argument circles the origin without end")

@@ -1,4 +1,4 @@
-"""Expansions of gamma, psi, zeta and the polylogarithms of other than whole order, none of them holonomic."""
+"""Gamma, psi, the zeta functions and the polylogarithms of other than whole order; none is holonomic."""
 
 from __future__ import annotations
 
@@ -13,14 +13,17 @@ from ..domains.constants.field import Scalar, is_integer, is_rational, narrow, r
 from ..domains.constants.signs import is_real, known_sign
 from ..domains.constants.symbolic import to_constant, to_expression
 from ..errors import UndecidedError
-from ..formulas.symbolic_functions import bernoulli
+from ..formulas.symbolic_functions import bernoulli, pochhammer
 from ..formulas.term import INDEX
+from ..functions.parameter_values import hurwitz_zeta_taylor
+from ..holonomic.proof import is_zero
 from ..limits import check_limit
 from ..series.analytic import Coefficients
-from ..series.arithmetic import add, constant, derivative, monomial, multiply, scale
+from ..series.arithmetic import add, constant, derivative, monomial, multiply, polynomial_at, scale
 from ..series.node import Node
 from . import branches
 from .composition import compose
+from .exponents import is_positive
 
 ONE = QQ.one()
 
@@ -65,6 +68,13 @@ def gamma(argument: Node) -> Node:
     )
 
 
+def reciprocal_gamma(argument: Node) -> Node:
+    parts = branches.approach(argument)
+    if parts.small is None and parts.limit() is not None:
+        return constant(elementary.reciprocal_gamma(parts.limit()))
+    return branches.power(gamma(argument), -ONE)
+
+
 def _derivatives(node: Node, count: int) -> Node:
     for _ in range(count):
         node = derivative(node)
@@ -74,6 +84,7 @@ def _derivatives(node: Node, count: int) -> Node:
 def _order(value: Scalar) -> int:
     if not is_integer(value) or narrow(value) < 0:
         raise UndecidedError(f"the order {value} of a derivative is not a natural number")
+    check_limit("max_degree", narrow(value), "the order of a derivative")
     return int(narrow(value))
 
 
@@ -147,6 +158,73 @@ def zeta(order: Scalar, argument: Node) -> Node:
         raise branches.EssentialSingularity(False)
     outer = _derivatives(_zeta_at(limit), _order(order))
     return value_at_zero(outer) if parts.small is None else compose(outer, parts.small)
+
+
+def hurwitz_zeta(s: Node, a: Node) -> Node:
+    order, offset = branches.approach(s), branches.approach(a)
+    if order.limit() is None:
+        raise branches.EssentialSingularity(False)
+    if order.small is None and order.limit() == 1:
+        raise branches.Obstacle("it is infinite")
+    if offset.limit() is None:
+        if order.small is not None or not _tends_to_plus_infinity(a):
+            raise UndecidedError("Hurwitz's zeta function is only expanded at +Infinity with a constant order")
+        return compose(_hurwitz_at_infinity(order.limit()), branches.power(a, -ONE))
+    if order.small is not None and offset.small is not None:
+        raise UndecidedError("only one operand of Hurwitz's zeta function may hold the variable")
+    point, shift, small = _reduced(a)
+    if shift > 0 and point != 1:
+        point, shift = offset.limit(), 0
+    if not is_positive(point):
+        raise UndecidedError(f"Hurwitz's zeta function is not expanded at {offset.limit()}")
+    bases = _linear_factors(point, shift, small or constant(QQ.zero()))
+    if order.small is None:
+        powers = [branches.power(base, -order.limit()) for base in bases]
+        rest = _hurwitz_in_offset(order.limit(), point, small)
+    else:
+        powers = [branches.exponential(multiply(s, scale(branches.logarithm(base), -ONE))) for base in bases]
+        rest = _hurwitz_in_order(s, point)
+    return add(rest, scale(add(*powers), QQ(-1 if shift > 0 else 1)))
+
+
+def _hurwitz_in_offset(s: Scalar, point: Scalar, small: Node | None) -> Node:
+    order, at = to_expression(s), to_expression(point)
+    if small is None:
+        return constant(to_constant(SR(sage.hurwitz_zeta(order, at))))
+    if is_integer(s) and narrow(s) <= 0:
+        degree = 1 - int(narrow(s))
+        polynomial = sage.bernoulli_polynomial(QQ["u"].gen(), degree) / -degree
+        return polynomial_at(polynomial.list(), add(constant(point), small))
+    weight = (-1) ** INDEX * pochhammer(order, INDEX) / sage.factorial(INDEX)
+    return compose(Coefficients(weight * sage.hurwitz_zeta(order + INDEX, at), INDEX, 0), small)
+
+
+def _hurwitz_in_order(s: Node, point: Scalar) -> Node:
+    if point == 1:
+        return zeta(QQ.zero(), s)
+    if point == elementary.HALF:
+        return multiply(add(branches.exponential(scale(s, elementary.log(QQ(2)))), constant(-ONE)), zeta(QQ.zero(), s))
+    parts = branches.approach(s)
+    regular = Coefficients(hurwitz_zeta_taylor(INDEX, to_expression(parts.limit()), to_expression(point)), INDEX, 0)
+    return compose(add(regular, monomial(QQ(int(parts.limit() == 1)), -ONE)), parts.small or s)
+
+
+def _hurwitz_at_infinity(s: Scalar) -> Node:
+    """By Euler and Maclaurin, in t = 1/a."""
+    rule = bernoulli(2 * INDEX) * pochhammer(to_expression(s), 2 * INDEX - 1) / sage.factorial(2 * INDEX)
+    tail = multiply(monomial(ONE, s - 1), compose(Coefficients(rule, INDEX, 1), monomial(ONE, QQ(2))))
+    return add(monomial(1 / (s - 1), s - 1), monomial(elementary.HALF, s), tail)
+
+
+def polylog_at_one(order: Scalar, argument: Node) -> Node:
+    """For an order that is no integer, in v = -log(argument)."""
+    v, s = scale(branches.logarithm(argument), -ONE), to_expression(order)
+    if is_zero(v):
+        if not is_positive(order - 1):
+            raise branches.Obstacle("it is infinite")
+        return constant(to_constant(SR(sage.zeta(s))))
+    regular = Coefficients((-1) ** INDEX * sage.zeta(s - INDEX) / sage.factorial(INDEX), INDEX, 0)
+    return add(scale(branches.power(v, order - 1), elementary.gamma(1 - order)), compose(regular, v))
 
 
 def polylog_at(order: Any, point: Scalar) -> Node:

@@ -11,6 +11,7 @@ from sage.all import QQ, ZZ, I, cos, cosh, euler_gamma, exp, factorial, gamma, l
 from ..domains.constants.field import Scalar, is_integer, is_rational, narrow
 from ..domains.constants.signs import IMAGINARY_UNIT
 from ..domains.constants.symbolic import to_constant, to_expression
+from ..limits import check_limit
 from .rows import ABOVE_ONE, BELOW_MINUS_ONE, INFINITY, NEGATIVE_AXIS, Cut, Definition, Primitive, Row, U
 
 REAL_CUTS = (ABOVE_ONE, BELOW_MINUS_ONE)
@@ -66,6 +67,7 @@ def polylog_row(order: Scalar) -> Row | None:
     """For an integer order; the others are not holonomic."""
     if not is_integer(order):
         return None
+    check_limit("max_order", abs(narrow(order)), "the order of a polylogarithm")
     if narrow(order) > 1:
         return Primitive(lambda n: sage.polylog(n - 1, U) / U, _polylog_germ, (ABOVE_ONE,))
     expression = -log(1 - U)
@@ -117,6 +119,7 @@ ELEMENTARY_ROWS: dict[tuple[str, int], Row] = {
     ("exp_integral_e1", 1): _logarithmic(sage.exp_integral_e1, lambda: -exp(-U) / U, -euler_gamma, -log(U)),
     ("exp_integral_e", 2): Definition(lambda n: U ** (n - 1) * gamma(1 - n, U, hold=n.is_trivially_equal(1))),
     ("log_integral", 1): Definition(lambda: sage.Ei(log(U))),
+    ("log_integral_offset", 1): Definition(lambda: sage.Ei(log(U)) - sage.Ei(log(2))),
     ("gamma", 2): Primitive(lambda a: -(U ** (a - 1)) * exp(-U), _upper_gamma_germ, (NEGATIVE_AXIS,)),
     ("gamma_inc_lower", 2): Definition(lambda a: gamma(a) - gamma(a, U)),
     ("dilog", 1): Primitive(lambda: -log(1 - U) / U, lambda point: _polylog_germ(2, point), (ABOVE_ONE,)),

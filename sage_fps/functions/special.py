@@ -15,6 +15,7 @@ from ..domains.constants.signs import PI
 from ..domains.constants.symbolic import to_constant, to_expression
 from ..domains.polynomials import T, polynomial
 from ..errors import NoSeriesError, UndecidedError
+from ..limits import check_limit
 from ..operators.operator import Operator
 from .rows import (
     ABOVE_ONE,
@@ -161,6 +162,7 @@ def hypergeometric_row(upper: Sequence[Scalar], lower: Sequence[Scalar]) -> Row:
     if any(_is_pole(b) and -narrow(b) < min(ends, default=sage.oo) for b in lower):
         raise NoSeriesError("a lower parameter of a hypergeometric function is a pole of its terms")
     if ends:
+        check_limit("max_size", min(ends), "the degree of a hypergeometric polynomial")
         terms = [ONE]
         for k in range(min(ends)):
             terms.append(terms[-1] * prod(a + k for a in upper) / prod((b + k for b in lower), start=ONE + k))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import sage.all as sage
@@ -9,14 +10,17 @@ from sage.all import QQ, SR, ZZ
 
 from ..calculus.exponents import terms_up_to
 from ..calculus.terms import terms
+from ..compat import lazy_series_ring_classes
 from ..equations.linear import DifferentialEquation, Recurrence
-from ..errors import LimitExceededError, NoSeriesError, NotHolonomicError
+from ..errors import FPSError, LimitExceededError, NoSeriesError, NotHolonomicError
 from ..limits import DEFAULT_LIMITS, enforced
 from ..printing.display import finite_expression
-from ..reading.arguments import as_expression, as_natural, as_point, read, variable_of
+from ..reading.arguments import as_expression, as_natural, as_point, as_variable, read, variable_of
+from ..reading.definitions import from_function
 from ..ring.element import FormalPowerSeries
-from ..ring.expansion import expanded
+from ..ring.expansion import expanded, series_from
 from ..ring.expansion_point import Place
+from ..ring.parent import FormalPowerSeriesRing
 from ..ring.series_base import Options
 from ..series.point import source_of
 from ..solvers.routes import METHODS
@@ -38,8 +42,8 @@ def fps(
 
     INPUT:
 
-    - ``f`` -- a symbolic expression, polynomial, rational function, number, SymPy expression or string; or a
-      series, whose function is expanded anew if the point is another
+    - ``f`` -- a symbolic expression, polynomial, rational function, number, SymPy expression or string;
+      a lazy series of Sage; or one of our series, whose function is expanded anew if the point is another
     - ``x`` -- the variable; it can be left out if ``f`` has only one
     - ``at`` -- the point: a number, a symbolic constant, ``oo``, ``-oo``, or an equation such as ``x == 1``
     - ``dir`` -- ``'+'`` or ``'-'``, the side from which a finite point is approached
@@ -68,15 +72,55 @@ def fps(
     elif x is None and isinstance(at, sage.Expression) and at.is_relational():
         x = at.lhs()
     with options.in_force():
-        series = (
-            _rewrapped(f, x, at, dir, options) if isinstance(f, FormalPowerSeries) else expanded(f, x, at, dir, options)
-        )
+        make = _rewrapped if isinstance(f, FormalPowerSeries) else _from_lazy if _is_lazy(f) else _expanded
+        series = make(f, x, at, dir, options)
     if method == "holonomic":
         _linear(DifferentialEquation, series, max_order)
     elif method is not None:
-        with options.in_force():
+        with series._options.in_force():
             series._form()
     return series
+
+
+def _expanded(f: Any, x: Any, at: Any, direction: str, options: Options) -> FormalPowerSeries:
+    """Where a part has no series, the parts beyond the ring may still cancel."""
+    try:
+        return expanded(f, x, at, direction, options)
+    except NoSeriesError as error:
+        if not hasattr(error, "obstacle"):
+            raise
+        refusal = error
+    from ..asymptotics.in_ring import in_ring
+
+    f = as_expression(f) if isinstance(f, str) else f
+    point = as_point(variable_of(f, x), at, direction)
+    try:
+        node = in_ring(as_expression(f), point)
+    except (FPSError, ZeroDivisionError):
+        raise refusal from None
+    if node is None:
+        refusal.args = (f"{refusal}; asymptotic_series expands it on a wider scale",)
+        raise refusal
+    return series_from(node, point, options)
+
+
+def _is_lazy(f: Any) -> bool:
+    return not isinstance(f, (sage.Expression, str)) and isinstance(sage.parent(f), tuple(lazy_series_ring_classes()))
+
+
+def _from_lazy(f: Any, x: Any, at: Any, direction: str, options: Options) -> FormalPowerSeries:
+    """Only its terms are known, unless Sage knows that it is a polynomial."""
+    if f.parent().ngens() != 1:
+        raise ValueError(f"a lazy series must have one variable, and {f.parent()} has more")
+    with suppress(ValueError):
+        return _expanded(f.polynomial(), x, at, direction, options)
+    name, base = f.parent().variable_name(), f.base_ring().fraction_field()
+    point = as_point(SR.symbol(name) if x is None else as_variable(x), at, direction)
+    if str(point.variable) != name or point.at is None or not point.at.is_trivial_zero():
+        raise ValueError(f"a lazy series gives no function, so it is only a series in {name} at 0")
+    ring = FormalPowerSeriesRing(base, Place(point))
+    start = f.valuation() if "Laurent" in type(f).__name__ else 0
+    return ring.element_class(ring, from_function(f.__getitem__, start, ring.base_ring(), point), options)
 
 
 def _rewrapped(f: FormalPowerSeries, x: Any, at: Any, direction: str, options: Options) -> FormalPowerSeries:
@@ -92,9 +136,9 @@ def _rewrapped(f: FormalPowerSeries, x: Any, at: Any, direction: str, options: O
             raise ValueError(f"this is already a series in {f._point.variable}; expand its function() instead")
         function = source_of(f._node, f._point.variable)
         options = options._replace(guessed=f._options.guessed)
-        return expanded(f.function() if function is None else function, f._point.variable, at, direction, options)
+        return _expanded(f.function() if function is None else function, f._point.variable, at, direction, options)
     limits = f._options.limits if options.limits == DEFAULT_LIMITS else options.limits
-    return type(f)(f.parent(), f._node, options._replace(guessed=f._options.guessed, limits=limits))
+    return type(f)(f.parent(), f._node, f._options._replace(method=options.method, real=options.real, limits=limits))
 
 
 def _linear(kind: Any, series: FormalPowerSeries, max_order: Any) -> Any:
@@ -172,9 +216,12 @@ def taylor_polynomial(f: Any, x: Any, x0: Any, n: Any) -> Any:
         if Place(point._replace(side=f._point.side)) != f.parent()._place:
             raise ValueError(f"the series is in {f._point.variable} at {f._point.describe()}, not in {x} at {x0}")
         node, point = f._node, f._point
-    with enforced(f._options.limits if isinstance(f, FormalPowerSeries) else DEFAULT_LIMITS):
+    with (f._options if isinstance(f, FormalPowerSeries) else Options.new()).in_force():
         if not isinstance(f, FormalPowerSeries):
-            node = read(f, point, flat=True)
+            try:
+                node = read(f, point)
+            except NoSeriesError:
+                node = read(f, point, flat=True)
         is_plain = not any(node.twists())
         found = terms(node, node.lower, order + (node.step or 1) / QQ(2)) if is_plain else terms_up_to(node, QQ(order))
         found = {m: c for m, c in found.items() if m.twist or m.exponent <= order}

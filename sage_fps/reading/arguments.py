@@ -25,12 +25,8 @@ from ..operators.operator import Monomial
 from ..series.arithmetic import Finite, add, scale
 from ..series.node import Node
 from ..series.point import Point, remember_source
-from . import integrals_and_sums, lambert_w  # noqa: F401  (they add their forms to the reader)
 from .expressions import Reader, Unexpandable
 from .text import parsed
-
-if hasattr(lambert_w, "read_lambert_w"):
-    Reader.forms.update(lambert_w=lambert_w.read_lambert_w)
 
 SIDES = {"+": 1, "plus": 1, "right": 1, "-": -1, "minus": -1, "left": -1}
 

@@ -10,9 +10,8 @@ from sage.all import QQ, SR
 
 from ..calculus import branches, gamma_and_zeta
 from ..calculus.composition import compose
-from ..domains.constants.balls import ball
 from ..domains.constants.field import Scalar, narrow
-from ..domains.constants.signs import IMAGINARY_UNIT, conjugate, is_plainly_real, is_real
+from ..domains.constants.signs import conjugate, is_plainly_real, is_real
 from ..domains.constants.symbolic import constant_at, operator_name, to_constant, to_expression
 from ..domains.polynomials import evaluate, substituted
 from ..errors import UndecidedError
@@ -72,8 +71,8 @@ def solution_at(row: Equation, function: Any, parameters: list[Any], argument: N
             raise UndecidedError(f"the expansion of {shown} at its singular point {limit} is not known")
         if parts.small is None:
             return constant(value_at(function, limit))
-        side = _side_of_cut(row.cuts, limit, parts.small)
-        local = _ordinary(row, function, parameters, limit, len(coefficients) - 1, side)
+        across = _is_across_cut(row.cuts, limit, parts.small)
+        local = _ordinary(row, function, parameters, limit, len(coefficients) - 1, across)
     outer = _solution(_operator(coefficients, local, limit), local)
     if parts.small is None:
         return gamma_and_zeta.value_at_zero(outer)
@@ -90,30 +89,28 @@ def _solution(outer: Operator, local: Local) -> Node:
     return Solution(outer, initial) if initial else Finite({})
 
 
-def _side_of_cut(cuts: tuple[Cut, ...], limit: Scalar, small: Node) -> int:
-    """The side from which the argument comes to a cut; 0 if it meets none, or if the side makes no difference."""
-    if any(cut.holds(limit) for cut in cuts):
-        return branches.imaginary_side(small)
-    if any(cut.may_hold(limit) and branches.imaginary_side(small) == cut.direction for cut in cuts):
-        raise UndecidedError(f"cannot decide whether {limit} lies on a branch cut; settle it with assume()")
-    return 0
+def _is_across_cut(cuts: tuple[Cut, ...], limit: Scalar, small: Node) -> bool:
+    """Whether the argument comes to a cut from the side that the function's values there do not belong to."""
+    for cut in cuts:
+        if cut.may_hold(limit) and branches.imaginary_side(small) == cut.direction:
+            if not cut.holds(limit):
+                raise UndecidedError(f"cannot decide whether {limit} lies on a branch cut; settle it with assume()")
+            return True
+    return False
 
 
-def _ordinary(row: Equation, function: Any, parameters: list[Any], point: Scalar, order: int, side: int) -> Local:
-    """The Taylor coefficients at an ordinary point; on a cut, those of the limit from the given side."""
+def _ordinary(row: Equation, function: Any, parameters: list[Any], point: Scalar, order: int, across: bool) -> Local:
+    """The Taylor coefficients at an ordinary point; ``across`` a cut they are the conjugates of those on it."""
     derivatives = [function]
     if row.derivatives is not None:
         derivatives += map(on_principal_branch, row.derivatives(*parameters))
     while len(derivatives) < order:
         derivatives.append(derivatives[-1].derivative(U))
     values = [value_at(d, point) / sage.factorial(k) for k, d in enumerate(derivatives[:order])]
-    if side:
-        # Sage's values on a cut are the limits from one side; the other side has their conjugates.
-        ours, other = (ball(value_at(function, point + s * IMAGINARY_UNIT / 10**12) - values[0]) for s in (side, -side))
-        if ours.mid().abs() > other.mid().abs():
-            if operator_name(function) == "hypergeometric":
-                parameters = [entry for part in function.operands()[:2] for entry in part.operands()]
-            if not all(is_plainly_real(to_constant(operand)) for operand in parameters):
-                raise UndecidedError("cannot continue a function with complex parameters across its branch cut")
-            values = [conjugate(v) or to_constant(sage.conjugate(to_expression(v), hold=True)) for v in values]
+    if across:
+        if operator_name(function) == "hypergeometric":
+            parameters = [entry for part in function.operands()[:2] for entry in part.operands()]
+        if not all(is_plainly_real(to_constant(operand)) for operand in parameters):
+            raise UndecidedError("cannot continue a function with complex parameters across its branch cut")
+        values = [conjugate(v) or to_constant(sage.conjugate(to_expression(v), hold=True)) for v in values]
     return Local({(k, 0): value for k, value in enumerate(values)})

@@ -26,10 +26,14 @@ def binds(expression: Any) -> bool:
 
 
 def has_binder(expression: Any) -> bool:
+    return _has_part(expression, binds)
+
+
+def _has_part(expression: Any, is_wanted: Callable[[Any], bool]) -> bool:
     pending = [expression]
     while pending:
         part = pending.pop()
-        if binds(part):
+        if is_wanted(part):
             return True
         pending += part.operands()
     return False
@@ -81,7 +85,7 @@ def replaced(expression: Any, symbol: Any, value: Any) -> Any:
     value = SR(value)
     if not expression.has(symbol):
         return expression
-    if not has_binder(expression):
+    if not _has_part(expression, lambda part: binds(part) or _name(part) == "cases"):  # subs skips the cases
         return expression.subs({symbol: value})
     if not binds(expression):
         return mapped(expression, lambda operand: replaced(operand, symbol, value))

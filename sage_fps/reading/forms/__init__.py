@@ -1,1 +1,1 @@
-"""The calls that need more than a row of the table: held integrals and sums, cases, elliptic functions."""
+"""The calls that need more than a row of the table. A form takes the reader and the whole call."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from ...series.node import Node
@@ -16,4 +17,9 @@ class Reader(Protocol):
 
     def at(self, expression: Any, argument: Node) -> Node: ...
 
-    def rebound(self, symbol: Any, node: Node, flat: bool = False) -> Reader: ...
+    def rebound(self, symbol: Any, node: Node) -> Reader: ...
+
+    def side(self, expression: Any) -> int: ...
+
+
+Form = Callable[[Reader, Any], Node]

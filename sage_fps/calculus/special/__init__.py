@@ -1,0 +1,1 @@
+"""Special functions of a series that no linear equation defines."""

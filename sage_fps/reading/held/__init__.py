@@ -1,0 +1,1 @@
+"""Held integrals and sums."""

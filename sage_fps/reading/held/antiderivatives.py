@@ -1,0 +1,81 @@
+"""The value of a convergent integral from an antiderivative. Maxima guesses that, and the guess is then proved."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR, pi
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ...calculus import branches
+from ...domains.constants.binders import has_binder
+from ...domains.constants.field import Scalar, narrow
+from ...domains.constants.symbolic import has_float, operator_name, to_constant
+from ...errors import FPSError, NoSeriesError, UndecidedError
+from ...functions.derivatives import partial_derivative
+from ...holonomic.proof import is_zero
+from ..forms.reader import Reader
+from .convergence import breaks, critical, end_point
+from .growth import ONE, bound
+from .intervals import Interval
+
+HALF = QQ((1, 2))
+AT_PLUS_INFINITY = {
+    "erf": 1,
+    "tanh": 1,
+    "arctan": pi / 2,
+    "sin_integral": pi / 2,
+    "fresnel_sin": HALF,
+    "fresnel_cos": HALF,
+}
+VARIABLE = SR.symbol("integration_variable")  # Maxima knows symbols by their names
+
+
+def proved_value(reader: Reader, integrand: Any, interval: Interval) -> Scalar | None:
+    t = interval.t
+    with suppress(FPSError, ValueError, TypeError, RuntimeError, ArithmeticError):
+        guess = SR(sage.integrate(integrand.subs({t: VARIABLE}), VARIABLE, algorithm="maxima"))
+        if has_binder(guess) or "integrate" in str(guess) or has_float(guess):
+            return None
+        primitive = guess.subs({VARIABLE: t})
+        pieces = interval.pieces([*breaks(integrand, interval, True), *breaks(primitive, interval, True)])
+        if all(_is_primitive(reader, primitive, integrand, piece) for piece in pieces):
+            ends = [end_point(t, *end) for piece in pieces for end in ((piece.low, 1), (piece.high, -1))]
+            values = [_limit(reader.rebound(t, point.variable_node()), primitive) for point in ends]
+            return narrow(sum(values[1::2]) - sum(values[::2]))
+    return None
+
+
+def _is_primitive(reader: Reader, primitive: Any, integrand: Any, piece: Interval) -> bool:
+    """Both are analytic on the piece if no argument can cross a cut, so one point stands for all."""
+    t = piece.t
+    local = reader.rebound(t, end_point(t, piece.middle(), 1).variable_node())
+    arguments = [g for f in (primitive, integrand) for g in critical(f, t, True)]
+    if not all(piece.is_real(g) or local.read(g).is_plainly_real() for g in arguments):
+        return False
+    difference = partial_derivative(primitive, t) - integrand
+    return difference.normalize().is_trivial_zero() or is_zero(local.read(difference))
+
+
+def _limit(local: Reader, expression: Any) -> Scalar:
+    try:
+        value = branches.limit(local.read(expression))
+    except NoSeriesError:
+        value = _limit_by_parts(local, expression)
+    if value is None:
+        raise UndecidedError(f"cannot find the limit of {expression}")
+    return value
+
+
+def _limit_by_parts(local: Reader, expression: Any) -> Scalar | None:
+    with suppress(UndecidedError):
+        if bound(local, expression).against(ONE) < 0:
+            return QQ.zero()
+    head, operands, name = expression.operator(), expression.operands(), operator_name(expression)
+    if head in (add_vararg, mul_vararg):
+        return head(*(_limit(local, operand) for operand in operands))
+    if name in AT_PLUS_INFINITY and branches.limit(argument := local.read(operands[0])) is None:
+        return branches.real_side(argument) * to_constant(SR(AT_PLUS_INFINITY[name]))  # all of these are odd
+    return None

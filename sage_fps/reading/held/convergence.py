@@ -1,0 +1,149 @@
+"""Proofs that an integral converges: all singular points of the integrand are found, and each is looked at."""
+
+from __future__ import annotations
+
+import operator
+from contextlib import suppress
+from typing import Any
+
+import sage.all as sage
+from sage.all import QQ, SR, ZZ, pi
+from sage.symbolic.function_factory import SymbolicFunction
+from sage.symbolic.operators import FDerivativeOperator
+
+from ...calculus import branches
+from ...calculus.exponents import first_terms, is_positive
+from ...domains.constants.binders import binds
+from ...domains.constants.field import is_integer, narrow
+from ...domains.constants.signs import is_real, known_sign
+from ...domains.constants.symbolic import operator_name, to_constant, to_expression
+from ...errors import NoSeriesError, UndecidedError
+from ...functions.rows import Definition, Equation, Primitive, U
+from ...functions.table import TABLE
+from ...series.arithmetic import derivative
+from ...series.node import Node
+from ...series.point import Point
+from ..forms.reader import Reader
+from .growth import bound
+from .intervals import Interval
+from .products import as_power, factors_of, product, terms_of
+
+ENTIRE = """exp sin cos sinh cosh sin_integral sinh_integral airy_ai_prime airy_bi_prime real_part imag_part
+    conjugate""".split()
+LOCALLY_BOUNDED = "abs sgn floor max min arcsin arccos arcsinh arccosh dilog elliptic_ec".split()
+# Expressions in the operands; the function is analytic along the real line where these are real and not zero.
+CRITICAL: dict[tuple[str | None, int], Any] = {
+    **{(name, 1): lambda u: [u] for name in ("log", "abs", "sgn")},
+    **{(name, 1): lambda u: [sage.sin(pi * u)] for name in ("floor", "gamma", "log_gamma", "psi")},
+    **{(name, 2): lambda u, v: [u - v] for name in ("max", "min")},
+    ("zeta", 1): lambda u: [u - 1],
+    ("polylog", 2): lambda _, u: [u - 1],
+    ("lambert_w", 2): lambda _, u: [u + sage.exp(-1), u],
+}
+
+
+def critical(expression: Any, t: Any, jumps: bool) -> list[Any]:
+    """Where none of these is zero, the expression is locally bounded; with ``jumps``, analytic if they are real."""
+    if not expression.has(t):
+        return []
+    operands, name = expression.operands(), operator_name(expression)
+    if name == "integrate" and binds(expression) and not operands[0].has(t):
+        if not critical(operands[0], operands[1], jumps):
+            return [g for end in operands[2:] for g in critical(end, t, jumps)]
+        raise UndecidedError("cannot find the singular points of an integral inside an integral")
+    inner = [g for operand in operands for g in critical(operand, t, jumps)]
+    if expression.operator() is operator.pow:
+        exponent = None if operands[1].has(t) else to_constant(operands[1])
+        is_mild = exponent is not None and is_real(exponent) and known_sign(exponent) == 1
+        return inner if is_mild and (is_integer(exponent) or not jumps) else [operands[0], *inner]
+    is_undefined = isinstance(expression.operator(), (SymbolicFunction, FDerivativeOperator))
+    if name is None or name in ENTIRE or (name in LOCALLY_BOUNDED and not jumps):
+        return inner
+    if is_undefined and (name, len(operands)) not in TABLE:
+        return inner
+    return [*_critical_of_call(name, operands, t, jumps), *inner]
+
+
+def _critical_of_call(name: str, operands: list[Any], t: Any, jumps: bool) -> list[Any]:
+    *parameters, u = operands
+    row = TABLE.get((name, len(operands)))
+    if name in ("max", "min") or not any(p.has(t) for p in parameters):
+        if (name, len(operands)) in CRITICAL:
+            return CRITICAL[name, len(operands)](*operands)
+        if name == "hypergeometric":
+            excess = len(parameters[0].operands()) - len(parameters[1].operands())
+            if excess <= 1:
+                return [u - 1] if excess == 1 else []
+        if name in ("bessel_J", "bessel_I") and parameters[0].is_numeric() and parameters[0].pyobject() in ZZ:
+            return []
+        if isinstance(row, Equation):
+            leading = row.coefficients(*map(to_constant, parameters))[-1]
+            return [sum((to_expression(c) * u**i for i, c in enumerate(leading)), SR.zero())]
+        if isinstance(row, (Definition, Primitive)):
+            own = row.expression(*parameters) if isinstance(row, Definition) else row.derivative(*parameters)
+            return [g.subs({U: u}) for g in critical(SR(own), U, jumps or isinstance(row, Primitive))]
+    raise UndecidedError(f"cannot find the singular points of {name} in the range of an integral")
+
+
+def breaks(expression: Any, interval: Interval, jumps: bool = False) -> list[Any]:
+    return [zero for g in critical(expression, interval.t, jumps) for zero in interval.zeros(g)]
+
+
+def end_point(t: Any, end: Any, side: int) -> Point:
+    """The end of an interval that lies on this side of it."""
+    return Point(t, None, -side) if end.is_infinity() else Point(t, end, side)
+
+
+def require_convergent(reader: Reader, integrand: Any, interval: Interval) -> None:
+    t = interval.t
+    is_smooth = not critical(integrand, t, False)
+    for piece in interval.pieces(breaks(integrand, interval)):
+        for end, side in ((piece.low, 1), (piece.high, -1)):
+            if end.is_infinity() or not is_smooth:
+                point = end_point(t, end, side)
+                _require_integrable(reader.rebound(t, point.variable_node()), integrand, point)
+
+
+def is_integrable(slope: Node) -> bool:
+    """At t = 0."""
+    return all(is_positive(narrow(m.total + 1)) for m in first_terms(slope))
+
+
+def _require_integrable(local: Reader, integrand: Any, point: Point) -> None:
+    measure = integrand if point.at is not None else integrand * point.variable**2
+    try:
+        node = local.read(measure)
+    except (NoSeriesError, UndecidedError):
+        if not _decays(local, measure) and not all(
+            _decays(local, term) or _cancels(local, term) for term in terms_of(measure.expand())
+        ):
+            raise UndecidedError(f"cannot show that an integral converges at {point.describe()}") from None
+    else:
+        if not is_integrable(node):
+            raise branches.Obstacle(f"an integral diverges at {point.describe()}")
+
+
+def _decays(local: Reader, measure: Any) -> bool:
+    with suppress(NoSeriesError, UndecidedError):
+        size = bound(local, measure)
+        side = branches.real_side(size.rate)
+        return side < 0 or (not side and is_positive(narrow(size.power + 1)))
+    return False
+
+
+def _cancels(local: Reader, measure: Any) -> bool:
+    """For g times odd powers of a wave in u: integrating by parts leaves g/u', which must tend to zero."""
+    waves, rest = [], []
+    with suppress(NoSeriesError, UndecidedError):
+        for factor in factors_of(measure):
+            base, exponent = as_power(factor)
+            is_wave = operator_name(base) in ("sin", "cos") and exponent.is_numeric() and exponent.pyobject() in ZZ
+            if is_wave and int(exponent) > 0 and int(exponent) % 2:
+                phase = local.read(base.operands()[0])
+                if any(m.exponent < 0 for m in branches.approach(phase).head) and phase.is_plainly_real():
+                    waves.append(phase)
+                    continue
+            rest.append(factor)
+        if len(waves) == 1:
+            return branches.limit(branches.divide(local.read(product(rest)), derivative(waves[0]))) == QQ.zero()
+    return False

@@ -1,0 +1,41 @@
+"""Taking expressions apart into terms, factors and powers."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from math import prod
+from typing import Any
+
+from sage.all import SR
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ...domains.constants.symbolic import operator_name
+
+
+def terms_of(expression: Any) -> list[Any]:
+    return expression.operands() if expression.operator() is add_vararg else [expression]
+
+
+def factors_of(expression: Any) -> list[Any]:
+    return expression.operands() if expression.operator() is mul_vararg else [expression]
+
+
+def as_power(factor: Any) -> list[Any]:
+    return factor.operands() if factor.operator() is operator.pow else [factor, SR.one()]
+
+
+def product(factors: Iterable[Any]) -> Any:
+    return prod(factors, start=SR.one())
+
+
+def separated(expression: Any, t: Any) -> tuple[Any, Any]:
+    """The factors without ``t``, and those with it."""
+    factors = []
+    for factor in factors_of(expression):
+        if operator_name(factor) == "exp":  # Sage merges exponentials
+            terms = terms_of(factor.operands()[0].expand())
+            factors += [sum((u for u in terms if u.has(t) == side), SR.zero()).exp() for side in (False, True)]
+        else:
+            factors.append(factor)
+    return product(f for f in factors if not f.has(t)), product(f for f in factors if f.has(t))
