@@ -12,7 +12,7 @@ from .linear import DifferentialEquation, Recurrence
 def equation_lines(series: Any) -> tuple[list[str], bool]:
     """Also says whether the equations are linear."""
     try:
-        equation, recurrence = DifferentialEquation(series), Recurrence(series)
+        equation, recurrence = DifferentialEquation(series), Recurrence(series, shortest=True)
     except FPSError as error:
         try:
             return [f"Differential equation: {clipped(series.differential_equation())}"], False

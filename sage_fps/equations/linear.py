@@ -13,6 +13,7 @@ from ..calculus.terms import terms
 from ..domains.bases import in_base, joined_base, smallest_base
 from ..domains.constants.field import Scalar, atoms_of
 from ..domains.constants.symbolic import to_constant, to_expression
+from ..domains.constants.symbols import as_bound
 from ..domains.factoring import integer_roots
 from ..domains.polynomials import Polynomial, evaluate, polynomial_expression, scaled, substituted
 from ..errors import NotHolonomicError
@@ -242,7 +243,9 @@ class Recurrence(LinearEquation):
         (n^2 + 3*n + 2)*a(n + 2) + a(n) = 0 for n >= 0, where a(n) belongs to the exponent 1/2*n
     """
 
-    def __init__(self, series: Any, log: int = 0) -> None:
+    _start: int | None = None  # where it is not that of the operator's recurrence
+
+    def __init__(self, series: Any, log: int = 0, shortest: bool = False) -> None:
         super().__init__(series)
         node = series._node
         twists = sorted(node.twists(), key=lambda twist: (bool(twist), str(twist))) or [QQ.zero()]
@@ -252,13 +255,27 @@ class Recurrence(LinearEquation):
         self._offset = node.lower - (node.lower / self._step).floor() * self._step
         is_integral = self._step == 1 and not self._offset
         self._sign = series._point.side if is_integral and not self._twist else 1
-        self._variable = SR.var(unused_name(series, "n", "m", "k"))
+        self._variable = as_bound(SR.var(unused_name(series, "n", "m", "k")))
         self._name = unused_name(series, "a", "c", "u")
         operator: Operator = least_operator(self._node, QQ.one()) if is_integral else any_operator(self._node)
         self._whole = [
             scaled(p, QQ(self._sign) ** i) for i, p in enumerate(operator.recurrence(self._offset, self._step))
         ]
         self._polynomials = coprime(self._whole)
+        if shortest:
+            self._polynomials, self._start = self._shortest()
+
+    def _shortest(self) -> tuple[list[Polynomial], int]:
+        from ..solvers.routes import closed_form
+        from .shortest import Relation, constant_relation, shortest_relation
+
+        known, first, form = Relation(self._polynomials, int(self.start())), int(self.first_index()), None
+        # A rational function has an equation of order 1; other closed forms only help where there are parameters.
+        if self._node.is_rational_function or self._node.atoms or max(p.degree() for p in self._whole) <= 1:
+            form = closed_form(self._node, quick=True).form
+        if form is not None and (constant := constant_relation(form, self._step, first, self._values)) is not None:
+            return constant
+        return shortest_relation(known, first, self._values, form, self._step)
 
     def _values(self, first: int, stop: int) -> list[Scalar]:
         exponents = [self._offset + self._step * n for n in range(first, stop + 1)]
@@ -289,6 +306,8 @@ class Recurrence(LinearEquation):
             sage: holonomic_re(log(1 + x)).start()
             1
         """
+        if self._start is not None:
+            return ZZ(self._start)
         first, order = int(self.first_index()), len(self._polynomials) - 1
         # Only where the common factor of the operator's recurrence vanishes can the reduced one fail.
         for n in sorted((n for n in integer_roots(self._whole[-1]) if n >= first), reverse=True):
@@ -403,8 +422,8 @@ def any_differential_equation(series: Any) -> Any:
         return PolynomialDifferentialEquation(series)
 
 
-def any_recurrence(series: Any, log: int) -> Any:
+def any_recurrence(series: Any, log: int, shortest: bool = False) -> Any:
     try:
-        return Recurrence(series, log)
+        return Recurrence(series, log, shortest)
     except NotHolonomicError:
         return PolynomialDifferentialEquation(series).to_recurrence()

@@ -26,14 +26,19 @@ class EquationMethods(SeriesBase):
         return linear.any_differential_equation(self)
 
     @within_limits
-    def recurrence(self, log: Any = 0) -> Any:
+    def recurrence(self, log: Any = 0, *, shortest: bool = False) -> Any:
         """
         Return a linear recurrence for the coefficients of `\\log(t)^j`, or else a convolution recurrence.
+
+        It is that of the differential equation. With ``shortest=True`` it has the least order that we can prove;
+        for a rational function, the least order with constant coefficients.
 
         EXAMPLES::
 
             sage: from sage_fps import fps
             sage: fps(exp(x + x^2)).recurrence()
             (n + 2)*a(n + 2) - a(n + 1) - 2*a(n) = 0 for n >= 0
+            sage: fps((1 + x)/(1 - 3*x + x^2)).recurrence(shortest=True)
+            a(n + 2) - 3*a(n + 1) + a(n) = 0 for n >= 0
         """
-        return linear.any_recurrence(self, as_natural(log, "the power of the logarithm"))
+        return linear.any_recurrence(self, as_natural(log, "the power of the logarithm"), shortest)
