@@ -14,12 +14,17 @@ from sage.structure.sage_object import SageObject
 from sage.symbolic.function_factory import function as formal_function
 
 from ..domains.constants.symbolic import to_expression
+from ..domains.constants.symbols import as_bound, bound_symbol
 from ..domains.factoring import rational_roots
 from ..domains.polynomials import falling, polynomial_expression, scaled
 from ..errors import NotHolonomicError, UndecidedError
 from ..holonomic.nonlinear import PolynomialEquation, polynomial_equation
 from ..holonomic.proof import leading_terms
 from ..printing.series_text import product_text, signed_sum
+from ..printing.tree.nodes import Tree
+from ..printing.tree.symbolic import tree_of
+from ..printing.tree.text import text
+from ..printing.tree.typesetting import typeset
 from ..series.arithmetic import add, derivative, monomial, multiply, polynomial_at
 
 
@@ -286,7 +291,7 @@ class ConvolutionRecurrence(NonlinearEquation):
         """
         series, first = self._series, self.first_index()
         a = formal_function(unused_name(series, "a", "c", "u")) if function is None else function
-        n = SR.var(unused_name(series, "n", "m", "k"))
+        n = as_bound(SR.var(unused_name(series, "n", "m", "k")))
 
         def lowest(order: int) -> Any:
             return first - order if first else 0
@@ -295,7 +300,7 @@ class ConvolutionRecurrence(NonlinearEquation):
             if not orders:
                 return sage.kronecker_delta(exponent, 0)
             order, *rest = orders
-            j = SR.var(unused_name(series, f"j{len(rest) if len(rest) > 1 else ''}")) if rest else exponent
+            j = bound_symbol(unused_name(series, f"j{len(rest) if len(rest) > 1 else ''}")) if rest else exponent
             term = prod((j + i for i in range(1, order + 1)), start=a(j + order))
             if not rest:
                 return term
@@ -325,8 +330,11 @@ class ConvolutionRecurrence(NonlinearEquation):
         """
         return PolynomialDifferentialEquation(self._series, self._terms)
 
+    def _left_side(self) -> Tree:
+        return tree_of(self.equation().lhs())
+
     def _repr_(self) -> str:
-        return str(self.equation())
+        return text(self._left_side()) + " == 0"
 
     def _latex_(self) -> str:
-        return str(latex(self.equation()))
+        return typeset(self._left_side()) + " = 0"

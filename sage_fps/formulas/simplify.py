@@ -21,6 +21,7 @@ from .term import FARTHEST_SHIFT, Term, same_products
 
 FINEST_REFINEMENT = 24
 FARTHEST_ALIGNMENT = 8
+PATIENCE = 6  # new monomials that a moving start may leave behind before it cancels others
 MOST_NEW_MONOMIALS = 2  # that we write out so that no term of a sum is corrected outside it
 
 
@@ -76,6 +77,8 @@ def _distance(first: Piece, second: Piece) -> int | None:
 
 def families(pieces: list[Piece] | tuple[Piece, ...], spilled: Terms) -> list[Family]:
     """The pieces with like terms added up. Aligning them adds their first terms to ``spilled``."""
+    if len(pieces) == 1:
+        return [Family(origin, step, (term,)) for origin, step, term in pieces if term.rational]
     groups: list[list[Piece]] = []
     for piece in pieces:
         group = next((group for group in groups if _distance(group[0], piece) is not None), None)
@@ -196,7 +199,7 @@ def best_start(family: Family, finite: Terms) -> Family:
             change += bool(stray + direction * value) - bool(stray)
             ahead = sum(direction * place > done + (direction < 0) for place in strays)
             is_free = direction > 0 and best is crossed and not value  # a sum should not start with a zero
-            if change - ahead >= best_change and not is_free:
+            if (change - ahead >= best_change or change > best_change + PATIENCE) and not is_free:
                 break
             moves.append((crossed.origin, direction * value))
             current = crossed if direction < 0 else current.one_later()
@@ -208,7 +211,7 @@ def best_start(family: Family, finite: Terms) -> Family:
 
 
 def _earliest(family: Family, finite: Terms, floor: Any) -> Family:
-    for _ in range(4 * FARTHEST_SHIFT):
+    for _ in range(FARTHEST_SHIFT if family.origin.exponent - floor <= FARTHEST_SHIFT * family.step else 0):
         earlier = family.one_earlier() if family.origin.exponent - family.step >= floor else None
         value = None if earlier is None else earlier.first_value()
         if earlier is None or value is None:

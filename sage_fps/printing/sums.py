@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, ZZ
 
-from ..domains.constants.field import narrow, rational_gcd
+from ..domains.constants.field import atoms_of, narrow, rational_gcd
 from ..formulas.simplify import Family, families
+from ..formulas.term import same_products
 from ..operators.operator import Monomial
 from .residue_classes import interlaced, rounded_polynomial, unfolded
 from .terms import scale
@@ -84,12 +85,20 @@ def written_from(block: Block, low: int, style: Style, power_at: PowerAt) -> Wri
     return WrittenSum(cost + COST_OF_A_SUM, summand, origin, step, low)
 
 
+def _has_no_shifts(summand: Tree) -> bool:
+    """Then no other start of the index can be shorter."""
+    return not any(isinstance(part, nodes.Add) for part in summand.walk())
+
+
 def _written(block: Block, style: Style, power_at: PowerAt) -> WrittenSum:
     """With the index from where the exponent is closest to a multiple of it, or from 0 if that is clearly shorter."""
     place = block[0].origin.exponent / block[0].step
     has_factors = any(term.factors for family in block for term in family.terms)
     natural = dict.fromkeys([int(place.floor()), int(place.ceil()) if has_factors else 0, 0])
-    forms = [written_from(block, low, style, power_at) for low in natural if low >= 0 and can_shift(block, low)]
+    forms: list[WrittenSum] = []
+    for low in natural:
+        if low >= 0 and can_shift(block, low) and not (forms and _has_no_shifts(forms[0].summand)):
+            forms.append(written_from(block, low, style, power_at))
     return nodes.shortest((form.cost + COST_OF_PLAIN_START * (not form.low), form) for form in forms)
 
 
@@ -121,11 +130,19 @@ def _by_roots_of_unity(sums: list[Family]) -> list[Family] | None:
     return None if len(rest) > len(sums) - 2 else [*families(joined, {}), *rest]
 
 
+def _may_look_alike(first: Family, second: Family) -> bool:
+    rationals = ([term.rational for term in family.terms] for family in (first, second))
+    atoms, others = ({atom for atom, _ in atoms_of(values) if atom.kind != "variable"} for values in rationals)
+    return atoms == others and same_products(first.terms[0].products, second.terms[0].products)
+
+
 def _by_halves(first: Block, second: Block, style: Style, power_at: PowerAt) -> WrittenSum | None:
     """Two sums whose exponents alternate, as one with floor(k/2)."""
     first, second = sorted((first, second), key=lambda block: block[0].origin.exponent)
     step, origin = first[0].step / 2, first[0].origin
     if second[0].step != 2 * step or second[0].origin.exponent != origin.exponent + step:
+        return None
+    if len(first) != len(second) or not all(map(_may_look_alike, first, second)):
         return None
     place = int((origin.exponent / step).floor())
     forms = []

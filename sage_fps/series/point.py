@@ -28,6 +28,8 @@ class Point(NamedTuple):
     def variable_node(self) -> Node:
         if self.at is None:
             return monomial(QQ(self.side), QQ(-1))
+        if self.at.is_trivial_zero():
+            return monomial(QQ(self.side), QQ.one())
         return add(constant(to_constant(self.at)), monomial(QQ(self.side), QQ.one()))
 
     def describe(self) -> str:

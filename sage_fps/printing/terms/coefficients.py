@@ -7,7 +7,7 @@ from typing import Any
 
 from sage.all import QQ
 
-from ...domains.accessors import common_factor, leading_rational, rational_content
+from ...domains.accessors import common_factor, rational_content
 from ...domains.constants.field import Scalar, is_rational, narrow, rational_gcd
 from ...domains.constants.signs import looks_negative
 from ...domains.polynomials import T, polynomial, product, scaled
@@ -16,6 +16,7 @@ from ..tree import nodes
 from ..tree.nodes import UNIT, Call, Factors, Leaf, Power, Tree, as_linear, linear
 from ..tree.symbolic import tidy_product, tree_of
 from ..tree.text import collected, text
+from .arrangements import Arrangement, arrangements, arrangements_of, layouts
 from .factored import Exponents, Factored, Summand, polynomial_tree
 from .factorials import Layout
 from .names import Style
@@ -38,12 +39,22 @@ def candidates(terms: tuple[Term, ...], low: int, style: Style, monomial: Monomi
     if len(summands) > 1:
         yield from _with_bracket(summands, products, low, style, monomial)
         return
-    for layout in _layouts(summands[0].weight, products, summands[0].base, low, style):
-        for folded, base, named in _with_self_powers(layout, summands[0]):
-            for extra, constant, growth, polynomials, factors in _arrangements(folded, style):
-                scale = best_scale(constant, base * growth, style.k, monomial)
-                tree = scale.around([*polynomials, *factors, *named])
-                yield tree.length + scale.extra + extra, tree
+    for arranged, base, named in _single_arrangements(summands[0], products, low, style):
+        scale = best_scale(arranged.constant, base * arranged.growth, style.k, monomial)
+        tree = scale.around([*arranged.polynomials, *arranged.factors, *named])
+        yield tree.length + scale.extra + arranged.extra, tree
+
+
+def _single_arrangements(
+    summand: Summand, products: Products, low: int, style: Style
+) -> Iterator[tuple[Arrangement, Scalar, Factors]]:
+    if not any(isinstance(factor, Power) for factor, _ in summand.factors):
+        found = arrangements(summand.weight, products, summand.base, low, style)
+        yield from ((arranged, summand.base, summand.factors) for arranged in found)
+        return
+    for layout in layouts(summand.weight, products, summand.base, low, style):
+        for folded, base, named in _with_self_powers(layout, summand):
+            yield from ((arranged, base, named) for arranged in arrangements_of(folded, style))
 
 
 def _summands(terms: tuple[Term, ...], style: Style) -> list[Summand]:
@@ -74,23 +85,6 @@ def _times(summand: Summand, named: list[Tree]) -> Summand:
 def _rough_length(form: list[Summand], k: Leaf) -> float:
     unit = Factored(_content([summand.weight.constant for summand in form]), {})
     return nodes.add(_plain(s._replace(weight=s.weight.over(unit), base=UNIT), k) for s in form).length
-
-
-def _layouts(weight: Factored, products: Products, base: Scalar, low: int, style: Style) -> Iterator[Layout]:
-    layout = Layout(weight, products, style.k, low)
-    yield from layout.variants()
-    if layout.has_multiples():
-        # Factorials of multiples of k pay off unless they leave factors over, or a power in the denominator.
-        growth = leading_rational(base) * layout.growth
-        if layout.leftover() > 1 or growth.denominator() > 1 or not is_rational(weight.constant):
-            yield from Layout(weight, products, style.k, low, multiples=False).variants()
-
-
-def _arrangements(layout: Layout, style: Style) -> Iterator[tuple[float, Scalar, Scalar, Any, Any]]:
-    """A cost beyond the length, the constant, the growth, the polynomials and the other factors."""
-    growth, factors, extra = layout.written(style.names)
-    for more, constant, polynomials in Factored(layout.constant, layout.exponents).forms(style.k):
-        yield extra + more, constant, growth, polynomials, factors
 
 
 def _with_self_powers(layout: Layout, summand: Summand) -> Iterator[tuple[Layout, Scalar, Factors]]:
@@ -127,19 +121,18 @@ def _with_bracket(
     for exponents in _shared_polynomials(summands)[:choices]:
         common = Factored(content, exponents)
         rest = [summand._replace(weight=summand.weight.over(common)) for summand in summands]
-        for layout in _layouts(common, products, summands[0].base, low, style):
-            for extra, constant, growth, polynomials, factors in _arrangements(layout, style):
-                bases = [narrow(summand.base * growth) for summand in rest]
-                for shared in _shared_bases(bases)[:choices]:
-                    for unit in _units(rest, bases, shared)[:choices]:
-                        inner = [
-                            Summand(s.weight._replace(constant=s.weight.constant / unit), narrow(b / shared), s.factors)
-                            for s, b in zip(rest, bases)
-                        ]
-                        scale = best_scale(constant * unit, shared, k, monomial)
-                        more, bracket = _bracket(inner, k)
-                        tree = scale.around([*polynomials, (bracket, 1), *factors, *named])
-                        yield tree.length + scale.extra + extra + more, tree
+        for extra, constant, growth, polynomials, factors in arrangements(common, products, rest[0].base, low, style):
+            bases = [narrow(summand.base * growth) for summand in rest]
+            for shared in _shared_bases(bases)[:choices]:
+                for unit in _units(rest, bases, shared)[:choices]:
+                    inner = [
+                        Summand(s.weight._replace(constant=s.weight.constant / unit), narrow(b / shared), s.factors)
+                        for s, b in zip(rest, bases)
+                    ]
+                    scale = best_scale(constant * unit, shared, k, monomial)
+                    more, bracket = _bracket(inner, k)
+                    tree = scale.around([*polynomials, (bracket, 1), *factors, *named])
+                    yield tree.length + scale.extra + extra + more, tree
 
 
 def _shared_factors(summands: list[Summand]) -> tuple[Factors, list[Summand]]:

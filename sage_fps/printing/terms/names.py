@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cache
 from itertools import chain, count
 from typing import Any, NamedTuple
 
@@ -15,6 +16,12 @@ OUTER, INNER, ROOTS = ("k", "n", "m"), ("j", "i", "l"), ("alpha", "rho")
 
 def _first_free(names: tuple[str, ...], used: frozenset[str]) -> str:
     return next(name for name in chain(names, (f"{names[0]}{i}" for i in count())) if name not in used)
+
+
+@cache
+def _own_leaf(name: str) -> Leaf:
+    """One for all formulas, so that they share the trees that are built on it."""
+    return Leaf(bound_symbol(name))
 
 
 class Names(NamedTuple):
@@ -64,4 +71,5 @@ class Style(NamedTuple):
 
     @staticmethod
     def of(names: Names, real: bool, named: bool = True) -> Style:
-        return Style(Leaf(names.index), names, real, named)
+        k = _own_leaf(str(names.index))
+        return Style(k if k.expression is names.index else Leaf(names.index), names, real, named)

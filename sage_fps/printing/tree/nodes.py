@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from operator import itemgetter
 from typing import Any
 
 from sage.all import QQ, SR, oo
@@ -18,8 +20,9 @@ Factors = tuple[tuple["Tree", int], ...]
 class Tree:
     """``length`` is how much there is to read: names, numbers and signs, but no brackets."""
 
-    __slots__ = ("length",)
+    __slots__ = ("length", "source")
     length: float
+    source: Any  # its symbolic expression, once that is known
 
     def children(self) -> Iterable[Tree]:
         return ()
@@ -39,7 +42,8 @@ class Leaf(Tree):
     __slots__ = ("expression", "text")
 
     def __init__(self, expression: Any) -> None:
-        self.expression, self.text = expression, str(expression)
+        self.expression = self.source = expression
+        self.text = str(expression)
         self.length = 1 if self.text.isidentifier() else len(re.findall(r"\w+|[-+/^]", self.text))
 
 
@@ -49,7 +53,7 @@ class Product(Tree):
     __slots__ = ("factors", "number", "tail")
 
     def __init__(self, number: Any, factors: Factors = (), tail: int = 0) -> None:
-        self.number, self.factors, self.tail = number, factors, tail
+        self.number, self.factors, self.tail, self.source = number, factors, tail, None
         length, has_top, has_bottom = 0.0, False, False
         for factor, exponent in factors:
             length += factor.length if exponent in (1, -1) else factor.length + 2
@@ -78,7 +82,7 @@ class Add(Tree):
     __slots__ = ("terms",)
 
     def __init__(self, terms: tuple[Tree, ...]) -> None:
-        self.terms = terms
+        self.terms, self.source = terms, None
         self.length = terms[0].length + sum(term.length + (not is_negative(term)) for term in terms[1:])
 
     def children(self) -> Iterable[Tree]:
@@ -94,7 +98,7 @@ class Power(Tree):
     __slots__ = ("base", "exponent")
 
     def __init__(self, base: Tree, exponent: Tree) -> None:
-        self.base, self.exponent = base, exponent
+        self.base, self.exponent, self.source = base, exponent, None
         self.length = base.length + 1 + (0 if rational_value(exponent) == HALF else exponent.length)
 
     def children(self) -> Iterable[Tree]:
@@ -105,9 +109,9 @@ class Power(Tree):
 
 
 class Call(Tree):
-    """``head`` makes the expression from the operands; ``source`` is that expression, if it is at hand."""
+    """``head`` makes the expression from the operands."""
 
-    __slots__ = ("head", "name", "operands", "source")
+    __slots__ = ("head", "name", "operands")
 
     def __init__(self, name: str, head: Any, *operands: Tree, source: Any = None) -> None:
         self.name, self.head, self.operands, self.source = name, head, operands, source
@@ -199,6 +203,10 @@ def power(base: Tree, exponent: Tree) -> Tree:
 
 def linear(k: Tree, slope: Any, shift: Any = 0, others: tuple[Tree, ...] = ()) -> Tree:
     """slope*k + others + shift, for rational numbers."""
+    return _linear(k, slope, shift, others) if others else _plain_linear(k, slope, shift, ())
+
+
+def _linear(k: Tree, slope: Any, shift: Any, others: tuple[Tree, ...]) -> Tree:
     if not slope:
         return add_without_minus([*others, number(shift)])
     first = k if slope == 1 else Product(QQ(slope), ((k, 1),))
@@ -211,6 +219,10 @@ def linear(k: Tree, slope: Any, shift: Any = 0, others: tuple[Tree, ...] = ()) -
         if slope > 0:
             return Add((first, number(shift)))
     return add_without_minus([first, *others, number(shift)])
+
+
+# Most formulas are made of the same few, and a node keeps its expression.
+_plain_linear = lru_cache(maxsize=512)(_linear)
 
 
 def as_linear(tree: Tree, k: Leaf) -> tuple[Any, Any] | None:
@@ -245,7 +257,7 @@ def substituted(tree: Tree, k: Leaf, n: Leaf, shift: Any) -> Tree:
 
 def shortest(candidates: Iterable[tuple[float, Any]]) -> Any:
     """Of pairs of a cost and a form, all equal in value, the first that costs least. Every such choice is made here."""
-    return min(candidates, key=lambda pair: pair[0])[1]
+    return min(candidates, key=itemgetter(0))[1]
 
 
 def shortest_tree(candidates: Iterable[Tree]) -> Tree:

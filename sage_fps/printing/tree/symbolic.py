@@ -42,8 +42,12 @@ _IMAGINARY = Leaf(SR(-1).sqrt())
 
 
 def expression_of(tree: Tree) -> Any:
-    if isinstance(tree, Leaf):
-        return tree.expression
+    if tree.source is None:
+        tree.source = _built(tree)
+    return tree.source
+
+
+def _built(tree: Tree) -> Any:
     if isinstance(tree, Product):
         if not tree.factors:
             return SR(tree.number)
@@ -56,8 +60,6 @@ def expression_of(tree: Tree) -> Any:
     if isinstance(tree, Power):
         return expression_of(tree.base) ** expression_of(tree.exponent)
     assert isinstance(tree, Call)
-    if tree.source is not None:
-        return tree.source
     operands = list(map(expression_of, tree.operands))
     return SR(tree.head(*operands, hold=True) if tree.name in _HELD else tree.head(*operands))
 
@@ -136,12 +138,12 @@ def _rank(factor: Tree) -> int:
     return 5 if isinstance(factor, Add) else 2 if _is_numerical(factor) else 3
 
 
-def radical_of(factor: Tree) -> tuple[Any, Any] | None:
+def _radical_of(factor: Power) -> tuple[Any, Any] | None:
     """The radicand and the exponent, if it is a root of a positive integer."""
-    if type(factor) is not Power:
+    if (exponent := rational_value(factor.exponent)) is None:
         return None
-    radicand, exponent = rational_value(factor.base), rational_value(factor.exponent)
-    return None if radicand is None or exponent is None or radicand < 0 or radicand not in ZZ else (radicand, exponent)
+    radicand = rational_value(factor.base)
+    return None if radicand is None or radicand < 0 or radicand not in ZZ else (radicand, exponent)
 
 
 def tidy_product(scale: Any, factors: Iterable[tuple[Tree, int]], tail: int = 0) -> Tree:
@@ -149,7 +151,7 @@ def tidy_product(scale: Any, factors: Iterable[tuple[Tree, int]], tail: int = 0)
     radicands: dict[Any, Any] = {}
     others = []
     for factor, exponent in factors:
-        if (radical := radical_of(factor)) is None:
+        if type(factor) is not Power or (radical := _radical_of(factor)) is None:
             others.append((factor, exponent))
             continue
         radicand, total = radical[0], radical[1] * exponent
