@@ -45,6 +45,7 @@ DEFAULT_LIMITS = Limits()
 class _State(NamedTuple):
     limits: Limits
     spent: list[int] | None  # the work of the current search
+    context: Any = None  # what is known of the parameters; the layer of constants gives it its meaning
 
 
 # A series carries its limits and puts them in force for the length of one call.
@@ -71,8 +72,16 @@ def current_limits() -> Limits:
     return _state.get().limits
 
 
-def enforced(limits: Limits) -> _Scope:
-    return _Scope(limits=limits)
+def enforced(limits: Limits, context: Any = None) -> _Scope:
+    return _Scope(limits=limits) if context is None else _Scope(limits=limits, context=context)
+
+
+def with_context(context: Any) -> _Scope:
+    return _Scope(context=context)
+
+
+def context_in_force() -> Any:
+    return _state.get().context
 
 
 def check_limit(name: str, needed: Any, what: str) -> None:

@@ -57,6 +57,8 @@ def expanded(f: Any, x: Any, at: Any, direction: str, options: Options) -> Any:
             raise
         node, point = found
     field = None if isinstance(f, sage.Expression) else coefficient_field(sage.parent(f), str(point.variable))
+    if isinstance(f, sage.Expression) and len(f.variables()) > 1:
+        options = options._replace(source=as_expression(f))
     return series_from(node, point, options, field or QQ)
 
 

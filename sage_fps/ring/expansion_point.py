@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import sage.all as sage
 
+from ..domains.constants.context import BLANK
 from ..domains.constants.symbolic import to_constant
+from ..errors import UndecidedError
 from ..series.point import Point
 
 
 class Place:
-    """A point as the key of a ring: equal values give the same ring, however they are written."""
+    """A point of a ring. Places are equal if their values are, whatever is assumed and however they are written."""
 
     def __init__(self, point: Point) -> None:
         self.point = point
-        self._key = (str(point.variable), None if point.at is None else to_constant(point.at), point.side)
+        with BLANK.in_force():
+            self._key = (str(point.variable), None if point.at is None else to_constant(point.at), point.side)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Place) and self._key == other._key
+        with suppress(UndecidedError), BLANK.in_force():
+            return isinstance(other, Place) and self._key == other._key
+        return False
 
     def __hash__(self) -> int:
         return hash(self._key)

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from sage.structure.element import CommutativeRingElement
 
+from ..domains.conditions import draft_from, joined, settled
 from ..domains.constants.atoms import Atom
+from ..domains.constants.context import BLANK, Context, current_context
 from ..limits import DEFAULT_LIMITS, Limits, enforced
 from ..series.node import Node
 from ..series.point import Point
@@ -23,24 +25,33 @@ class Options(NamedTuple):
     method: str | None = None
     real: bool = True
     guessed: bool = False  # whether it comes from ``guess``, or from a series that does
+    context: Context = BLANK
+    source: Any = None  # the expression that was expanded, if it has parameters
 
     @staticmethod
     def new(method: str | None = None, real: bool = True, /, **limits: Any) -> Options:
-        """Those of a series that is being made."""
-        return Options(DEFAULT_LIMITS.replaced(**limits), method, bool(real))
+        """Those of a series that is being made. This is when Sage's assumptions are read."""
+        return Options(DEFAULT_LIMITS.replaced(**limits), method, bool(real), context=draft_from())
 
     def in_force(self) -> AbstractContextManager[None]:
         """All work on a series runs inside this."""
-        return enforced(self.limits)
+        return enforced(self.limits, self.context)
+
+    def _merged(self, others: tuple[Options, ...], context: Context) -> Options:
+        """A forced method belongs to one series only."""
+        limits, real, guessed = self.limits, self.real, self.guessed
+        for other in others:
+            limits, real, guessed = limits.joined(other.limits), real and other.real, guessed or other.guessed
+        return Options(limits, None, real, guessed, context)
 
     def derived(self, *others: Options) -> Options:
-        """Those of a result. A forced method belongs to one series only."""
-        result = self._replace(method=None)
-        for other in others:
-            result = Options(
-                result.limits.joined(other.limits), None, result.real and other.real, result.guessed or other.guessed
-            )
-        return result
+        """Those of a result, with what was noted in making it; or those of a question about several series."""
+        noted = [current_context()] if current_context().can_choose else []
+        return self._merged(others, joined([self.context, *(other.context for other in others), *noted]))
+
+    def drafted(self, *others: Options) -> Options:
+        """Those of a series that is being made from series with these options."""
+        return self._merged(others, draft_from(self.context, *(other.context for other in others)))
 
 
 def within_limits(method: Method) -> Method:
@@ -54,13 +65,22 @@ def within_limits(method: Method) -> Method:
 
 def making(method: Method) -> Method:
     """In place of ``within_limits``, for a method that returns a new series."""
-    return within_limits(method)
+
+    @wraps(method)
+    def drafting(self: SeriesBase, *arguments: Any, **keywords: Any) -> Any:
+        others = [other._options for other in (*arguments, *keywords.values()) if isinstance(other, SeriesBase)]
+        with self._options.drafted(*others).in_force():
+            return method(self, *arguments, **keywords)
+
+    return drafting  # type: ignore[return-value]
 
 
 class SeriesBase(CommutativeRingElement):
     def __init__(self, parent: Any, node: Node, options: Options | None = None) -> None:
         CommutativeRingElement.__init__(self, parent)
-        self._node, self._options = node, options or Options()
+        options = options or Options()
+        context = settled(options.context, node.atoms, node.twists())
+        self._node, self._options = node, options if context is options.context else options._replace(context=context)
         self._point: Point = parent._point
 
     def _like(self, node: Node, *others: SeriesBase) -> Any:
@@ -74,13 +94,7 @@ class SeriesBase(CommutativeRingElement):
         return ring.element_class(ring, node, self._options.derived(*(other._options for other in others)))
 
     def _parameters(self) -> set[Atom]:
-        found, pending = set(), [atom for atom, _ in self._node.atoms]
-        while pending:
-            atom = pending.pop()
-            if atom.kind == "parameter":
-                found.add(atom)
-            pending += [inner for argument in atom.arguments for inner, _ in argument.generators()]
-        return found
+        return {free for atom, _ in self._node.atoms for free in atom.free if free.kind == "parameter"}
 
     def _symbol_names(self) -> set[str]:
         expressions = [self._point.local_variable(), *(atom.expression for atom in self._parameters())]

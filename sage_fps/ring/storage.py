@@ -7,6 +7,7 @@ Saved files name the function ``restored`` of this module, so it must stay here.
 from __future__ import annotations
 
 import operator
+from collections.abc import Container
 from typing import Any
 
 import sage.all as sage
@@ -16,23 +17,31 @@ from sage.symbolic.function_factory import SymbolicFunction, function
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..compat import in_this_version, symbolic_function
-from ..domains.constants.field import is_rational, narrow
+from ..domains.constants.algebraic import AlgebraicNumber
+from ..domains.constants.context import BLANK, Draft, Fact, Facts
+from ..domains.constants.field import is_integer, is_rational, narrow
+from ..domains.constants.radicals import from_algebraic_number
+from ..domains.constants.signs import positive_by_default
 from ..domains.constants.symbolic import NAMED_CONSTANTS, from_number, to_constant, to_expression
+from ..domains.constants.symbols import shields
 from ..errors import FPSError
 from ..formulas import symbolic_functions
 from ..formulas.term import INDEX
 from ..functions.rows import U
 from ..limits import Limits
 from ..reading.termwise_integrals import MOMENT_INDEX
+from ..series.analytic import UnitPower
+from ..series.node import Node, children_first
 from ..series.recorded import Codec
 from .expansion_point import Place
 from .parent import FormalPowerSeriesRing
 from .records import from_records, read_point, to_records, written_point
 from .series_base import Options
 
-FORMAT = 1
+FORMAT = 2
 
 _OPERATORS = {"add": add_vararg, "multiply": mul_vararg, "power": operator.pow, "tuple": tuple}
+_COMPARISONS = {name: getattr(operator, name) for name in ("lt", "le", "eq", "ne", "ge", "gt")}
 _DUMMIES = {"index": INDEX, "argument": U, "moment": MOMENT_INDEX}
 _OWN_FUNCTIONS = {f.name(): f for f in vars(symbolic_functions).values() if isinstance(f, Function)}
 
@@ -67,6 +76,8 @@ def written_expression(expression: Any) -> list[Any]:
             tokens.append(("constant", str(part)))
         elif isinstance(head, FDerivativeOperator):
             tokens.append(("derivative", len(operands), head.function().name(), [int(i) for i in head.parameter_set()]))
+        elif isinstance(head, AlgebraicNumber):
+            tokens.append(("generator", 1, head.names))
         elif isinstance(head, Function):
             tokens.append(
                 ("undefined" if isinstance(head, SymbolicFunction) else "function", len(operands), head.name())
@@ -91,16 +102,20 @@ def _leaf(kind: str, *data: Any) -> Any:
     return SR.symbol(data[0]) if kind == "symbol" else _DUMMIES[data[0]]
 
 
-def read_expression(tokens: list[Any]) -> Any:
+def read_expression(tokens: list[Any], parameters: Container[str] = ()) -> Any:
+    """What the user now assumes of the parameters does not reach it."""
     stack: list[Any] = []
     for kind, *data in tokens:
-        if kind not in (*_OPERATORS, "function", "undefined", "derivative"):
-            stack.append(_leaf(kind, *data))
+        if kind not in (*_OPERATORS, "function", "undefined", "derivative", "generator"):
+            leaf = _leaf(kind, *data)
+            stack.append(leaf.subs(shields(leaf)) if kind == "symbol" and data[0] in parameters else leaf)
             continue
         count = data[0]
         operands, stack[len(stack) - count :] = stack[len(stack) - count :], []
         if kind in _OPERATORS:
             stack.append(tuple(operands) if kind == "tuple" else _OPERATORS[kind](*operands))
+        elif kind == "generator":
+            stack.append(SR(from_algebraic_number(QQbar(operands[0].pyobject()), names=data[1])))
         elif kind == "function":
             head = _OWN_FUNCTIONS.get(data[1]) or symbolic_function(data[1], count)
             stack.append(SR(head(*operands, hold=True) if data[1] == "integrate" else head(*operands)))
@@ -117,17 +132,38 @@ def _written_constant(value: Any) -> Any:
 
 
 def _read_constant(data: Any) -> Any:
-    return QQ(data) if isinstance(data, tuple) else to_constant(read_expression(data))
+    if isinstance(data, tuple):
+        return QQ(data)
+    return to_constant(read_expression(data, {token[1] for token in data if token[0] == "symbol"}))
+
+
+def _written_fact(fact: Fact) -> tuple[Any, ...]:
+    shown = fact.shown
+    relation = None if shown is None else (shown.operator().__name__, *map(written_expression, shown.operands()))
+    return fact.kind, _written_constant(fact.value), relation
+
+
+def _read_facts(data: list[Any]) -> Facts:
+    with BLANK.in_force():
+        return tuple(
+            Fact(kind, _read_constant(value), shown and _COMPARISONS[shown[0]](*map(read_expression, shown[1:])))
+            for kind, value, shown in data
+        )
 
 
 def stored(series: Any) -> dict[str, Any]:
     codec, options = Codec(_written_constant, written_expression), series._options
+    with options.in_force():
+        records = to_records(series._node, codec)
     return {
         "format": FORMAT,
         "base": series.base_ring(),
         "point": written_point(series._point, codec),
-        "records": to_records(series._node, codec),
-        "negative": sorted(str(-atom.expression) for atom in series._parameters() if not atom.expression.is_symbol()),
+        "records": records,
+        "parameters": sorted(str(atom.expression) for atom in series._parameters()),
+        "used": list(map(_written_fact, options.context.used)),
+        "assumed": list(map(_written_fact, options.context.assumed)),
+        "source": None if options.source is None else written_expression(options.source),
         "limits": options.limits._asdict(),
         "method": options.method,
         "real": options.real,
@@ -135,14 +171,44 @@ def stored(series: Any) -> dict[str, Any]:
     }
 
 
+def _free_names(data: dict[str, Any]) -> set[str]:
+    """The symbols in a series of format 1, but for its variable."""
+    names, pending = set(), [data["records"]]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, tuple) and len(part) == 2 and part[0] == "symbol":
+            names.add(part[1])
+        elif isinstance(part, (list, tuple)):
+            pending += part
+    return names - {data["point"][0][0][1]}
+
+
+def _may_hold_a_branch(root: Node) -> bool:
+    """Format 1 took parameters to be positive, and does not say where that counted."""
+    seen: set[Node] = set()
+    for node in children_first(root, seen.__contains__):
+        seen.add(node)
+    has_root = any(isinstance(node, UnitPower) and not is_integer(node.exponent) for node in seen)
+    return has_root or any(atom.has_parameters and (atom.kind != "parameter" or i > 1) for atom, i in root.atoms)
+
+
 def restored(data: dict[str, Any]) -> Any:
-    if data["format"] != FORMAT:
+    if data["format"] not in range(1, FORMAT + 1):
         raise FPSError(
             f"this series was saved in format {data['format']}; a later release of sage_fps is needed to open it"
         )
-    codec = Codec(_read_constant, read_expression)
-    options = Options(Limits(**data["limits"]), data["method"], data["real"], data["guessed"])
-    # The roots of a negative parameter must be read on the branch on which they were written.
-    with options.in_force(), sage.assuming(*(SR.symbol(name) < 0 for name in data["negative"])):
-        ring = FormalPowerSeriesRing(in_this_version(data["base"]), Place(read_point(data["point"], codec)))
-        return ring.element_class(ring, from_records(data["records"], codec), options)
+    is_old = data["format"] == 1
+    if is_old:
+        negative = [("positive", written_expression(-SR.symbol(name)), None) for name in data["negative"]]
+        data = {**data, "parameters": _free_names(data), "used": negative, "assumed": [], "source": None}
+    codec = Codec(_read_constant, lambda tokens: read_expression(tokens, data["parameters"]))
+    context = Draft(_read_facts(data["used"]), _read_facts(data["assumed"]))
+    source = data["source"] and codec.expression(data["source"])
+    options = Options(Limits(**data["limits"]), data["method"], data["real"], data["guessed"], context, source)
+    with options.in_force():
+        point = read_point(data["point"], Codec(_read_constant, read_expression))
+        ring = FormalPowerSeriesRing(in_this_version(data["base"]), Place(point))
+        node = from_records(data["records"], codec)
+        if is_old and _may_hold_a_branch(node):
+            context.note(*positive_by_default(frozenset(a for atom, _ in node.atoms for a in atom.free), context.facts))
+        return ring.element_class(ring, node, options)

@@ -37,7 +37,7 @@ KINDS = {
 
 
 def summary(series):
-    return series.parent(), series._options, series.truncate(6), series.has_closed_form()
+    return series.parent(), series._options[:4], series.truncate(6), series.has_closed_form()
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -62,7 +62,7 @@ def test_the_stored_form_is_plain_data_without_caches():
 
 def test_a_later_format_is_refused():
     with pytest.raises(FPSError, match="later release"):
-        restored({**stored(R.gen()), "format": 2})
+        restored({**stored(R.gen()), "format": 3})
 
 
 def test_a_negative_parameter_keeps_its_branch():

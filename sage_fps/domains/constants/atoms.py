@@ -18,7 +18,13 @@ class Atom:
     the radicand) and ``algebraic`` (the arguments are the lower coefficients of a monic
     polynomial with this root). The kind ``conjugates`` is like ``algebraic``, and stands for
     each root of an irreducible polynomial in turn. No atom is zero.
+
+    ``real`` and ``positive`` are said of numbers only. With parameters that depends on the
+    context, so an atom, which all series share, does not hold it.
     """
+
+    radicand: Any = None  # of an algebraic atom that is its root times its denominator
+    number: Any = None  # the value of an algebraic number, in QQbar
 
     def __init__(
         self,
@@ -34,14 +40,15 @@ class Atom:
         self.key = key
         self.expression = expression
         self.arguments = arguments
-        self.real = real
-        self.positive = positive
         below = [atom for argument in arguments for atom, _ in argument.tower.generators]
         self.depth: int = VARIABLE_DEPTH if kind == "variable" else 1 + max((a.depth for a in below), default=0)
         self.is_algebraic = kind in ("radical", "algebraic", "conjugates")
         self.is_algebraic_number: bool = kind in ("radical", "algebraic") and all(a.is_algebraic_number for a in below)
         self.has_parameters: bool = kind in FREE_KINDS or any(a.has_parameters for a in below)
-        self.balls: dict[tuple[int, int], Any] = {}
+        self.real = real and not self.has_parameters
+        self.positive = positive and not self.has_parameters
+        self.free: frozenset[Atom] = frozenset([self] if kind in FREE_KINDS else []).union(*(a.free for a in below))
+        self.balls: dict[Any, Any] = {}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Atom) and self.key == other.key

@@ -1,42 +1,66 @@
-"""Enclosures of constants in complex balls, with the parameters at fixed sample values."""
+"""
+Numerical values of constants, with numbers for the parameters.
+
+A ``ball`` is rigorous, and only a ball may decide anything. An ``estimate`` is a float, which may show where to look.
+"""
 
 from __future__ import annotations
 
-import operator
 from typing import Any
 from zlib import crc32
 
-from sage.all import CDF, QQ, SR, ComplexBallField, ComplexField, numerical_integral, oo
+from sage.all import QQ, SR, ComplexBallField, ComplexField, QQbar
 from sage.symbolic.integration.integral import definite_integral
 
 from ...errors import UndecidedError
+from ..enclosures.functions import function_ball, hypergeometric_ball, indeterminate, is_finite, named_ball
+from ..enclosures.integrals import integral_ball
 from .atoms import FREE_KINDS, Atom
+from .context import free_atoms
 from .field import Constant, Scalar
 from .tower import Tower
 
-# One sample below 1, one above, one with the parameters in the opposite order.
-SAMPLES = (0, 1, 2)
+Sample = dict[Atom, Any]  # exact values of the free atoms
 
-_BALL_METHODS = "log sin cos sinh cosh arcsin arccos arctan arcsinh arccosh arctanh gamma erf zeta psi".split()
-
-
-def sample_value(name: str, sample: int) -> Any:
-    """A positive number that stands for a generic parameter."""
-    value = QQ((crc32(name.encode()) % 700001 + 100003, 1000003))
-    return (value, 1 + 5 * value, 1 - value)[sample]
+MOST_KEPT_BALLS = 64
 
 
-def ball(value: Scalar, precision: int = 64, sample: int = 0) -> Any:
+def sample_value(name: str) -> Any:
+    """A number between 0 and 1 for a parameter that was given none. It lies in no particular region."""
+    return QQ((crc32(name.encode()) % 700001 + 100003, 1000003))
+
+
+def ball(value: Scalar, precision: int = 64, sample: Sample | None = None) -> Any:
+    """An enclosure; it holds every number if no rigorous method is known."""
     field = ComplexBallField(precision)
     if not isinstance(value, Constant):
         return field(value)
-    result = _polynomial_ball(value.tower, value.numerator_, precision, sample)
+    result = _polynomial_ball(value.tower, value.numerator_, precision, sample or {})
     if value.denominator_ is not None:
-        result /= _polynomial_ball(value.tower, value.denominator_, precision, sample)
+        result /= _polynomial_ball(value.tower, value.denominator_, precision, sample or {})
     return result
 
 
-def _polynomial_ball(tower: Tower, polynomial: Any, precision: int, sample: int) -> Any:
+def estimate(value: Scalar, precision: int = 64, sample: Sample | None = None) -> Any:
+    """A complex float with no bound on its error."""
+    floats = ComplexField(precision)
+    if is_finite(enclosure := ball(value, precision, sample)):
+        return floats(enclosure.mid())
+    point = {atom.expression: _value_in(sample or {}, atom).n(precision) for atom in free_atoms(value)}
+    try:
+        result = floats(SR(value.expression().subs(point)).n(prec=precision))
+    except (TypeError, ValueError, ArithmeticError, RuntimeError, AttributeError):
+        result = floats("NaN")
+    if result.real().is_NaN() or result.is_infinity():
+        raise UndecidedError(f"cannot evaluate the constant {value} numerically")
+    return result
+
+
+def _value_in(sample: Sample, atom: Atom) -> Any:
+    return sample[atom] if atom in sample else sample_value(atom.key)
+
+
+def _polynomial_ball(tower: Tower, polynomial: Any, precision: int, sample: Sample) -> Any:
     field = ComplexBallField(precision)
     roots = [
         _root_ball(atom, index, precision, sample) if degree > 0 else None
@@ -53,11 +77,19 @@ def _polynomial_ball(tower: Tower, polynomial: Any, precision: int, sample: int)
     return total
 
 
-def _root_ball(atom: Atom, index: int, precision: int, sample: int) -> Any:
-    key = (precision, sample if atom.has_parameters else 0)
+def atom_ball(atom: Atom, precision: int, sample: Sample) -> Any:
+    """The value of the atom; for an exponential that of its exponent, and for a radical that of its radicand."""
+    is_integral = atom.kind == "other" and atom.expression.operator() is definite_integral
+    key = (0 if is_integral else precision, frozenset((free.key, _value_in(sample, free)) for free in atom.free))
     if key not in atom.balls:
-        atom.balls[key] = _atom_ball(atom, precision, sample)
-    value = atom.balls[key]
+        if len(atom.balls) > MOST_KEPT_BALLS:
+            atom.balls.clear()
+        atom.balls[key] = _integral_ball(atom, sample) if is_integral else _atom_ball(atom, precision, sample)
+    return ComplexBallField(precision)(atom.balls[key]) if is_integral else atom.balls[key]
+
+
+def _root_ball(atom: Atom, index: int, precision: int, sample: Sample) -> Any:
+    value = atom_ball(atom, precision, sample)
     if atom.kind == "exp":
         return (value / index).exp()
     if index == 1:
@@ -65,89 +97,51 @@ def _root_ball(atom: Atom, index: int, precision: int, sample: int) -> Any:
     return value.sqrt() if index == 2 else (value.log() / index).exp()
 
 
-def _atom_ball(atom: Atom, precision: int, sample: int) -> Any:
-    """The value of the atom; for an exponential, that of its exponent."""
+def _integral_ball(atom: Atom, sample: Sample) -> Any:
+    values = {str(free.expression): _value_in(sample, free) for free in atom.free if free.kind == "parameter"}
+    integrand, t, low, high = atom.expression.operands()
+    return integral_ball(integrand, t, low, high, values)
+
+
+def _atom_ball(atom: Atom, precision: int, sample: Sample) -> Any:
     field = ComplexBallField(precision)
     if atom.kind in FREE_KINDS:
-        return field(sample_value(atom.key, sample))
-    if atom.key == "pi":
-        return field.pi()
-    if atom.kind in ("radical", "exp") or (atom.kind in _BALL_METHODS and len(atom.arguments) == 1):
-        argument = ball(atom.arguments[0], precision, sample)
-        return argument if atom.kind in ("radical", "exp") else _function_ball(atom.kind, argument)
-    if atom.kind == "conjugate":
-        return ball(atom.arguments[0], precision, sample).conjugate()
-    if atom.kind == "polylog":
-        order, argument = (ball(operand, precision, sample) for operand in atom.arguments)
-        value = argument.polylog(order)
-        is_real = order.imag().is_zero() and argument.imag().is_zero() and argument.real() < 1
-        return field(value.real()) if is_real else value
+        return field(_value_in(sample, atom))
     if atom.kind == "conjugates":
         coefficients = [ball(c, 2 * precision, sample) for c in atom.arguments]
-        return field(coefficients[0].parent()["t"]([*coefficients, 1]).roots(multiplicities=False)[0])
-    if atom.expression.is_numeric():
-        return field(atom.expression.pyobject())
-    return _estimated_ball(atom, precision, sample)
+        return _some_root(coefficients, field)
+    if atom.kind == "algebraic":
+        return _algebraic_ball(atom, field, sample)
+    arguments = [ball(argument, precision, sample) for argument in atom.arguments]
+    if atom.kind in ("radical", "exp"):
+        return arguments[0]
+    head, operands = atom.expression.operator(), atom.expression.operands()
+    if head is None:
+        return named_ball(str(atom.expression), field)
+    if hasattr(head, "enclosure"):
+        return field(head.enclosure(field, *(arguments or (field(operand.pyobject()) for operand in operands))))
+    if atom.kind == "hypergeometric":
+        count = len(operands[0].operands())
+        return hypergeometric_ball(arguments[:count], arguments[count:-1], arguments[-1])
+    return function_ball(atom.kind, arguments, field)
 
 
-def _function_ball(name: str, argument: Any) -> Any:
-    """Arb's complex functions can leave a real value with an imaginary part that is only near zero."""
-    if argument.imag().is_zero() and name.startswith("arc") and (value := getattr(argument.real(), name)()).is_finite():
-        return argument.parent()(value)
-    return getattr(argument, name)()
-
-
-def _estimated_ball(atom: Atom, precision: int, sample: int) -> Any:
-    """For functions that Arb lacks: Sage's value at two precisions, widened by their difference."""
-    values, is_nested = {}, False
-    pending = [atom]
-    while pending:
-        inner = pending.pop()
-        if inner.kind == "parameter":
-            (symbol,) = inner.expression.variables()
-            values[symbol] = inner.expression.subs({symbol: sample_value(inner.key, sample)})
-        is_nested |= inner is not atom and inner.has_parameters and inner.kind in ("exp", "sin", "cos")
-        pending.extend(a for argument in inner.arguments for a, _ in argument.generators())
-    field = ComplexBallField(precision)
+def _some_root(lower: list[Any], field: Any) -> Any:
+    if not all(map(is_finite, lower)):
+        return indeterminate(field)
     try:
-        if atom.expression.operator() is definite_integral:
-            return _integral_ball(field, *(operand.subs(values) for operand in atom.expression.operands()))
-
-        def value(bits: int) -> Any:
-            # Sage would try to write 2^a or cos(pi*a) in radicals at an exact sample.
-            point = {symbol: v.n(prec=bits) for symbol, v in values.items()} if is_nested else values
-            floats = ComplexField(bits)
-            return field(floats(_without_undefined_values(atom.expression.subs(point), floats).n(prec=bits)))
-
-        rough, fine = value(precision + 20), value(2 * precision + 20)
-    except (TypeError, ValueError, ArithmeticError, RuntimeError, AttributeError) as error:
-        raise UndecidedError(f"cannot evaluate the constant {atom.expression} numerically") from error
-    radius = (rough - fine).above_abs() + fine.above_abs() * 2 ** QQ(-precision) + 2 ** QQ(-2 * precision)
-
-    if fine.imag().is_zero():
-        return field(fine.real().add_error(radius))
-    return fine.add_error(radius)
+        return field(lower[0].parent()["t"]([*lower, 1]).roots(multiplicities=False)[0])
+    except ValueError:  # the roots could not be isolated
+        return indeterminate(field)
 
 
-def _without_undefined_values(expression: Any, field: Any) -> Any:
-    """Sage's Bessel functions can be NaN at a real number on their cut, and mpmath's 2F1 never returns from a NaN."""
-    head, operands = expression.operator(), expression.operands()
-    mended = [_without_undefined_values(operand, field) for operand in operands]
-    is_bessel = hasattr(head, "name") and head.name().startswith("bessel_") and not expression.variables()
-    if is_bessel and field(SR(head(*mended)).n(prec=field.prec())).real().is_NaN():
-        return SR(head(mended[0], field(mended[1].n(prec=field.prec()))))
-    return expression if all(map(operator.is_, mended, operands)) else SR(head(*mended))
-
-
-def _integral_ball(field: Any, integrand: Any, t: Any, low: Any, high: Any) -> Any:
-    """In double precision, whatever is asked, with a wide margin on the estimated error."""
-    ends = [(oo if end.is_positive_infinity() else -oo) if end.is_infinity() else float(end) for end in (low, high)]
-
-    def component(part: str) -> Any:
-        return lambda s: getattr(CDF(integrand.subs({t: s}).n()), part)()
-
-    parts = []
-    for part in ("real", "imag"):
-        value, error = numerical_integral(component(part), *ends)
-        parts.append(field.base()(value).add_error(1000 * error + 1e-9 * abs(value)))
-    return field(*parts)
+def _algebraic_ball(atom: Atom, field: Any, sample: Sample) -> Any:
+    if atom.radicand is None:
+        if atom.number is None:
+            atom.number = QQbar(atom.expression.pyobject() if atom.expression.is_numeric() else atom.expression)
+        return field(field(atom.number).real()) if atom.real else field(atom.number)
+    top, bottom = (
+        _polynomial_ball(atom.radicand.tower, p, field.precision(), sample)
+        for p in (atom.radicand.numerator_, atom.radicand.denominator_)
+    )
+    return bottom * (top / bottom) ** QQ((1, len(atom.arguments)))

@@ -9,27 +9,27 @@ import sage.all as sage
 from sage.all import QQ, SR, ZZ, QQbar
 
 from ...errors import UndecidedError
+from ..enclosures.functions import is_finite
 from .algebraic import algebraic_atom
 from .atoms import Atom
-from .balls import SAMPLES, ball
+from .balls import atom_ball, ball
+from .context import INTEGER_KINDS, constant_key, current_context
 from .field import CONSTANTS, Constant, Scalar, atom_power, is_integer, is_rational, narrow, rational_part
-from .signs import IMAGINARY_UNIT, PI, has_parameters, is_always_real, is_plainly_real, known_sign, real_and_imaginary
+from .signs import (
+    IMAGINARY_UNIT,
+    PI,
+    has_parameters,
+    is_always_real,
+    is_nonzero_somewhere,
+    is_plainly_real,
+    known_sign,
+    real_and_imaginary,
+)
 
 HALF = QQ((1, 2))
 TRIAL_DIVISION_BOUND = 2**16
 LARGEST_ATOM_EXPONENT = 2000
 INVERSE_HYPERBOLIC = ("arcsinh", "arccosh", "arctanh")
-# At real parameters these are real, or choose the branch on which they are.
-REAL_BY_CONVENTION = frozenset(("log", "sin", "cos", "sinh", "cosh", "gamma", "erf", "arctan", "arcsinh"))
-
-
-def constant_key(value: Scalar) -> str:
-    """Text that identifies a constant; printed forms do not, since algebraic numbers print rounded."""
-    if is_rational(value):
-        return str(narrow(value))
-    value = value.trimmed()
-    names = ",".join(f"{atom.key}/{index}" for atom, index in value.tower.generators)
-    return f"{value.numerator_}|{value.denominator_}|{names}"
 
 
 def function_atom(name: str, expression: Any, arguments: list[Scalar]) -> Scalar:
@@ -38,26 +38,26 @@ def function_atom(name: str, expression: Any, arguments: list[Scalar]) -> Scalar
     key = f"{name}({';'.join(map(constant_key, constants))})"
     if name in ("hypergeometric", "other"):
         key += str(expression)
-    atom = Atom(name, key, expression, constants, real=all(map(is_plainly_real, constants)))
-    value = atom_power(atom)
+    atom = Atom(name, key, expression, constants)
     if atom.has_parameters:
-        atom.real = atom.real and (name in REAL_BY_CONVENTION or _is_ever_real(value))
-        atom.positive = name in ("cosh", "gamma", "sinh") and atom.real and known_sign(constants[0]) == 1
+        value = atom_power(atom)
+        # Integers are not generic: gamma(-n) has a pole at each of them.
+        if any(_declared(free) for free in atom.free) and not is_nonzero_somewhere(value):
+            raise UndecidedError(f"cannot decide whether {expression} is finite and not zero at integers")
         return value
-    enclosure = next((b for b in (ball(value, p) for p in (64, 1024)) if not b.contains_zero()), None)
-    if enclosure is None:
-        raise UndecidedError(f"cannot decide whether {expression} is zero")
-    atom.real = bool(enclosure.imag().is_zero())
-    atom.positive = atom.real and bool(enclosure.real() > 0)
-    return value
+    for precision in (64, 1024):
+        if not (enclosure := atom_ball(atom, precision, {})).contains_zero() and is_finite(enclosure):
+            atom.real = bool(enclosure.imag().is_zero())
+            atom.positive = atom.real and bool(enclosure.real() > 0)
+            return atom_power(atom)
+    cause = "" if is_finite(enclosure) else ": no rigorous enclosure of it is known"
+    raise UndecidedError(f"cannot decide whether {expression} is zero{cause}")
 
 
-def _is_ever_real(value: Scalar) -> bool:
-    """False on a branch cut that no choice of positive parameters leaves, as for bessel_J(a, -2)."""
-    try:
-        return any(ball(value, 64, sample).imag().contains_zero() for sample in SAMPLES)
-    except UndecidedError:
-        return False
+def _declared(atom: Atom | None) -> list[Any]:
+    """The facts that make a parameter an integer, the strongest last."""
+    found = [fact for fact in current_context().facts if fact.kind in INTEGER_KINDS and fact.free == {atom}]
+    return sorted(found, key=lambda fact: fact.kind != "integer")
 
 
 def _positive_factors(value: Scalar) -> tuple[list[tuple[Scalar | Atom, Any]], Scalar]:
@@ -87,7 +87,7 @@ def _positive_factors(value: Scalar) -> tuple[list[tuple[Scalar | Atom, Any]], S
                 continue
             unit *= sign**multiplicity
             atom, index = part.generators()[0]
-            if factor.is_term() and atom.positive and atom.kind != "algebraic":
+            if factor.is_term() and sign == 1 and (atom.positive or atom.has_parameters) and atom.kind != "algebraic":
                 factors.append((atom, QQ((side * multiplicity, index))))
             else:
                 factors.append((sign * part, side * multiplicity))
@@ -100,23 +100,26 @@ def _radical(radicand: Scalar, exponent: Any, positive: bool) -> Scalar:
     whole = exponent.floor()
     if whole == exponent:
         return radicand**whole
-    real = positive or (has_parameters(radicand) and is_plainly_real(radicand))
+    atom = _single_atom(radicand) if radicand.numerator_.is_monomial() else None
+    if atom is not None and atom.kind == "parameter":
+        return atom_power(atom, exponent)
     if radicand.denominator_ is None:
         key = f"radical({constant_key(radicand)})"
-        atom = Atom("radical", key, radicand.expression(), (radicand,), real=real, positive=positive)
+        atom = Atom("radical", key, radicand.expression(), (radicand,), real=positive, positive=positive)
         return radicand**whole * atom_power(atom, exponent - whole)
     # A relation must be monic, so the generator is the root times the radicand's denominator.
     index, bottom = exponent.denominator(), Constant(radicand.tower, radicand.denominator_)
     lower = (-radicand * bottom**index,) + (CONSTANTS.zero(),) * (index - 1)
     root = radicand.expression() ** (1 / index)
-    if radicand.numerator_.is_constant() and real and not positive:
+    if radicand.numerator_.is_constant() and has_parameters(radicand):
         # Sage turns (1/u)^r into u^(-r), which is another branch where u is negative.
         turned = (radicand * bottom**2).expression()
-        if not all(is_always_real(*pair) for pair in bottom.generators()):
+        if not is_always_real(bottom):
             turned = turned.conjugate(hold=True)
         root = turned ** (1 / index) / abs(bottom.expression()) ** (2 / index)
     expression = bottom.expression() * root
-    atom = Atom("algebraic", f"radical({constant_key(radicand)})/{index}", expression, lower, real=real)
+    atom = Atom("algebraic", f"radical({constant_key(radicand)})/{index}", expression, lower, real=False)
+    atom.radicand = radicand
     return (atom_power(atom) / bottom) ** exponent.numerator()
 
 
@@ -131,13 +134,14 @@ def _denested_square_root(value: Scalar) -> Scalar | None:
         return None
     first = power((p + norm.sqrt()) / 2, HALF)
     root = first + w / (2 * first)
-    return root if (ball(root) / ball(value).sqrt()).real() > 0 else -root
+    side = (ball(root, 256) / ball(value, 256).sqrt()).real()
+    return None if side.contains_zero() else root if side > 0 else -root
 
 
 def power(base: Scalar, exponent: Scalar) -> Scalar:
     base, exponent = narrow(base), narrow(exponent)
     if is_integer(exponent):
-        return narrow(base ** ZZ(exponent))
+        return narrow(base ** ZZ(narrow(exponent)))
     if not base:
         if known_sign(exponent) != 1:
             raise ZeroDivisionError("division by zero")
@@ -252,7 +256,7 @@ def _exponential_atom(exponent: Constant) -> Atom:
     for atom, _ in exponent.generators():
         if atom.kind == "log" and atom not in [a for a, _ in (exponent / atom_power(atom)).generators()]:
             shown = (atom.arguments[0].expression(), (exponent / atom_power(atom)).expression())
-    real = is_plainly_real(exponent)
+    real = not has_parameters(exponent) and is_plainly_real(exponent)
     return Atom("exp", f"exp({constant_key(exponent)})", shown, (exponent,), real=real, positive=real)
 
 
@@ -313,11 +317,23 @@ def _up_to_sign(value: Scalar) -> tuple[Scalar, int]:
     return narrow(sign * value), sign
 
 
+def _without_whole_turns(angle: Scalar) -> Scalar:
+    """The angle modulo 2*pi, as far as the parities of parameters tell."""
+    for multiple, monomial in CONSTANTS(angle).terms():
+        for fact in _declared(_single_atom(monomial / PI))[-1:]:
+            if (multiple * (1 if fact.kind == "integer" else 2) / 2).is_integer():
+                current_context().note(fact)
+                angle -= multiple * (monomial - (PI if fact.kind == "odd" else 0))
+    return narrow(angle)
+
+
 def cos_and_sin(value: Scalar) -> tuple[Scalar, Scalar]:
     parts = real_and_imaginary(value)
     if parts is not None and parts[1]:
         (c, s), (ch, sh) = cos_and_sin(parts[0]), cosh_and_sinh(parts[1])
         return narrow(c * ch - IMAGINARY_UNIT * s * sh), narrow(s * ch + IMAGINARY_UNIT * c * sh)
+    has_integers = has_parameters(value) and any(fact.kind in INTEGER_KINDS for fact in current_context().facts)
+    value = _without_whole_turns(value) if has_integers else value
     terms = CONSTANTS(value).terms()
     turn = sum((c / 2 for c, monomial in terms if is_rational(monomial / PI)), QQ.zero())
     rest = narrow(value - 2 * turn * PI)
@@ -325,7 +341,10 @@ def cos_and_sin(value: Scalar) -> tuple[Scalar, Scalar]:
     if not rest:
         return c, s
     rest, sign = _up_to_sign(rest)
-    cosine, sine = _even_and_odd(rest, "cos", "sin")
+    if has_integers and not _without_whole_turns(2 * rest):
+        cosine, sine = function_atom("cos", sage.cos(SR(rest), hold=True), [rest]), QQ.zero()
+    else:
+        cosine, sine = _even_and_odd(rest, "cos", "sin")
     return narrow(c * cosine - s * sign * sine), narrow(s * cosine + c * sign * sine)
 
 
@@ -377,6 +396,7 @@ def rising(value: Scalar, count: int) -> Scalar:
 def gamma(value: Scalar) -> Scalar:
     value = narrow(value)
     if is_integer(value):
+        value = narrow(value)
         if value <= 0:
             raise ZeroDivisionError(f"gamma has a pole at {value}")
         return QQ(ZZ(value - 1).factorial())

@@ -9,7 +9,7 @@ from math import gcd, prod
 from typing import Any
 
 import sage.all as sage
-from sage.all import AA, QQ, SR, ZZ, QQbar, assumptions
+from sage.all import AA, QQ, SR, ZZ, QQbar
 from sage.rings.complex_double import ComplexDoubleElement
 from sage.rings.complex_mpfr import ComplexNumber
 from sage.rings.fraction_field_element import FractionFieldElement
@@ -19,28 +19,37 @@ from sage.rings.real_mpfr import RealNumber
 from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
-from ...errors import NoSeriesError
+from ...errors import NoSeriesError, UndecidedError
 from ...interrupts import holding_interrupts
 from . import elementary
+from .algebraic import AlgebraicNumber
 from .atoms import Atom
+from .binders import carried_out, has_binder, is_free, mapped, replaced
+from .context import INTEGER_KINDS, connected, current_context
 from .embeddings import from_field_element
 from .field import (
     CONSTANTS,
     Constant,
     Scalar,
     atom_power,
+    atoms_of,
     is_rational,
     narrow,
     polynomial_expression,
 )
-from .radicals import from_algebraic_number
+from .radicals import from_algebraic_expression, from_algebraic_number
+from .regions import samples
 from .signs import (
     IMAGINARY_UNIT,
     PI,
+    has_parameters,
     is_real,
     known_sign,
     real_and_imaginary,
+    rests_on_real,
+    sign,
 )
+from .symbols import shields
 from .zero_test import simplified
 
 REAL_FLOATS = (float, RealNumber, RealDoubleElement)
@@ -102,14 +111,26 @@ def from_number(number: Any) -> Scalar:
 
 
 def parameter(symbol: Any) -> Constant:
-    """A parameter is a positive atom, or minus one if it is assumed to be negative."""
-    negative = any(
-        isinstance(fact, sage.Expression) and bool(symbol < 0)
-        for fact in (assumptions(symbol) if assumptions() else ())
-    )
-    sign = -1 if negative else 1
-    positive = atom_power(Atom("parameter", f"parameter({sign * symbol})", sign * symbol, positive=True))
-    return -positive if negative else positive
+    """The atom of the symbol's name, or the value that the context gives it."""
+    name = str(symbol)
+    atom = Atom("parameter", f"parameter({name})", SR.symbol(name))
+    facts = connected(current_context().facts, atom.free)
+    for fact in facts:
+        if fact.kind == "unknown":
+            raise UndecidedError(f"cannot honour the assumption {fact.shown}; forget it, or substitute for {name}")
+        if fact.kind == "zero" and _solved_atom(fact.value) == atom:
+            current_context().note(fact)
+            return CONSTANTS(atom_power(atom) - fact.value)
+    kinds = {fact.kind for fact in facts}
+    may_be_fixed = "nonnegative" in kinds or ("positive" in kinds and not kinds.isdisjoint(INTEGER_KINDS))
+    if may_be_fixed and len({sample[atom] for sample in samples(atom.free, facts)}) < 2:
+        raise UndecidedError(f"the assumptions leave {name} no room to vary; substitute its value")
+    return atom_power(atom)
+
+
+def _solved_atom(difference: Constant) -> Atom:
+    """An equation is kept as its last parameter minus the value of that."""
+    return max((atom for atom, _ in difference.generators() if atom.kind == "parameter"), key=lambda atom: atom.key)
 
 
 def to_constant(value: Any) -> Scalar:
@@ -130,11 +151,33 @@ def to_constant(value: Any) -> Scalar:
     return narrow(total)
 
 
+def _shielded(expression: Any, values: dict[Any, Any]) -> Any:
+    """With the values put in, all at once, and out of reach of what the user now assumes."""
+    values = {**shields(expression), **{symbol: SR(v).subs(shields(SR(v))) for symbol, v in values.items()}}
+    if not has_binder(expression):
+        return expression.subs(values)
+    halfway = {symbol: SR.symbol() for symbol in values}
+    for symbol, value in [*halfway.items(), *((halfway[symbol], value) for symbol, value in values.items())]:
+        expression = replaced(expression, symbol, value)
+    return expression
+
+
+def expression_at(expression: Any, values: dict[Any, Any], variables: list[Any]) -> Any:
+    """Like ``constant_at``, for an expression in the variables."""
+    if not any(map(expression.has, values)):
+        return expression
+    if expression.operator() is not tuple and not any(map(expression.has, variables)):
+        return to_expression(constant_at(expression, values))
+    if has_binder(expression):
+        return _shielded(expression, values)
+    return mapped(expression, lambda operand: expression_at(operand, values, variables))
+
+
 def constant_at(expression: Any, values: dict[Any, Any]) -> Scalar:
     """With expressions in place of symbols. Sage's ``subs`` would leave the principal branch: its (-8)^(2/3) is 4."""
     head, operands = expression.operator(), expression.operands()
     if head not in (add_vararg, mul_vararg, operator.pow) or not any(map(expression.has, values)):
-        result = expression.subs(values)
+        result = _shielded(expression, values)
         if has_float(result) and not any(map(has_float, [expression, *map(SR, values.values())])):
             result = head(*(operand.subs(values) for operand in operands), hold=True)
         return to_constant(result)
@@ -151,6 +194,8 @@ def _read(expression: Any) -> Scalar:
             return parameter(expression)
         return _named_constant(expression)
     operands = expression.operands()
+    if isinstance(head, AlgebraicNumber):
+        return from_algebraic_expression(head, operands[0])
     if head is add_vararg:
         return sum(map(_read, operands), QQ.zero())
     if head is mul_vararg:
@@ -161,7 +206,7 @@ def _read(expression: Any) -> Scalar:
         raise TypeError(f"{expression} is a relation, not a function")
     if isinstance(head, (SymbolicFunction, FDerivativeOperator)):
         arguments = tuple(CONSTANTS(to_constant(operand)) for operand in operands)
-        return atom_power(Atom("undefined", f"undefined({expression})", expression, arguments))
+        return atom_power(Atom("undefined", f"undefined({expression})", _with_own_symbols(expression), arguments))
     name = operator_name(expression)
     if name in _ELEMENTARY and len(operands) == 1:
         return narrow(_ELEMENTARY[name](to_constant(operands[0])))
@@ -198,27 +243,45 @@ def _function_value(expression: Any) -> Scalar:
     name, head, operands = operator_name(expression), expression.operator(), expression.operands()
     if name is None:
         raise TypeError(f"cannot read {expression} as a constant")
+    if has_binder(expression) and not (written := carried_out(expression)).is_trivially_equal(expression):
+        return _read(written)
     if name in ("integrate", "sum", "product", "limit"):
-        bound = operands[1] if name != "integrate" or len(operands) > 2 else None
-        free = [parameter(v) for v in expression.variables() if bound is None or not v.is_trivially_equal(bound)]
-        return elementary.function_atom("other", expression, free)
+        bound = operands[1] if name == "limit" else SR.zero()
+        free = [
+            parameter(v) for v in expression.variables() if is_free(v, expression) and not v.is_trivially_equal(bound)
+        ]
+        return elementary.function_atom("other", _with_own_symbols(expression), free)
     if name == "hypergeometric":
         entries = [*operands[0].operands(), *operands[1].operands(), operands[2]]
-        return elementary.function_atom(name, expression, list(map(to_constant, entries)))
+        return elementary.function_atom(name, _with_own_symbols(expression), list(map(to_constant, entries)))
     arguments = list(map(to_constant, operands))
     # Exact arguments in place of floats or hidden values may let Sage evaluate the function.
-    rebuilt = _exact_call(head, list(map(to_expression, arguments)))
+    rebuilt = _exact_call(head, [e.subs(shields(e)) for e in map(to_expression, arguments)])
     if operator_name(rebuilt) != name or len(rebuilt.operands()) != len(operands):
         return _read(rebuilt)
-    return elementary.function_atom(name, rebuilt, list(map(to_constant, rebuilt.operands())))
+    return elementary.function_atom(name, _with_own_symbols(rebuilt), list(map(to_constant, rebuilt.operands())))
+
+
+def _with_own_symbols(call: Any) -> Any:
+    """The call in the user's symbols, in place of those that stood in for them."""
+    own = {v: SR.symbol(str(v)) for v in call.variables() if not v.is_trivially_equal(SR.symbol(str(v)))}
+    if has_binder(call):
+        for symbol, value in own.items():
+            call = replaced(call, symbol, value)
+        return call
+    if not own or operator_name(call) in (None, "hypergeometric") or isinstance(call.operator(), SymbolicFunction):
+        return call.subs(own) if own else call
+    return call.operator()(*(operand.subs(own) for operand in call.operands()), hold=True)
 
 
 def _parts(value: Scalar) -> tuple[Scalar, Scalar]:
     parts = real_and_imaginary(value)
-    if parts is None:
+    if parts is not None:
+        rests_on_real(pair for pair in atoms_of([value]) if pair[0].has_parameters)
+    else:
         expression = to_expression(value)
         real, imaginary = (f(expression, hold=True) for f in (sage.real_part, sage.imag_part))
-        if is_real(value):
+        if not has_parameters(value) and is_real(value):
             return value, QQ.zero()
         return elementary.function_atom("real", real, [value]), elementary.function_atom("imag", imaginary, [value])
     return parts
@@ -226,8 +289,15 @@ def _parts(value: Scalar) -> tuple[Scalar, Scalar]:
 
 def _absolute_value(value: Scalar) -> Scalar:
     real, imaginary = _parts(value)
-    sign = None if imaginary else known_sign(real)
-    return elementary.power(real**2 + imaginary**2, elementary.HALF) if sign is None else sign * real
+    side = None if imaginary else known_sign(real)
+    return elementary.power(real**2 + imaginary**2, elementary.HALF) if side is None else side * real
+
+
+def _by_sign(head: Any, value: Scalar, results: tuple[int, int, int]) -> Scalar:
+    """A step function may vanish on a whole interval, so it cannot be an atom."""
+    if real_and_imaginary(value) is not None and not is_real(value):
+        return elementary.function_atom(head.name(), head(to_expression(value), hold=True), [value])
+    return QQ(results[sign(value) + 1])
 
 
 def _ratio(pair: Callable[[Scalar], tuple[Scalar, Scalar]], top: int | None, bottom: int | None) -> Any:
@@ -246,6 +316,9 @@ _ELEMENTARY: dict[str | None, Callable[[Scalar], Scalar]] = {
     "factorial": lambda u: elementary.gamma(u + 1),
     "abs": _absolute_value,
     "erfc": lambda u: 1 - _read(SR(sage.erf(to_expression(u)))),
+    "sgn": lambda u: _by_sign(sage.sgn, u, (-1, 0, 1)),
+    "unit_step": lambda u: _by_sign(sage.unit_step, u, (0, 1, 1)),
+    "conjugate": lambda u: _parts(u)[0] - IMAGINARY_UNIT * _parts(u)[1],
     "real_part": lambda u: _parts(u)[0],
     "imag_part": lambda u: _parts(u)[1],
     **{name: _ratio(elementary.cos_and_sin, *places) for name, places in _RATIOS.items()},

@@ -24,8 +24,8 @@ def as_bound(symbol: Any) -> Any:
 
 
 def is_anonymous(name: str) -> bool:
-    """Whether the symbol comes from ``SR.symbol()``."""
-    return re.fullmatch(r"symbol\d+", name) is not None
+    """Whether the symbol comes from ``SR.symbol()``, or has a private name."""
+    return re.fullmatch(r"symbol\d+|_\w+", name) is not None
 
 
 def shields(expression: Any) -> dict[Any, Any]:

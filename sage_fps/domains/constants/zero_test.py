@@ -1,8 +1,8 @@
 """
 The zero test for constants whose generators may satisfy a hidden relation.
 
-A ball without zero proves that a constant is not zero. Exact algebra and known identities
-prove that it is. If neither works, the test refuses.
+A ball without zero, at a point inside the assumed region, proves that a constant is not zero.
+Exact algebra and known identities prove that it is. If neither works, the test refuses.
 """
 
 from __future__ import annotations
@@ -17,57 +17,149 @@ from sage.all import QQ
 
 from ...errors import LimitExceededError, UndecidedError
 from ...limits import current_limits, enforced, metered
+from ..enclosures.functions import ENTIRE, is_finite
 from . import elementary
 from .algebraic import to_algebraic_number
 from .atoms import Atom
-from .balls import SAMPLES, ball
+from .balls import ball
+from .context import BLANK, Context, Fact, Facts, current_context, free_atoms
 from .elementary import HALF, log_atom, power
-from .field import CONSTANTS, Constant, Scalar, atom_power, is_integer, is_rational, narrow, quotient
-from .signs import IMAGINARY_UNIT, PI, has_parameters
+from .field import CONSTANTS, Constant, Scalar, atom_power, is_integer, is_rational, narrow, quotient, rational_part
+from .regions import is_convex, normalized, samples
+from .signs import (
+    IMAGINARY_UNIT,
+    PI,
+    facts_about,
+    floor_of_real_part,
+    has_parameters,
+    is_plainly_real,
+    positive_by_default,
+    proved_sign,
+    real_and_imaginary,
+)
 
 MOST_RECOGNIZED_TERMS = 30
+_WITH_HIDDEN_PARTS = ("sin", "cos", "sinh", "cosh", "gamma", "exp")
 WORK_OF_REFLECTION = 1000  # past it, the reflected form would not be the shorter one
 
 
-def _ball_excludes_zero(value: Constant, precision: int, samples: tuple[int, ...] = SAMPLES) -> bool:
-    samples = samples if has_parameters(value) else samples[:1]
-    return any(not ball(value, precision, sample).contains_zero() for sample in samples)
-
-
 def is_nonzero(value: Constant) -> bool:
-    """For a constant without a denominator."""
+    """The verdict is kept with the constant: with parameters only that it is not zero, and under which facts."""
+    known, context = value._nonzero, current_context()
+    if isinstance(known, bool) or known == context.facts:
+        return known is not False
+    verdict = _is_nonzero(Constant(value.tower, value.numerator_))
+    value._nonzero = verdict if not has_parameters(value) else context.facts if verdict else None
+    return verdict
+
+
+def _is_nonzero(value: Constant) -> bool:
     if any(atom.kind == "variable" for atom, _ in value.generators()):
         variable = value.tower.gens[-1]
         powers = {tuple(exponents)[-1] for exponents in value.numerator_.exponents()}
         return any(Constant(value.tower, value.numerator_.coefficient({variable: e})) for e in powers)
-    if _ball_excludes_zero(value, 64, SAMPLES[:1]):
+    free = free_atoms(value)
+    points = samples(free, facts_about(free)) if free else iter([{}])
+    first = next(points, None)
+    if first is not None and not ball(value, 64, first).contains_zero():
         return True
     if any(not reduced.numerator_ for reduced in _by_pythagoras(value)):
         return False
-    if _ball_excludes_zero(value, 512):
+    inside = [] if first is None else [first, *points]
+    if _is_refuted(value, 512, inside):
         return True
     if all(atom.is_algebraic_number for atom, _ in value.generators()):
         return not to_algebraic_number(value).is_zero()
     if _vanishes_by_identities(value):
         return False
-    if _ball_excludes_zero(value, 1024 if has_parameters(value) else 16384):
+    if _is_refuted(value, 1024 if free else 16384, inside):
         return True
-    raise UndecidedError(f"cannot decide whether the constant {value} is zero")
+    hint = "; an assumption on its parameters may settle it" if free else ""
+    raise UndecidedError(f"cannot decide whether the constant {value} is zero{hint}")
+
+
+def _is_refuted(value: Constant, precision: int, points: list[Any]) -> bool:
+    for place, point in enumerate(points):
+        if not ball(value, precision, point).contains_zero():
+            if place and ball(value, precision, points[0]).above_abs() < HALF**200:
+                current_context().note(Fact("nonzero", normalized(value)))  # it may vanish on a part of the region
+            return True
+    return False
 
 
 def _vanishes_by_identities(value: Constant) -> bool:
     rewritten = CONSTANTS(in_normal_atoms(value))
     if _vanishes_algebraically(rewritten):
         return True
-    # A sum of logarithms is a multiple of 2*pi*I if its exponential is 1, and the ball says which.
-    if rewritten.denominator_ is None and all(ball(value, 64, s).above_abs() < HALF**30 for s in SAMPLES):
+    # A sum of logarithms is a multiple of 2*pi*I if its exponential is 1.
+    if rewritten.denominator_ is None:
         multiple = lcm(*(int(c.denominator()) for c in rewritten.numerator_.coefficients()))
         if multiple <= 1000 and all(abs(c) * multiple <= 1000 for c in rewritten.numerator_.coefficients()):
-            for unit in (1, IMAGINARY_UNIT):
+            region = _region_of_small_values(value)
+            for unit in (1, IMAGINARY_UNIT) if region is not None else ():
                 difference = CONSTANTS(elementary.exp(multiple * unit * rewritten, real_form=False) - 1)
                 if _vanishes_algebraically(difference):
+                    current_context().note(*region or ())
                     return True
     return False
+
+
+def _region_of_small_values(value: Constant) -> Facts | None:
+    """
+    A convex region around the assumed one, on which the constant is continuous and at one point near 0.
+
+    If its values are also known to be discrete, it is 0 throughout.
+    """
+    free = free_atoms(value)
+    facts = facts_about(free)
+    regions = [(), convex := tuple(filter(is_convex, facts))]
+    if current_context().can_choose:
+        regions.append(convex + positive_by_default(free, facts))
+    declared = tuple(fact for fact in facts if fact.kind == "complex")
+    for region in dict.fromkeys(regions):
+        with Context(region + declared).in_force():
+            point = next(samples(free, region), None)
+            if point is not None and ball(value, 64, point).above_abs() < HALF**30 and _is_continuous(value, region):
+                return region
+    return None
+
+
+def _is_continuous(value: Constant, facts: Facts) -> bool:
+    if value.denominator_ is not None:
+        bottom = Constant(value.tower, value.denominator_)
+        if not any(_never_vanishes(part, facts) for part in real_and_imaginary(bottom) or ()):
+            return False
+    return all(_is_continuous_generator(*pair, facts) for pair in value.generators() if pair[0].has_parameters)
+
+
+def _never_vanishes(value: Scalar, facts: Facts) -> bool:
+    return proved_sign(value, facts, True) in (1, -1)
+
+
+def _is_continuous_generator(atom: Atom, index: int, facts: Facts) -> bool:
+    if atom.kind == "parameter":
+        return is_plainly_real(atom_power(atom))
+    if atom.kind == "undefined":
+        return index == 1
+    arguments = atom.arguments if atom.radicand is None else (atom.radicand,)
+    if len(arguments) != 1 or not _is_continuous(arguments[0], facts):
+        return False
+    if index > 1 and atom.kind not in ("exp", "radical") and not is_plainly_real(atom_power(atom)):
+        return False
+    if atom.kind in ENTIRE:
+        return True
+    if (parts := real_and_imaginary(arguments[0])) is None:
+        return False
+    real, imaginary = parts
+    is_root = atom.kind == "radical" or atom.radicand is not None
+    if is_rational(imaginary) and not imaginary:  # along a cut, the values are those of one side
+        ends = {"log": [real], "arctanh": [1 - real, 1 + real]}
+        if atom.kind in ends:
+            return all(_never_vanishes(end, facts) for end in ends[atom.kind])
+        return is_root or atom.kind in ("arctan", "arcsinh", "arcsin", "arccos", "arccosh")
+    return (is_root or atom.kind == "log") and (
+        proved_sign(real, facts, True) == 1 or _never_vanishes(imaginary, facts)
+    )
 
 
 def _vanishes_algebraically(value: Constant) -> bool:
@@ -87,7 +179,7 @@ def in_normal_atoms(value: Scalar) -> Scalar:
     if not isinstance(value, Constant):
         return value
     occurring = value.generators()
-    with metered(False):  # they are cached, and the work must not depend on what came before
+    with metered(False):  # some are cached, and the work must not depend on what came before
         images = [_normal_generator(*pair) if pair in occurring else None for pair in value.tower.generators]
 
     def evaluated(polynomial: Any) -> Constant:
@@ -103,9 +195,25 @@ def in_normal_atoms(value: Scalar) -> Scalar:
     return narrow(numerator if value.denominator_ is None else numerator / evaluated(value.denominator_))
 
 
-@lru_cache(maxsize=1024)
 def _normal_generator(atom: Atom, index: int) -> Scalar:
+    return _in_normal_atoms(atom, index) if atom.has_parameters else _number_in_normal_atoms(atom, index)
+
+
+@lru_cache(maxsize=1024)
+def _number_in_normal_atoms(atom: Atom, index: int) -> Scalar:
+    return _in_normal_atoms(atom, index)
+
+
+def _in_normal_atoms(atom: Atom, index: int) -> Scalar:
+    """The context may know more of the signs than the one in which the atom was made."""
+    if atom.kind == "parameter":
+        return power(atom_power(atom), QQ((1, index)))
+    if atom.radicand is not None and atom.has_parameters:
+        root = power(in_normal_atoms(atom.radicand), QQ((1, len(atom.arguments))))
+        return power(root * in_normal_atoms(Constant(atom.radicand.tower, atom.radicand.denominator_)), QQ((1, index)))
     arguments = [in_normal_atoms(argument) for argument in atom.arguments]
+    if atom.kind == "log" and atom.has_parameters and is_plainly_real(arguments[0]):
+        return power(elementary.log(arguments[0]), QQ((1, index)))
     if atom.kind == "exp":
         return elementary.exp(arguments[0] / index, real_form=False)
     if atom.kind == "radical" and not atom.is_algebraic_number:
@@ -176,9 +284,11 @@ def _recognized(value: Constant) -> Scalar:
     count = len(value.numerator_.coefficients())
     if count > MOST_RECOGNIZED_TERMS or (value.denominator_ is None and count == 1 == len(value.generators())):
         return value
+    free = free_atoms(value)
+    point = next(samples(free, facts_about(free)), None) if free else {}
     try:
-        for unit in (QQ.one(), PI):
-            enclosure = ball(value, 128) / ball(unit, 128)
+        for unit in (QQ.one(), PI) if point is not None else ():
+            enclosure = ball(value, 128, point) / ball(unit, 128)
             if not enclosure.imag().contains_zero() or not enclosure.real().rad() < 1e-25:
                 break
             guess = enclosure.real().mid().nearby_rational(max_denominator=10**4)
@@ -189,4 +299,37 @@ def _recognized(value: Constant) -> Scalar:
     return value
 
 
+def hidden_integer(value: Constant) -> Any:
+    """The integer that the constant equals whatever its parameters are, or ``None``."""
+    if any(atom.kind in ("variable", "conjugates") for atom, _ in value.generators()):
+        return None
+    enclosure = ball(value)
+    if not enclosure.contains_integer():
+        return None
+    if has_parameters(value):
+        with suppress(UndecidedError), BLANK.in_force():
+            nearest = enclosure.real().mid().round() if is_finite(enclosure) else 0
+            return nearest if value == nearest else None
+        return None
+    nearest = floor_of_real_part(value + HALF)
+    return nearest if value == nearest else None
+
+
+def rational_part_by_value(value: Scalar) -> Any:
+    """Like ``rational_part``, and the same for constants that are equal by the known identities."""
+    if is_rational(value) or value.tower.independent:
+        return rational_part(value)
+    with BLANK.in_force():
+        is_plain = all(atom.kind not in _WITH_HIDDEN_PARTS for atom, _ in value.generators())
+        normal = CONSTANTS(value if is_plain else in_normal_atoms(value))
+        if normal.denominator_ is not None and not normal.denominator_.is_term():
+            return rational_part(normal)
+        number = sum(c * m for c, m in normal.terms() if all(atom.is_algebraic_number for atom, _ in m.generators()))
+    if is_rational(number) or all(atom.is_prime_radical() for atom, _ in number.generators()):
+        return rational_part(number)
+    minimal = to_algebraic_number(number).minpoly()  # the mean of the conjugates is linear
+    return -minimal[minimal.degree() - 1] / minimal.degree()
+
+
 CONSTANTS.is_nonzero = is_nonzero
+CONSTANTS.hidden_integer = hidden_integer

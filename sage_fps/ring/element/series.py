@@ -6,29 +6,25 @@ from collections.abc import Callable
 from typing import Any
 
 import sage.all as sage
-from sage.all import QQ, SR
+from sage.all import QQ
 from sage.structure.richcmp import op_EQ, op_NE
 
-from ...calculus import branches, terms
-from ...domains.bases import in_base
+from ...calculus import branches
 from ...domains.constants.field import is_integer
-from ...domains.constants.zero_test import simplified
 from ...errors import NoSeriesError
-from ...operators.operator import Monomial
 from ...reading.arguments import as_exponent, as_expression
 from ...series import arithmetic
 from ...series.node import Node
 from ...solvers.routes import are_equal, vanishes
+from ..hashing import series_hash
 from ..parent import FormalPowerSeriesRing
-from ..series_base import within_limits
+from ..series_base import making, within_limits
 from ..storage import restored, stored
 from .calculus import CalculusMethods
 from .composition import CompositionMethods
 from .fields import FieldMethods
 from .formulas import FormulaMethods
 from .terms import TermMethods
-
-HASHED_TERMS = 4
 
 
 class FormalPowerSeries(TermMethods, FormulaMethods, CalculusMethods, CompositionMethods, FieldMethods):
@@ -47,9 +43,9 @@ class FormalPowerSeries(TermMethods, FormulaMethods, CalculusMethods, Compositio
         (True, True, -1/8)
     """
 
+    @making
     def _binary(self, other: Any, operation: Callable[[Node, Node], Node]) -> Any:
-        with self._options.derived(other._options).in_force():
-            return self._like(operation(self._node, other._node), other)
+        return self._like(operation(self._node, other._node), other)
 
     def _add_(self, other: Any) -> Any:
         return self._binary(other, arithmetic.add)
@@ -63,14 +59,15 @@ class FormalPowerSeries(TermMethods, FormulaMethods, CalculusMethods, Compositio
     def _div_(self, other: Any) -> Any:
         return self._binary(other, branches.divide)
 
+    @making
     def _neg_(self) -> Any:
         return self._like(arithmetic.scale(self._node, QQ(-1)))
 
-    @within_limits
+    @making
     def __invert__(self) -> Any:
         return self._like(branches.power(self._node, QQ(-1)))
 
-    @within_limits
+    @making
     def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
         """
         Return the principal power, for any constant or series as the exponent.
@@ -105,10 +102,7 @@ class FormalPowerSeries(TermMethods, FormulaMethods, CalculusMethods, Compositio
 
     @within_limits
     def __hash__(self) -> int:
-        values = [simplified(terms.coefficient(self._node, Monomial(QQ(n)))) for n in range(HASHED_TERMS)]
-        if not any(values[1:]) and self.base_ring() is not SR:
-            return hash(in_base(values[0], self.base_ring()))
-        return hash(tuple(values)) if any(values[1:]) else hash(values[0])
+        return series_hash(self._node)
 
     def __reduce__(self) -> Any:
         return restored, (stored(self),)
