@@ -67,6 +67,10 @@ def _is_backward(phases: Monomial) -> bool:
     return looks_negative(_frequency(phases)[0][1])
 
 
+def _angle(phases: Monomial) -> Any:
+    return expression_of(Germ.total(atom.angle * exponent for atom, exponent in phases if isinstance(atom, Phase)))
+
+
 def real_form(germ: Germ) -> list[tuple[Any, Germ]]:
     """Pairs of 1 or a wave, and a germ without phases, whose products add up to the germ."""
     if not any(isinstance(atom, Phase) for atom in germ.atoms):
@@ -89,8 +93,10 @@ def _waves(frequency: Monomial, family: dict[Monomial, Germ]) -> list[tuple[Any,
         family = whole.collected(lambda atom: isinstance(atom, Phase))
     if not frequency:
         return [(SR.one(), family.get((), NOTHING))]
-    angle = expression_of(Germ.total(atom.angle * exponent for atom, exponent in forward if isinstance(atom, Phase)))
+    angle = _angle(forward)
     up, down = (family.get(phases, NOTHING) for phases in (forward, raised(forward, QQ(-1))))
     if not up.terms or not down.terms:
         return [((sage.I * angle).exp(), up), ((-sage.I * angle).exp(), down)]
+    if str(_angle(frequency[:1])).startswith("-"):  # cos(x), also at -Infinity
+        angle, up, down = -angle, down, up
     return [(sage.cos(angle), up + down), (sage.sin(angle), (up - down) * IMAGINARY_UNIT)]
