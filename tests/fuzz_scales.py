@@ -52,7 +52,9 @@ def _allowed(series, terms, points):
     total = 0 if len(later) == 3 else 30 * abs(_value(series.error(terms + 3), points[0], []))
     for i, term in enumerate(later):
         size = series.error(terms + i)
-        assert mp.im(value := _value(size, points[0], [])) == 0 and value > 0
+        value = _value(size, points[0], [])
+        if mp.im(value) or value <= 0:
+            raise ArithmeticError("an iterated logarithm is not yet positive")
         total += value * max(abs(_value(term, p, []) / _value(size, p, [])) for p in points)
     return 3 * total
 
@@ -112,12 +114,18 @@ FUNCTIONS = """
 """.split()
 SPECIAL = """
     erf(@) erfc(@) erfi(@) Ei(@) exp_integral_e1(@) exp_integral_e(a,@) sin_integral(@) cos_integral(@) sinh_integral(@)
-    cosh_integral(@) fresnel_sin(@) fresnel_cos(@) gamma(@) 1/gamma(@) log_gamma(@) psi(@) psi(2,@) gamma(1/3,@) zeta(@)
-    bessel_J(1/3,@) bessel_Y(a,@) bessel_I(1/3,@) bessel_K(1/4,@) airy_ai(@) airy_bi(@) airy_ai_prime(@) airy_bi_prime(@)
+    cosh_integral(@) fresnel_sin(@) fresnel_cos(@) gamma(@) 1/gamma(@) log_gamma(@) psi(@) psi(2,@) gamma(1/3,@)
+    bessel_J(1/3,@) bessel_Y(a,@) bessel_I(1/3,@) bessel_K(1/4,@) airy_ai(@) airy_bi(@) airy_ai_prime(@) zeta(@)
     struve_H(1/3,@) struve_L(1/3,@) hypergeometric_M(1/3,3/4,@) hypergeometric_U(1/3,3/4,@) lambert_w(@) dilog(@)
-    log_integral(@) elliptic_kc(@)
+    log_integral(@) elliptic_kc(@) airy_bi_prime(@)
 """.split()
-POINTS = [("oo", "+", "x")] * 4 + [("-oo", "+", "(-x)"), ("0", "+", "(1/x)"), ("0", "-", "(-1/x)"), ("1", "-", "(1/(1-x))")]
+POINTS = [
+    *[("oo", "+", "x")] * 4,
+    ("-oo", "+", "(-x)"),
+    ("0", "+", "(1/x)"),
+    ("0", "-", "(-1/x)"),
+    ("1", "-", "(1/(1-x))"),
+]
 
 
 def _argument(choose):

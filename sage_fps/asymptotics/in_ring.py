@@ -10,10 +10,13 @@ from ..series.arithmetic import Finite, add, monomial, multiply
 from ..series.node import Node
 from ..series.point import Point
 from .multiseries.atoms import folded
+from .multiseries.composition import Applied
 from .multiseries.germs import Element, Germ, Monomial, Scale, is_natural
 from .multiseries.leading import is_zero, nonzero_terms
 from .multiseries.nodes import by_factor, node_of
 from .reader import germ_of
+
+LONGER_THAN_FINITE = 6  # so many terms show that divergent series have not cancelled
 
 
 def in_ring(expression: Any, point: Point) -> Node | None:
@@ -26,7 +29,7 @@ def in_ring(expression: Any, point: Point) -> Node | None:
     germ = folded(germ_of(SR(expression), scale))
     while germ.top is not None and germ.top.rank > scale.variable.rank:
         exponent, coefficient = nonzero_terms(germ).at(0) or (QQ.zero(), Germ({}))
-        if exponent or not (scale.meets_stokes_line or is_zero(germ - coefficient)):
+        if exponent or not ((scale.meets_stokes_line and _diverges(coefficient)) or is_zero(germ - coefficient)):
             return None
         germ = coefficient
     nodes, local = [], ((scale.variable, QQ.one()),)
@@ -36,6 +39,16 @@ def in_ring(expression: Any, point: Point) -> Node | None:
         elif not is_zero(series):
             return None
     return add(*nodes)
+
+
+def _diverges(germ: Germ) -> bool:
+    def holds_divergent(germ: Germ) -> bool:
+        return any(
+            (isinstance(atom, Applied) and atom.outer.diverges) or any(map(holds_divergent, atom.arguments))
+            for atom in germ.atoms
+        )
+
+    return holds_divergent(germ) and nonzero_terms(germ).at(LONGER_THAN_FINITE) is not None
 
 
 def _ring_monomial(factor: Monomial, scale: Scale) -> Finite | None:

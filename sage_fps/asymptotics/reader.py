@@ -28,7 +28,7 @@ from .multiseries import elementary
 from .multiseries.composition import node_at
 from .multiseries.elementary import constant_of, exp, inverse, log, power, split
 from .multiseries.germs import Germ, Scale, conjugate_constant
-from .special import confluent, gamma_and_zeta, lambert_w, real
+from .special import gamma_and_zeta, hypergeometric, lambert_w, real
 from .special.table import AT_INFINITY
 from .through_the_ring import applied
 
@@ -174,7 +174,7 @@ class _Reader:
         if name == "hypergeometric":
             upper, lower = ([*map(to_constant, part)] for part in operands[:2])
             is_entire = len(upper) <= len(lower) and not isinstance(hypergeometric_row(upper, lower), Definition)
-            return confluent.entire_hypergeometric(upper, lower, argument) if is_entire else None
+            return hypergeometric.entire_hypergeometric(upper, lower, argument) if is_entire else None
         if place == len(operands) - 1 and (name, len(operands)) in AT_INFINITY:
             return AT_INFINITY[name, len(operands)](*map(to_constant, operands[:-1]), argument)
         if name in ("polylog", "hurwitz_zeta"):

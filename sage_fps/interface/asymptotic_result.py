@@ -15,7 +15,7 @@ from ..asymptotics.multiseries.writing import monomial_expression
 from ..asymptotics.orders import Expansion
 from ..asymptotics.result import SHOWN_ORDERS, AsymptoticSeries, Order
 from ..domains.constants.field import expression_sum
-from ..domains.constants.symbolic import size
+from ..domains.constants.symbolic import operator_name, size
 from ..errors import FPSError, NoClosedFormError, UndecidedError
 from ..reading.arguments import read
 from ..ring.expansion import series_from
@@ -58,7 +58,7 @@ class SeriesOfFunction(AsymptoticSeries):
                 return [(SR.one(), whole)][:count]
             with self._expansion.working() as (scale, germ, _):
                 if count is None and not parts.has_finitely_many_parts(germ, scale):
-                    return lazy_list(update_function=lambda known: self._paired(2 * len(known) + 1)[len(known) :])
+                    return lazy_list(lambda place: next(iter(self._paired(place + 1)[place:])))
                 found = list(islice(parts.parts(germ, scale), count))
             return [(part.factor, series_from(part.node, self._point, self._options)) for part in found]
 
@@ -84,7 +84,10 @@ class SeriesOfFunction(AsymptoticSeries):
         small, symbol = monomial_expression(part.small), SR.symbol()
         choices = [(side * base, at, side) for base, at in ((small, SR.zero()), (1 / small, None)) for side in (1, -1)]
         base, at, side = min(choices, key=lambda choice: size(choice[0]))
-        return series_from(part.node, Point(symbol, at, side), self._options).formula().subs({symbol: base})
+        formula = series_from(part.node, Point(symbol, at, side), self._options).formula()
+        if operator_name(base) == "exp":
+            formula = formula.subs({symbol ** SR.wild(): (base.operands()[0] * SR.wild()).exp()})
+        return formula.subs({symbol: base})
 
     def _account(self) -> str:
         with self._options.in_force(), self._expansion.working() as (scale, _, orders):

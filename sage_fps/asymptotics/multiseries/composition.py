@@ -16,7 +16,7 @@ from ...functions.derivatives import partial_derivative
 from ...functions.rows import U
 from ...operators.operator import Monomial
 from ...series.analytic import Component
-from ...series.arithmetic import Finite, derivative
+from ...series.arithmetic import Finite, derivative, monomial, multiply
 from ...series.node import Node
 from . import streams
 from .elementary import log, power
@@ -31,6 +31,8 @@ class Outer:
 
     ``function`` gives it as an expression in U. Unless it ``is_provable``, the ring can prove no identity about it.
     """
+
+    diverges = False
 
     def __init__(
         self,
@@ -55,6 +57,10 @@ class Outer:
             return node.terms(exponent, exponent + step).get(Monomial(exponent), QQ.zero())
 
         return Outer((node.lower, step), coefficient, lambda: node, node.is_plainly_real(), function)
+
+    def divergent(self) -> Outer:
+        self.diverges = True
+        return self
 
     @cached_property
     def derivative(self) -> Outer:
@@ -122,6 +128,10 @@ def node_at(node: Node, small: Germ, function: Callable[[], Any] | None = None) 
         return Germ.total(front(m.total, m.log) * value for m, value in node.monomials.items())
     if node.is_plain():
         return small.scale.shared(node, lambda: Outer.of_node(node, function)).at(small)
+    if len(node.shapes) == 1 and not (shape := next(iter(node.shapes)))[1]:
+        return front(*shape) * node_at(
+            small.scale.shared(node, lambda: multiply(monomial(QQ.one(), -shape[0]), node)), small
+        )
     result = NOTHING
     for shape in sorted(node.shapes, key=str):
         outer = small.scale.shared((node, shape), lambda: Outer.of_node(Component(node, shape)))  # noqa: B023

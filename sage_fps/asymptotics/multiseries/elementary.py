@@ -9,8 +9,8 @@ from sage.all import QQ
 
 from ...calculus.branches import Obstacle, constant_logarithm, constant_power
 from ...domains.constants import elementary as constants
-from ...domains.constants.field import Scalar, is_integer
-from ...domains.constants.signs import IMAGINARY_UNIT, is_real, known_sign, real_and_imaginary, real_sign
+from ...domains.constants.field import Scalar, is_integer, rational_part
+from ...domains.constants.signs import IMAGINARY_UNIT, PI, is_real, known_sign, real_and_imaginary, real_sign
 from ...errors import UndecidedError
 from ...limits import check_limit
 from .atoms import LARGEST_EXPANDED_POWER, Bounded, Cosine, Exponential, Phase, Sine, Unit, folded
@@ -236,7 +236,12 @@ def exp(germ: Germ) -> Germ:
     parts = real_and_imaginary(value) if any(isinstance(atom, Phase) for atom in result.atoms) else None
     if parts is None:
         return result * constants.exp(value)
-    return result * Phase.of(result.scale, ONE, parts[1]) * constants.exp(parts[0])
+    half_turns = rational_part(tidy(parts[1] / PI)).trunc()
+    return (
+        result
+        * Phase.of(result.scale, ONE, parts[1] - half_turns * PI)
+        * (constants.exp(parts[0]) * (-1) ** half_turns)
+    )
 
 
 def cos_and_sin(germ: Germ) -> tuple[Germ, Germ]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import sage.all as sage
-from sage.all import QQ, SR
+from sage.all import QQ, SR, ZZ
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ...domains.constants.field import expression_sum
@@ -44,18 +44,43 @@ def monomial_expression(monomial: Monomial) -> Any:
     return result * _exponential(Germ.total(exponents)) if exponents else result
 
 
+def _summands(expression: Any) -> list[Any]:
+    return expression.operands() if expression.operator() is add_vararg else [expression]
+
+
+def _as_logarithm(term: Any) -> tuple[Any, Any] | None:
+    """The argument and the cofactor of the one logarithm in a product, if it is that of a symbol or a whole number."""
+    factors = term.operands() if term.operator() is mul_vararg else [term]
+    logarithms = [factor for factor in factors if operator_name(factor) == "log"]
+    base = logarithms[0].operands()[0] if len(logarithms) == 1 else None
+    if base is None or not (base.is_symbol() or (base.is_numeric() and base in QQ and QQ(base) > 0)):
+        return None
+    return base, term / logarithms[0]
+
+
 def _exponential(exponent: Germ) -> Any:
-    """With 2^x for exp(x*log(2)), and x^x for exp(x*log(x))."""
+    """With (3/5)^x for exp(x*log(3) - x*log(5)), and x^x for exp(x*log(x))."""
+    if not exponent.is_plainly_real:
+        return expression_of(exponent).exp()
     result, rest = SR.one(), []
-    written = expression_of(exponent)
-    for term in written.operands() if written.operator() is add_vararg else [written]:
-        factors = term.operands() if term.operator() is mul_vararg else [term]
-        logarithms = [factor for factor in factors if operator_name(factor) == "log"]
-        base = logarithms[0].operands()[0] if len(logarithms) == 1 else None
-        if base is not None and (base.is_symbol() or (base.is_integer() and base.is_positive())):
-            result *= base ** (term / logarithms[0])
-        else:
-            rest.append(term)
+    for monomial, value in exponent.terms.items():
+        variable, base = monomial_expression(monomial), QQ.one()
+        for summand in _summands(to_expression(value).expand()):
+            own, whole = _as_logarithm(summand), _as_logarithm(summand * variable)
+            if (
+                own is not None
+                and own[0].is_numeric()
+                and own[1].is_numeric()
+                and own[1] in ZZ
+                and abs(ZZ(own[1])) < 10
+            ):
+                base *= QQ(own[0]) ** ZZ(own[1])
+            elif whole is not None:
+                result *= whole[0] ** whole[1]
+            else:
+                rest.append(summand * variable)
+        if base != 1:
+            result *= SR(1 / base) ** -variable if base.numerator() == 1 else SR(base) ** variable
     return result * expression_sum(rest).exp()
 
 

@@ -61,7 +61,7 @@ def _euler_maclaurin(s: Scalar, z: Germ) -> Germ:
     if is_natural(-s - 1):
         return Germ.total(power(z, QQ(-2 * k - 1)) * coefficient(k) for k in range(int(-s + 1) // 2))
     outer = z.scale.shared(
-        (_euler_maclaurin, s), lambda: Outer((1, 2), coefficient, node, is_plainly_real(s), function, False)
+        (_euler_maclaurin, s), lambda: Outer((1, 2), coefficient, node, is_plainly_real(s), function, False).divergent()
     )
     return outer.at(inverse(z))
 
