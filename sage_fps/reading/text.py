@@ -16,14 +16,26 @@ from sage.misc.parser import Parser
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..compat import symbolic_function
+from ..domains.constants.algebraic import ROOT_OF, sorted_roots
 from ..domains.constants.symbolic import NAMED_CONSTANTS
 from ..domains.constants.symbols import as_bound, bound_symbol
+from ..domains.polynomials import RATIONAL_POLYNOMIALS
 from ..errors import FPSError
 from ..formulas.symbolic_functions import FUNCTIONS, root_sum
 from ..functions.table import REGISTERED
 from ..limits import check_limit
 
+
+def _root_of(vanishing: Any, place: Any) -> Any:
+    """An algebraic number as it prints: by its polynomial, and its place among the roots."""
+    minimal = vanishing.polynomial(QQ).monic() if len(vanishing.variables()) == 1 else None
+    if minimal is None or _rational(place) not in range(minimal.degree()) or not minimal.is_irreducible():
+        raise ValueError("root_of takes an irreducible polynomial over QQ and the place of a root, counted from 0")
+    return ROOT_OF(SR(sorted_roots(RATIONAL_POLYNOMIALS(minimal.list()))[int(place)]))
+
+
 _ALIASES = {
+    "root_of": _root_of,
     "sqrt": sage.sqrt,
     "ln": sage.log,
     "sign": sage.sgn,

@@ -3,7 +3,7 @@
 import sage.all as sage
 from sage.all import arcsin, exp, var
 
-from sage_fps import fps
+from sage_fps import FormalPowerSeriesRing, fps, taylor_polynomial
 
 x, a, k, n, j = var("x a k n j")
 
@@ -23,3 +23,48 @@ def test_latex_names_are_kept():
 def test_printing_stops_before_the_coefficients_are_unreadable():
     text = str(fps(sage.csc(sage.hankel1(a, 1 - sage.I * x)), x))
     assert "O(x^" in text and len(text) < 30000
+
+
+def test_finite_series_ascend_in_the_local_variable():
+    series, written = fps(sage.sqrt(x), x, 4), "2 + (x - 4)/4 - (x - 4)^2/64"
+    assert (
+        str(series.truncate(3)) == str(series.polynomial(2)) == str(taylor_polynomial(sage.sqrt(x), x, 4, 2)) == written
+    )
+    assert series.polynomial(2).subs(x=12) == 3
+    assert str(fps(x + x**2, x, 0).truncate(3)) == "x + x^2"
+    assert str(fps(x, x, 1)) == "1 + (x - 1)"
+
+
+def test_a_long_formula_prints_as_first_terms():
+    series = fps(1 / sage.prod(1 - x**i for i in range(1, 10)), x)
+    assert len(str(series.formula())) > 600
+    assert str(series).startswith("1 + x + 2*x^2 + 3*x^3 + 5*x^4") and "formula()" in str(series)
+    assert "formula()" in sage.latex(series)
+
+
+def test_latex_has_the_coefficient_first_and_no_sign_after_the_sum():
+    assert sage.latex(fps(sage.log(1 - x))) == r"-\sum_{k=1}^{\infty} \frac{1}{k} x^{k}"
+    assert sage.latex(fps(x / (1 - 3 * x + x**2))) == r"\sum_{k=1}^{\infty} F_{2 k} x^{k}"
+
+
+def test_a_written_expression_computes_and_saves_like_a_plain_one():
+    term = fps(sage.log(1 + x)).general_term(n)
+    assert term.parent() is sage.SR and (2 * term).subs(n=4) == -sage.QQ((1, 2))
+    assert sage.loads(sage.dumps(term)).is_trivially_equal(term)
+
+
+def test_an_assumption_on_k_reaches_neither_formula_nor_text():
+    with sage.assuming(k, "even"):
+        series = fps(1 / (2 + x))
+        summand, index, _, _ = series.formula().operands()
+        again = fps(str(series), x)
+    assert summand.subs({index: 1}) == -x / 4
+    assert again[1] == -sage.QQ((1, 4))
+
+
+def test_the_period_of_the_quintic_has_harmonic_numbers():
+    equation = [-120, 1 - 15000 * x, 7 * x - 45000 * x**2, 6 * x**2 - 25000 * x**3, x**3 - 3125 * x**4]
+    ring = FormalPowerSeriesRing(sage.QQ, "x")
+    period = ring.from_differential_equation(equation, {0: 0, (0, 1): 1, (0, 2): 0, (0, 3): 0})
+    assert "5*(harmonic_number(5*k) - harmonic_number(k))" in str(period)
+    assert [period.general_term(n).subs(n=i) for i in (1, 2)] == [770, 810225] == period[1:3]

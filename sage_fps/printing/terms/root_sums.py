@@ -96,7 +96,10 @@ def _weightings(weights: list[Polynomial], vanishing: Polynomial) -> Iterator[tu
                 cost = sum(_cost(scaled(weight, 1 / content)) for weight in current) + _cost(divisor)
                 lowest = min(weight.valuation() for weight in current if weight)
                 shift = way * distance + lowest
-                yield cost + abs(shift) / 8, ([weight.shift(-lowest) for weight in current], shift, divisor)
+                yield (
+                    cost + 3 * (content != 1) + abs(shift) / 8,
+                    ([weight.shift(-lowest) for weight in current], shift, divisor),
+                )
                 current = [remainder(weight * step, vanishing) for weight in current]
 
 

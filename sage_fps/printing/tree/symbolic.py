@@ -10,6 +10,7 @@ from typing import Any
 from sage.all import QQ, SR, ZZ, Integer, Rational
 from sage.symbolic.operators import add_vararg, mul_vararg
 
+from ...domains.constants.algebraic import AlgebraicNumber
 from ...domains.constants.field import Scalar, expression_sum, is_rational, narrow, rational_gcd
 from ...domains.constants.symbolic import operator_name, to_expression
 from ...domains.constants.zero_test import simplified
@@ -97,7 +98,11 @@ def _numeric(expression: Any) -> Tree:
 def _call(expression: Any, head: Any, operands: list[Any]) -> Tree:
     name = operator_name(expression)
     name = "product" if name == "finite_product" else name
-    if name is None or name in ("hypergeometric", "integrate", "limit", "cases", "piecewise"):
+    if (
+        name is None
+        or isinstance(head, AlgebraicNumber)
+        or name in ("hypergeometric", "integrate", "limit", "cases", "piecewise")
+    ):
         return Leaf(expression)
     is_known = name in _HELD or name in BINDING or name == "exp"
     # Some functions print under another name, or with fewer operands.

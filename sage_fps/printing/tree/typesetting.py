@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from sage.all import latex
 
+from ...domains.constants.symbols import bound_symbol
+from ...formulas.symbolic_functions import FUNCTIONS
 from .nodes import HALF, INFINITY, Add, Call, Leaf, Power, Product, Tree, is_negative, negated, rational_value
 from .symbolic import expression_of
 from .text import ATOM, CONDITIONAL, POWER, PRODUCT, binding, progression
@@ -81,10 +83,13 @@ def _sum(tree: Add, inline: bool) -> str:
 def _is_tall(tree: Tree) -> bool:
     """Such a factor stands after a fraction and not in it."""
     if isinstance(tree, Call):
-        return _is_big(tree) or tree.name in ("binomial", *CONDITIONAL) or any(map(_is_tall, tree.operands))
+        is_wave = tree.name in ("sin", "cos", "floor") and _is_tall(tree.operands[0])
+        return is_wave or _is_big(tree) or tree.name in ("binomial", *CONDITIONAL)
     if isinstance(tree, Product) and (tree.number.denominator() > 1 or any(e < 0 for _, e in tree.factors)):
         return True
-    return _is_tall(tree.base) if isinstance(tree, Power) else any(map(_is_tall, tree.children()))
+    if isinstance(tree, Power):
+        return _is_tall(tree.base)
+    return any(map(_is_tall, tree.children()))
 
 
 def _row(integer: int, factors: list[tuple[Tree, int]], inline: bool, is_alone: bool = False) -> str:
@@ -137,7 +142,16 @@ def _call(tree: Call, inline: bool) -> str:
         body, relations = progression(tree)
         conditions = r",\ ".join(f"{typeset(a)} {sign} {typeset(b)}" for a, sign, b in relations).replace(">=", r"\geq")
         return rf"\begin{{cases}} {typeset(body)} & {conditions} \\ 0 & \text{{otherwise}} \end{{cases}}"
-    return str(latex(expression_of(tree)))
+    return _in_its_own_notation(tree) if name in FUNCTIONS else str(latex(expression_of(tree)))
+
+
+def _in_its_own_notation(tree: Call) -> str:
+    """A named sequence says where its operands go, and we set them."""
+    blanks = [bound_symbol(f"blank{letter}") for letter, _ in zip("ABCD", tree.operands)]
+    written = str(latex(tree.head(*blanks, hold=True)))
+    for blank, operand in zip(blanks, tree.operands):
+        written = written.replace(latex(blank), typeset(operand, True))
+    return written
 
 
 def _big_operator(tree: Call) -> str:
