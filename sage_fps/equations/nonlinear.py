@@ -234,7 +234,7 @@ class ConvolutionRecurrence(NonlinearEquation):
 
         sage: from sage_fps import fps
         sage: fps(tan(x)).recurrence()
-        (n + 1)*a(n + 1) - kronecker_delta(0, n) - sum(a(j)*a(-j + n), j, 0, n) == 0
+        (n + 1)*a(n + 1) - kronecker_delta(0, n) - sum(a(j)*a(n - j), j, 0, n) == 0
     """
 
     def __init__(self, series: Any, terms: Any = None) -> None:

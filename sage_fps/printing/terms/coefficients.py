@@ -58,7 +58,8 @@ def _single_arrangements(
 
 
 def _summands(terms: tuple[Term, ...], style: Style) -> list[Summand]:
-    found, pending, growth = [], list(terms), UNIT
+    found: list[Summand] = []
+    pending, growth = list(terms), UNIT
     if terms[0].products and len(terms) > 1:  # the bases that are shown include what factorials give up
         growth = Layout(Factored(UNIT, {}), terms[0].products, style.k, 0).growth
     while pending:

@@ -114,7 +114,8 @@ def _product(tree: Product, inline: bool) -> str:
         return sign + (_row(top, list(tree.factors), inline) or "1")
     if inline and not below:
         return f"{sign}{_row(top, list(tree.factors), True) or 1}/{bottom}"
-    above, after = [], []
+    above: list[tuple[Tree, int]] = []
+    after: list[tuple[Tree, int]] = []
     for place, (factor, exponent) in enumerate(tree.factors):
         if exponent > 0:
             is_after = place >= len(tree.factors) - tree.tail or _is_tall(factor)
