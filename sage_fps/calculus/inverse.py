@@ -2,34 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from sage.all import QQ
 
+from ..domains.constants.field import Scalar, is_integer, narrow
+from ..domains.constants.signs import IMAGINARY_UNIT, PI, floor_of_real_part, has_parameters
 from ..domains.polynomials import over_rationals, polynomial
-from ..errors import FPSError
+from ..errors import FPSError, UndecidedError
 from ..holonomic.guessing import guess_for
 from ..holonomic.proof import is_zero
 from ..operators.operator import Operator, transposed
 from ..series import power_series
-from ..series.analytic import Implicit
+from ..series.analytic import Composite
 from ..series.arithmetic import (
     VARIABLE_NODE,
     Derivative,
+    Finite,
     add,
     derivative,
     monomial,
     multiply,
     polynomial_at,
+    scale,
     subtract,
 )
 from ..series.node import Expansion, Node
 from ..series.truncated import PLAIN, plain_part
 from . import branches
 from .composition import compose
+from .solved import Solved, isolated
+
+PLAIN_TERMS = 8  # a composition with one term among so many may be a monomial
 
 
-class Reversion(Implicit):
+class Reversion(Solved):
     """The inverse of a series that is t times a power series, starting with 1, in t^step."""
 
     def __init__(self, function: Node) -> None:
@@ -49,7 +57,38 @@ class Reversion(Implicit):
         return branches.power(compose(derivative(self.children[0]), self), QQ(-1))
 
     def is_solved_by(self, other: Node) -> bool:
-        return is_zero(subtract(compose(self.children[0], other), VARIABLE_NODE))
+        return self._undoes(other, VARIABLE_NODE, 0)
+
+    def _undoes(self, other: Node, argument: Node, turns: int) -> bool:
+        """Whether a series with the first term of the argument is this inverse at the argument."""
+        return is_zero(subtract(compose(self.children[0], other, turns), argument))
+
+    def identity(self, element: Callable[[Node], Any]) -> Any:
+        return "inverse", element(self.children[0])
+
+    def residual(self) -> Node:
+        return subtract(compose(self.children[0], self, 0), VARIABLE_NODE)
+
+    def plain_form(self, composite: Composite) -> Node | None:
+        terms = composite.terms(composite.lower, composite.lower + PLAIN_TERMS * composite.step)
+        if len(terms) != 1 or isinstance(composite.children[1], Finite):
+            return None
+        try:
+            return Finite(terms) if self._undoes(Finite(terms), composite.children[1], composite.winding) else None
+        except FPSError:
+            return None
+
+    def proves_zero(self, node: Node, occurrence: Node) -> bool:
+        argument, turns = (
+            (occurrence.children[1], occurrence.winding) if isinstance(occurrence, Composite) else (VARIABLE_NODE, 0)
+        )
+        if isinstance(argument, Finite) and len(argument.monomials) == 1:
+            # With the inverse as the new variable, it is gone from the series.
+            ((first, coefficient),) = argument.monomials.items()
+            change = branches.power(scale(self.children[0], 1 / coefficient), 1 / first.exponent, 0)
+            return is_zero(compose(node, change, 0))
+        other = isolated(node, occurrence)
+        return other is not None and self._undoes(other, argument, turns)
 
     def find_operator(self) -> Operator | None:
         """A guess, proved by putting the function in place of t, where the inverse becomes t."""
@@ -70,10 +109,23 @@ class Reversion(Implicit):
 
 def inverse(small: Node, turns: int = 0) -> Node:
     """
-    The series u with small(u) = t, for a series that tends to zero; roots of its leading coefficient are
-    principal.
+    The series u with u(small) = t, for a series that tends to zero; roots of its leading coefficient are
+    principal. Then small(u) = t, on the branch of the fractional powers of u that continues them.
     """
     start, coefficient = branches.start_of(small), branches.leading(small)[1]
     normalized = multiply(VARIABLE_NODE, branches.unit_power(small, 1 / start))
-    root = monomial(branches.constant_power(coefficient, -1 / start, turns), 1 / start)
-    return root if is_zero(subtract(normalized, VARIABLE_NODE)) else compose(Reversion(normalized), root)
+    front = branches.constant_power(coefficient, -1 / start, turns)
+    root = monomial(front, 1 / start)
+    if is_zero(subtract(normalized, VARIABLE_NODE)):
+        return root
+    is_single_valued = normalized.step.denominator() == 1
+    own_turns = 0 if is_single_valued else _turns_to(front, -branches.constant_logarithm(coefficient, turns) / start)
+    return compose(Reversion(normalized), root, own_turns)
+
+
+def _turns_to(value: Scalar, logarithm: Scalar) -> int:
+    """The branch on which the value has this logarithm."""
+    turns = narrow((logarithm - branches.constant_logarithm(value, 0)) / (2 * PI * IMAGINARY_UNIT))
+    if has_parameters(turns):
+        raise UndecidedError(f"the branch of the inverse depends on the sign of {value}; settle it with assume()")
+    return int(turns) if is_integer(turns) else floor_of_real_part(turns + QQ((1, 2)))

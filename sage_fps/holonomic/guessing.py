@@ -11,11 +11,11 @@ from ..domains.accessors import length_of
 from ..domains.constants.field import Scalar, is_rational, narrow, rational_gcd, rational_ratio
 from ..domains.linear import kernel
 from ..domains.modular import may_have_kernel
-from ..domains.polynomials import polynomial
+from ..domains.polynomials import Polynomial, polynomial
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ..operators.operator import Operator, transposed
 from ..series.analytic import Solution
-from ..series.arithmetic import Derivative, Finite, add, monomial, multiply
+from ..series.arithmetic import Derivative, Finite, add, derivative, monomial, multiply, scale
 from ..series.node import Memo, Node
 from .proof import is_zero
 from .translation import initial_values, operator_of
@@ -101,6 +101,15 @@ def applied(operator: Operator, node: Node) -> Node:
         factor = add(*(monomial(c, operator.step * i) for i, c in coefficient.dict().items()))
         summands.append(multiply(factor, node))
         node = multiply(monomial(QQ.one(), QQ.one()), Derivative(node))
+    return add(*summands)
+
+
+def applied_polynomial(p: Polynomial, node: Node) -> Node:
+    """The series with each coefficient multiplied by the value of the polynomial at its exponent."""
+    summands = []
+    for c in p.list():
+        summands.append(scale(node, c))
+        node = multiply(monomial(QQ.one(), QQ.one()), derivative(node))
     return add(*summands)
 
 

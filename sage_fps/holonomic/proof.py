@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 from contextlib import nullcontext
+from contextvars import ContextVar
 from typing import Any
 
 from sage.all import QQ
 
-from ..domains.constants.field import Scalar
-from ..errors import UndecidedError
+from ..domains.constants.field import ONE, Scalar
+from ..domains.constants.signs import IMAGINARY_UNIT, real_and_imaginary
+from ..domains.polynomials import numerator_and_denominator
+from ..errors import NoSeriesError, UndecidedError
 from ..limits import is_metered, metered
-from ..operators.operator import Terms
-from ..series.analytic import Solution
+from ..operators.operator import Monomial, Terms
+from ..series.analytic import Coefficients, Implicit, Solution
 from ..series.arithmetic import Finite, IntegerPower, Product, Sum, add
 from ..series.node import Node, once_per_node
-from .algebra import Element
-from .translation import Translation
+from ..series.rules import has_inner_sum
+from .algebra import Basis, Element, accumulate, scalar, times
+from .relations import is_consequence
+from .shifts import valuation_bound_by_recurrences
+from .translation import Translation, integration_constant
 
 QUICK_LOOKS = (1, 4, 12)
 # With no proof either way, this many terms are searched for one that is not zero.
 LAST_LOOKS = (40, 200, 1000)
 MOST_DIFFERENTIATIONS = 3
+MOST_REFORMULATIONS = 2
+_depth = ContextVar("reformulations", default=0)
 
 
 def _look(node: Node, count: int) -> Terms:
@@ -48,12 +56,16 @@ def leading_terms(node: Node) -> Terms:
     if isinstance(node, Sum) and (past := _past_sparse_gap(node)) is not None:
         return past
     with nullcontext() if is_metered() else metered():
-        bound = _valuation_bound(node)
+        translation = Translation(node.step)
+        bound = _valuation_bound(node, translation)
     if bound is not None:
         return _search(node, bound)
-    for count in LAST_LOOKS[: 3 if not node.atoms else 1]:
+    is_costly = any(isinstance(part, Coefficients) and has_inner_sum(part.rule) for part in translation.elements)
+    for count in LAST_LOOKS[: 1 if node.atoms or is_costly or _depth.get() else 3]:
         if found := _look(node, count):
             return found
+        if count == LAST_LOOKS[0] and _follows_from_equations(node, translation):
+            return {}
     raise UndecidedError("cannot decide whether a series is zero: its first terms are, but no proof was found")
 
 
@@ -85,22 +97,77 @@ def _search(node: Node, bound: Any) -> Terms:
     return node.expand(bound + (node.step or 1) / QQ(2)).leading_terms()
 
 
-def _valuation_bound(node: Node) -> Any:
+def _valuation_bound(node: Node, translation: Translation) -> Any:
     """An exponent that the valuation does not exceed unless the series is zero, or ``None``."""
     if isinstance(node, Solution):
         return node.lower
-    translation = Translation(node.step)
-    element = translation.element(node)
-    # If theta^k of the series is zero, the series is a polynomial in log(t), of valuation 0.
-    for order in range(MOST_DIFFERENTIATIONS + 1):
+    if (bound := valuation_bound_by_recurrences(node)) is not None:
+        return bound
+    element, candidates = translation.element(node), [node.lower]
+    for _ in range(MOST_DIFFERENTIATIONS + 1):
         (numerator,) = translation.numerators([element])
         if translation.is_holonomic(numerator):
-            roots = _possible_valuations(translation, numerator, node.twists())
-            return max([node.lower, *roots, *([QQ.zero()] if order else [])])
+            numerator = _without_imaginary_exponents(translation, numerator)
+            return max([*candidates, *_possible_valuations(translation, numerator, node.twists())])
         if len(element) > 40:
             break
-        element = translation.theta(element)
+        # u*theta(f/u) has the valuation of f, unless f has that of u.
+        rate, valuation = _factor_of_integral(translation, element)
+        element = accumulate(translation.theta(element), translation.multiply(element, rate), -1)
+        candidates.append(valuation)
     return None
+
+
+def _without_imaginary_exponents(translation: Translation, element: Element) -> Element:
+    """Beside sines and cosines, these would hide that terms cancel."""
+    waves = {number for basis in element for number, _ in basis.angle}
+    total: Element = {}
+    for basis, value in element.items() if waves else ():
+        powers, term = dict(basis.powers), scalar(value)
+        for number in waves & set(powers):
+            powers[number], turn = real_and_imaginary(powers[number]) or (powers[number], 0)
+            if turn:
+                cosine, sine = (
+                    translation.wave(times(translation.generators[number].value, turn), s) for s in (False, True)
+                )
+                term = translation.multiply(term, accumulate(cosine, sine, IMAGINARY_UNIT))
+        rest = basis._replace(powers=tuple(pair for pair in powers.items() if pair[1]))
+        accumulate(total, translation.multiply({rest: ONE}, term))
+    return total if waves else element
+
+
+def _factor_of_integral(translation: Translation, element: Element) -> tuple[Element, Any]:
+    """theta(u)/u and the valuation of u, for a rational function times a power of t that multiplies an integral."""
+    for basis, value in element.items():
+        rest = [pair for pair in basis.powers if pair[0]]  # the first generator is the variable
+        generator = translation.generators[rest[0][0]] if len(rest) == 1 and not basis.angle else None
+        if generator is not None and not generator.linear and integration_constant(generator) is not None:
+            power = dict(basis.powers).get(0, QQ.zero())
+            (top, bottom), slope = numerator_and_denominator(value), translation.theta({Basis(): value})
+            valuation = (top.valuation() - bottom.valuation() + power) * translation.step
+            rate = accumulate(times(slope, ~value), scalar(power * translation.step))
+            return rate, Monomial.of(valuation).exponent
+    return {}, QQ.zero()
+
+
+def _follows_from_equations(node: Node, translation: Translation) -> bool:
+    """Whether the equations of its implicit parts show that a series with zeros as its first terms is zero."""
+    if not translation.unknowns or _depth.get() >= MOST_REFORMULATIONS:
+        return False
+    token = _depth.set(_depth.get() + 1)
+    try:
+        with nullcontext() if is_metered() else metered():
+            unknowns = list(translation.unknowns.values())
+            return is_consequence(translation, node) or any(_proves(*pair, node) for pair in reversed(unknowns))
+    finally:
+        _depth.reset(token)
+
+
+def _proves(implicit: Implicit, occurrence: Node, node: Node) -> bool:
+    try:
+        return implicit.proves_zero(node, occurrence)
+    except (UndecidedError, NoSeriesError):
+        return False
 
 
 def _possible_valuations(translation: Translation, element: Element, twists: set[Scalar]) -> list[Any]:

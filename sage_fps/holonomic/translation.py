@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
@@ -14,9 +15,9 @@ from ..domains.polynomials import VARIABLE_ATOM, Polynomial, has_variable
 from ..errors import NotHolonomicError
 from ..limits import current_limits
 from ..operators.closure import annihilator
-from ..operators.operator import Operator, Terms, transposed
+from ..operators.operator import Monomial, Operator, Terms, transposed
 from ..series.analytic import Coefficients, Composite, Exponential, Implicit, Solution, Termwise, UnitPower, Wave
-from ..series.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum
+from ..series.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum, derivative, multiply
 from ..series.node import Memo, Node, children_first, once_per_node
 from .algebra import Algebra, Basis, Element, Generator, accumulate, scalar, times
 from .termwise import termwise_operator
@@ -34,14 +35,17 @@ class Translation(Algebra):
         super().__init__(step or QQ.one(), TERMS_PER_ORDER * max(current_limits().max_order, 10))
         self.elements: dict[Node, Element] = {}
         self.has_opaque_part = False
+        self.unknowns: dict[int, tuple[Implicit, Node]] = {}  # by generator, with the node or its composition
+        self._open_slopes = 0
 
     def element(self, root: Node) -> Element:
         for node in children_first(root, self.elements.__contains__, self._operands):
             self.elements[node] = self._translated(node)
         return self.elements[root]
 
-    @staticmethod
-    def _operands(node: Node) -> tuple[Node, ...]:
+    def _operands(self, node: Node) -> tuple[Node, ...]:
+        if isinstance(node, Integral) and self._open_slopes:
+            return ()
         return (
             node.children if isinstance(node, STRUCTURED) else node.children[1:] if isinstance(node, Composite) else ()
         )
@@ -58,6 +62,9 @@ class Translation(Algebra):
             return self.power(operands[0], node.exponent)
         if isinstance(node, Derivative):
             return self.multiply(self.theta(operands[0]), self.power_of_t(QQ(-1)))
+        if isinstance(node, Integral) and not operands:
+            # The integrand may hold the derivative that is being written down.
+            return self.function((node, 0), self._theta_from(lambda: node.children[0]), False)
         if isinstance(node, Integral):
             return self._antiderivative(operands[0], node.constant)
         if isinstance(node, UnitPower):
@@ -89,10 +96,10 @@ class Translation(Algebra):
         # Antiderivatives of proportional integrands differ by a known constant, so they share a generator.
         first = next(iter(slope))
         for number, generator in enumerate(self.generators):
-            if generator.kind == "function" and generator.value[0] == "integral" and first in generator.slope:
+            if (known := integration_constant(generator)) is not None and first in generator.slope:
                 ratio = slope[first] / generator.slope[first]
                 if not has_variable(ratio) and times(generator.slope, ratio) == slope:
-                    return accumulate(scalar(constant - ratio * generator.value[1]), self.generator(number), ratio)
+                    return accumulate(scalar(constant - ratio * known), self.generator(number), ratio)
         return self.generator(
             self.register(Generator("function", ("integral", constant), slope, self.is_holonomic(slope)))
         )
@@ -137,10 +144,16 @@ class Translation(Algebra):
             return {}
         # Solutions that differ by a constant factor share their generators.
         front = initial[min(initial, key=lambda m: (m.exponent, m.log))]
+        theta = transposed(operator.polynomials)
+        if len(theta) == 2 and not theta[1].degree():  # an exponential, which other parts may hold too
+            terms = {
+                Monomial(operator.step * i): -c / (theta[1][0] * operator.step * i)
+                for i, c in theta[0].dict().items()
+                if i
+            }
+            return self.multiply(self.finite(initial), self.exponential(self.finite(terms)))
         identity = (operator, {m: value / front for m, value in initial.items()})
-        row = self._quotient_row(
-            transposed(operator.polynomials), self.power_of_t(operator.step), operator.step, QQ.one()
-        )
+        row = self._quotient_row(theta, self.power_of_t(operator.step), operator.step, QQ.one())
         return times(self._companion(identity, scalar(1), row), front)
 
     def _composite(self, node: Composite, inner: Element) -> Element:
@@ -148,17 +161,51 @@ class Translation(Algebra):
         try:
             coefficients = operator_of(outer, QQ.one()).derivatives()
         except NotHolonomicError:
-            return self._opaque((outer, inner, node.winding), self.theta(inner))
+            return self._other_composite(node, inner)
         same = (outer.operator, outer.initial) if isinstance(outer, Solution) else outer
         row = self._quotient_row(coefficients, inner, node.start, node.coefficient)
         return self._companion((same, inner, node.winding), self.theta(inner), row)
+
+    def _other_composite(self, node: Composite, inner: Element) -> Element:
+        """The outer series has no linear equation."""
+        (outer, argument), order = node.children, 0
+        while isinstance(outer, Derivative):
+            outer, order = outer.children[0], order + 1
+
+        def at_argument(other: Node, derivatives: int = 0) -> Node:
+            for _ in range(derivatives):
+                other = derivative(other)
+            return node.compose(other, argument, node.winding)  # type: ignore[no-any-return]
+
+        if node.compose is not None:
+            if isinstance(outer, Coefficients) and (equivalent := outer.equivalent()) is not None:
+                return self.element(at_argument(equivalent, order))
+            if isinstance(outer, Composite) and order:
+                slope = multiply(
+                    node.compose(derivative(outer.children[0]), outer.children[1], outer.winding),
+                    derivative(outer.children[1]),
+                )
+                return self.element(at_argument(slope, order - 1))
+            if isinstance(outer, Composite) and _is_single_valued(outer.children[0]):
+                return self.element(node.compose(outer.children[0], at_argument(outer.children[1]), 0))
+            if isinstance(outer, Implicit) and order:
+                return self.element(at_argument(outer.slope(), order - 1))
+            if isinstance(outer, Implicit):
+                if (plain := outer.plain_form(node)) is not None:
+                    return self.element(plain)
+                implicit, identity = outer, (outer.identity(self.element), inner, node.winding)
+                rate = self._theta_from(lambda: multiply(at_argument(implicit.slope()), derivative(argument)))
+                return self._unknown(identity, rate, False, (outer, node))
+        same = outer.identity() if isinstance(outer, Coefficients) else outer
+        return self._opaque((same, inner, node.winding), self.theta(inner), order)
 
     def _defined(self, node: Node) -> Element:
         """A node that is not built from its children by the operations of the algebra."""
         if isinstance(node, Solution):
             return self._solution(node.operator, node.initial)
         if isinstance(node, Coefficients):
-            return self._opaque(node.identity(), scalar(1))
+            equivalent = node.equivalent()
+            return self._opaque(node.identity(), scalar(1)) if equivalent is None else self.element(equivalent)
         try:
             operator = own_operator(node)
         except NotHolonomicError:
@@ -167,9 +214,24 @@ class Translation(Algebra):
 
     def unknown(self, node: Implicit, linear: bool) -> Element:
         """A generator for a series whose derivative is written in terms of itself."""
-        return self.function(
-            (node, 0), lambda: self.multiply(self.element(node.slope()), self.power_of_t(QQ.one())), linear
-        )
+        return self._unknown(node.identity(self.element), self._theta_from(node.slope), linear, (node, node))
+
+    def _unknown(
+        self, identity: Any, slope: Callable[[], Element], linear: bool, source: tuple[Implicit, Node]
+    ) -> Element:
+        def opened() -> Element:
+            self._open_slopes += 1
+            try:
+                return slope()
+            finally:
+                self._open_slopes -= 1
+
+        element = self.function((identity, 0), opened, linear)
+        self.unknowns.setdefault(next(iter(element)).powers[0][0], source)
+        return element
+
+    def _theta_from(self, slope: Callable[[], Node]) -> Callable[[], Element]:
+        return lambda: self.multiply(self.element(slope()), self.power_of_t(QQ.one()))
 
     def _opaque(self, identity: Any, rate: Element, order: int = 0) -> Element:
         """A function of which nothing is known; theta of it is ``rate`` times the next such function."""
@@ -204,6 +266,16 @@ class Translation(Algebra):
             (i, b): {(i, c): value for c, value in image.items()} for i in copies for b, image in derivatives.items()
         }
         return annihilator(vector, action, self.step)
+
+
+def integration_constant(generator: Generator) -> Scalar | None:
+    """``None`` unless the generator is an antiderivative."""
+    tag = generator.value[0] if generator.kind == "function" else None
+    return tag.constant if isinstance(tag, Integral) else generator.value[1] if tag == "integral" else None
+
+
+def _is_single_valued(node: Node) -> bool:
+    return bool(node.is_plain() and node.lower.denominator() == 1 == node.step.denominator())
 
 
 def _split_by_constants(element: Element, needed: set[Any]) -> dict[int, Element]:
@@ -262,9 +334,11 @@ def operator_of(node: Node, step: Any = None, least: bool = False, translation: 
     """An operator in t^step, by default in the largest step of the node, for a node with holonomic parts."""
     step = (node.step or QQ.one()) if step is None else step
     known, key = _OPERATORS(node), (step, least)
+    if isinstance(node, Coefficients) and (equivalent := node.equivalent()) is not None:
+        return operator_of(equivalent, step, least)
     if key not in known:
         operator = node.operator if isinstance(node, Solution) else None
-        if operator is None and not isinstance(node, (*STRUCTURED, Finite, Composite)):
+        if operator is None and not isinstance(node, (*STRUCTURED, Finite, Composite, Coefficients)):
             operator = own_operator(node)
         if operator is None or (operator.step / step).denominator() != 1:
             translation = translation or Translation(step)

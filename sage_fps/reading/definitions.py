@@ -10,7 +10,8 @@ from sage.structure.element import RingElement
 
 from ..calculus import branches
 from ..calculus.composition import compose
-from ..calculus.sequences import formula_node, sequence_node, unrolled
+from ..calculus.sequences import formula_node
+from ..calculus.sequences.recurrences import composed, sequence_node, unrolled
 from ..domains.constants.field import Scalar, is_rational, narrow
 from ..domains.constants.symbolic import REAL_FLOATS, to_constant, to_expression
 from ..domains.linear import combination
@@ -126,12 +127,7 @@ def _homogenized(polynomials: list[Polynomial], weight: Polynomial, right: Any, 
         outer = any_operator(formula_node(right, n, start)).recurrence(QQ.zero(), QQ.one())
     except NotHolonomicError:
         raise NotHolonomicError(f"the right side {right} satisfies no linear recurrence that we can find") from None
-    weights = [substituted(weight, 1, j) for j in range(len(outer))]
-    result = [polynomial([])] * (len(outer) + len(polynomials) - 1)
-    for j, q in enumerate(outer):
-        for i, p in enumerate(polynomials):
-            result[i + j] += prod(weights[:j] + weights[j + 1 :], start=q * substituted(p, 1, j))
-    return [narrowed(p) for p in result]
+    return composed(outer, polynomials, weight)
 
 
 def from_recurrence_object(recurrence: Any, initial: Any, point: Point) -> Node:

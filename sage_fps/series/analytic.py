@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from sage.all import QQ, SR, ZZ
@@ -102,12 +103,21 @@ class Composite(Node):
     ``outer`` at a series ``inner`` that tends to zero, with the leading term ``coefficient * t^start``.
 
     ``base`` is inner^(outer.step), and ``fronts`` maps each shape of ``outer`` to its
-    first monomial at ``inner``, on the branch with the given ``winding``.
+    first monomial at ``inner``, on the branch with the given ``winding``. ``compose`` is the function that made
+    this node; proofs use it to put ``inner`` into other forms of ``outer``.
     """
 
     def __init__(
-        self, outer: Node, inner: Node, leading: tuple[Any, Scalar], winding: int, base: Node, fronts: dict[Shape, Node]
+        self,
+        outer: Node,
+        inner: Node,
+        leading: tuple[Any, Scalar],
+        winding: int,
+        base: Node,
+        fronts: dict[Shape, Node],
+        compose: Any = None,
     ) -> None:
+        self.compose = compose
         self.start, self.coefficient = leading
         self.winding, self.base, self.fronts = winding, base, fronts
         lower = outer.lower * self.start
@@ -189,9 +199,9 @@ class Coefficients(Node):
         """The same series, built so that its equations can be found; higher layers know how."""
         return None
 
-    def equivalent_at(self, inner: Node, winding: int) -> Node | None:
-        """The same, for the composition with ``inner``."""
-        return None
+    def proof(self) -> list[str]:
+        """How the recurrences of the finite sums in the rule were proved."""
+        return []
 
     def value(self, n: int) -> Scalar:
         if n not in self._values:
@@ -249,3 +259,19 @@ class Implicit(Node):
     def find_operator(self) -> Operator | None:
         """A proved linear operator, if the equation leads to one."""
         raise NotImplementedError
+
+    def identity(self, element: Callable[[Node], Any]) -> Any:
+        """Equal only for nodes of the same equation; ``element`` writes a node in a form that compares."""
+        return self
+
+    def residual(self) -> Node | None:
+        """What the equation says is zero, as a function of this node, unless it is a differential equation."""
+        return None
+
+    def plain_form(self, composite: Composite) -> Node | None:
+        """A composition with this node outside, if it is proved to need no equation."""
+        return None
+
+    def proves_zero(self, node: Node, occurrence: Node) -> bool:
+        """Whether the equation shows that a series vanishes. It holds this node, or a composition with it."""
+        return False

@@ -22,11 +22,10 @@ OTHER_NUMBERS = (Atom("unlisted", "unlisted(complex)", SR.symbol(), real=False),
 # By name: the operands that must be integers for the value to be a rational function of the others.
 RATIONAL_AT_INTEGERS = {
     **dict.fromkeys(("factorial", "gamma", "bernoulli", "euler_number", "bell_number", "catalan_number"), (0,)),
-    **dict.fromkeys(("fibonacci", "lucas_number", "bernoulli_polynomial", "euler_polynomial"), (0,)),
+    **dict.fromkeys(("fibonacci", "lucas_number", "chebyshev_T", "chebyshev_U"), (0,)),
     **dict.fromkeys(("legendre_P", "hermite", "laguerre", "gen_laguerre", "gegenbauer", "jacobi_P"), (0,)),
-    **dict.fromkeys(("chebyshev_T", "chebyshev_U"), (0,)),
     **dict.fromkeys(("harmonic_number", "stirling_number1", "stirling_number2", "multifactorial"), (0, 1)),
-    **dict.fromkeys(("binomial", "pochhammer"), (1,)),
+    **dict.fromkeys(("binomial", "pochhammer", "bernoulli_polynomial", "euler_polynomial"), (1,)),
 }
 INTEGER_AT_INTEGERS = {"factorial", "binomial", "fibonacci", "lucas_number", "abs", "min", "max"}
 ALWAYS_INTEGER = {"floor", "ceil", "kronecker_delta"}

@@ -12,53 +12,42 @@ from sage.all import QQ, SR, ZZ
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..domains.constants import elementary
+from ..domains.constants.binders import binds, has_binder, is_free, rebuilt
 from ..domains.constants.field import Scalar, is_integer, is_rational, narrow
 from ..domains.constants.symbolic import constant_at, operator_name, to_constant, to_expression
 from ..domains.constants.symbols import bound_symbol
 from ..domains.constants.zero_test import simplified
 from ..limits import check_limit
 
-# Each binds its second operand inside its first.
-BINDERS = ("sum", "product", "finite_product", "on_progression", "root_sum", "integrate")
-ITERATED = ("sum", "product", "finite_product")
+SUMS = ("sum", "finite_sum")
+ITERATED = (*SUMS, "product", "finite_product")
 
 Values = tuple[Scalar, ...]
 Evaluation = Callable[[Values], Scalar]
 
 
-def binds(expression: Any) -> bool:
-    return operator_name(expression) in BINDERS and len(expression.operands()) > 2
-
-
-def _has_binder(expression: Any, names: Iterable[str] = BINDERS) -> bool:
-    return operator_name(expression) in names or any(_has_binder(part, names) for part in expression.operands())
+def _has_call(expression: Any, names: Iterable[str]) -> bool:
+    return operator_name(expression) in names or any(_has_call(part, names) for part in expression.operands())
 
 
 def has_inner_sum(expression: Any) -> bool:
-    return _has_binder(expression, ("sum",))
+    return _has_call(expression, SUMS)
 
 
 def free_symbols(expression: Any) -> list[Any]:
-    if not _has_binder(expression):
-        return list(expression.variables())
-    operands = expression.operands()
-    found = [free_symbols(operand) for operand in operands]
-    if binds(expression):
-        for place in (0, 1, 2) if operator_name(expression) == "root_sum" else (0, 1):
-            found[place] = [symbol for symbol in found[place] if not symbol.is_trivially_equal(operands[1])]
-    return list({hash(symbol): symbol for symbols in found for symbol in symbols}.values())
+    return [symbol for symbol in expression.variables() if is_free(symbol, expression)]
 
 
 def with_own_indices(expression: Any, taken: Iterable[str] = ()) -> Any:
     """With bound symbols of our own, named by their depth, and unlike its free symbols and the ``taken`` names."""
-    if not _has_binder(expression):
+    if not has_binder(expression):
         return expression
     taken = {*taken, *map(str, free_symbols(expression))}
 
     def renamed(part: Any, used: set[str], fresh: Callable[[str], Any]) -> Any:
-        if not _has_binder(part):
+        if not has_binder(part):
             return part
-        head, operands, name = part.operator(), part.operands(), operator_name(part)
+        operands, name = part.operands(), operator_name(part)
         if binds(part):
             letters = {"root_sum": ["alpha", "beta"], "integrate": list("tsu")}.get(name or "", list("jilmpq"))
             letter = next(c for c in chain(letters, (f"j{i}" for i in count(1))) if c not in used)
@@ -68,9 +57,7 @@ def with_own_indices(expression: Any, taken: Iterable[str] = ()) -> Any:
             operands[inside:] = [renamed(operand, used, fresh) for operand in operands[inside:]]
         else:
             operands = [renamed(operand, used, fresh) for operand in operands]
-        return SR(
-            head(*operands, hold=True) if name == "integrate" else head(operands) if head is tuple else head(*operands)
-        )
+        return rebuilt(part, operands)
 
     # By way of anonymous symbols, since the indices may be ours already.
     return renamed(renamed(expression, taken, lambda _: SR.symbol()), taken, bound_symbol)
@@ -106,7 +93,7 @@ def evaluation(expression: Any, symbols: list[Any]) -> Evaluation:
 
 def _evaluation(expression: Any, symbols: list[Any]) -> Evaluation:
     head, operands, name = expression.operator(), expression.operands(), operator_name(expression)
-    if not any(map(expression.has, symbols)) and not _has_binder(expression, ITERATED):
+    if not any(map(expression.has, symbols)) and not _has_call(expression, ITERATED):
         value = to_constant(expression)
         return lambda _: value
     if head is None:
@@ -129,8 +116,17 @@ def _evaluation(expression: Any, symbols: list[Any]) -> Evaluation:
     if function is not None:
         return lambda values: function(*[part(values) for part in parts])
     holders = [SR.symbol() for _ in parts]
-    call = SR(head(*holders))
-    return lambda values: constant_at(call, {u: to_expression(part(values)) for u, part in zip(holders, parts)})
+    known: dict[Values, Scalar] = {}  # inside a sum, the same call comes again and again
+
+    def called(values: Values) -> Scalar:
+        arguments = tuple(narrow(part(values)) for part in parts)
+        if arguments not in known:
+            # Some of Sage's polynomials evaluate only for a degree that is no symbolic expression.
+            call = SR(head(*(ZZ(value) if is_integer(value) else u for u, value in zip(holders, arguments))))
+            known[arguments] = constant_at(call, dict(zip(holders, map(to_expression, arguments))))
+        return known[arguments]
+
+    return called
 
 
 def _is_negative(exponent: Any) -> bool:
@@ -140,7 +136,7 @@ def _is_negative(exponent: Any) -> bool:
 def _iterated(expression: Any, symbols: list[Any]) -> Evaluation:
     body, index, *ends = expression.operands()
     term, limits = _evaluation(body, [*symbols, index]), [_evaluation(end, symbols) for end in ends]
-    combine: Any = sum if operator_name(expression) == "sum" else prod
+    combine: Any = sum if operator_name(expression) in SUMS else prod
 
     def value(values: Values) -> Scalar:
         low, high = (narrow(limit(values)) for limit in limits)

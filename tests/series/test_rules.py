@@ -28,9 +28,9 @@ def test_first_terms_do_not_make_a_rule_real(rule):
 
 
 def test_the_field_of_a_rule_holds_all_its_values():
-    late = R.from_formula(2 ** (floor(k / 9) / 2), k)
+    late = R.from_formula((k + 2) ** (floor(k / 9) / 2), k)
     assert late.base_ring() is SR
-    assert (late[9] - sqrt(2)).is_trivial_zero()
+    assert (late[9] - sqrt(11)).is_trivial_zero()
     assert R.from_formula(k**k * harmonic_number(k) / factorial(k**2), k).base_ring() is QQ
     assert R.from_formula((k + a) ** k, k).base_ring() is QQ["a"].fraction_field()
     assert not R.from_formula(sqrt(k) * zeta(k + 2) * log(k + 1), k).apply(imag_part)
