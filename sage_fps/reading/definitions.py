@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from math import prod
 from typing import Any
 
 from sage.all import QQ, SR, ZZ
@@ -15,7 +14,7 @@ from ..calculus.sequences.recurrences import composed, sequence_node, unrolled
 from ..domains.constants.field import Scalar, is_rational, narrow
 from ..domains.constants.symbolic import REAL_FLOATS, to_constant, to_expression
 from ..domains.linear import combination
-from ..domains.polynomials import Polynomial, evaluate, narrowed, polynomial, scaled, substituted
+from ..domains.polynomials import Polynomial, evaluate, scaled, substituted
 from ..errors import NotHolonomicError
 from ..holonomic.guessing import any_operator, guess_operator, solution
 from ..holonomic.proof import is_zero

@@ -19,7 +19,7 @@ from sage.structure.element import Element
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
-from ..compat import POLYNOMIAL_RINGS
+from ..compat import POLYNOMIAL_RINGS, lazy_series_ring_classes
 from ..domains.bases import check_base, coefficient_field, embeds, joined_base, parameter_names
 from ..equations.linear import DifferentialEquation, Recurrence
 from ..limits import DEFAULT_LIMITS, enforced
@@ -28,8 +28,15 @@ from ..reading.arguments import as_point, read
 from ..series import arithmetic
 from ..series.node import Node
 from .expansion_point import Place
+from .mixing import action_of_truncated
 from .series_base import Options, SeriesBase
 from .smallest_base import base_for
+
+NO_FACTORS = "polynomials over series are not factored; implicit_branches gives the roots of an algebraic curve"
+NO_IDEALS = (
+    "the ring holds negative and fractional powers, so its variable is a unit, and its ideals are not implemented; "
+    "add_bigoh gives a series modulo a power of the variable"
+)
 
 
 class FormalPowerSeriesFunctor(ConstructionFunctor):
@@ -164,16 +171,21 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
     def _coerce_map_from_(self, source: Any) -> bool:
         if isinstance(source, FormalPowerSeriesRing):
             return source._place == self._place and embeds(source.base_ring(), self.base_ring())
-        field = (
-            coefficient_field(source, self.variable_name())
-            if isinstance(source, Parent)
-            else QQ
-            if source is int
-            else None
-        )
+        field = self._field_of(source) if isinstance(source, Parent) else QQ if source is int else None
         return field is not None and embeds(field, self.base_ring())
 
+    def _field_of(self, ring: Any) -> Any:
+        """That of the coefficients, if the elements of another kind of ring are series of ours."""
+        if type(ring).__module__ == "sage.rings.lazy_series_ring":
+            is_ours = ring.variable_names() == self.variable_names() and self._point.describe() == "0"
+            if not is_ours or not isinstance(ring, tuple(lazy_series_ring_classes())):
+                return None
+            ring = ring.base_ring()
+        return coefficient_field(ring, self.variable_name())
+
     def _get_action_(self, other: Any, operation: Any, self_on_left: bool) -> Any:
+        if (action := action_of_truncated(self, other, operation, self_on_left)) is not None:
+            return action
         # Left to itself, Sage would send any number field into a base of rational functions.
         if operation is operator.mul and isinstance(other, NumberField) and parameter_names(self.base_ring()):
             return _Scaling(other, self, not self_on_left, operation)
@@ -187,7 +199,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
         elif isinstance(other, POLYNOMIAL_RINGS) and isinstance(other.base_ring(), FormalPowerSeriesRing):
             return None
         else:
-            field = coefficient_field(other, self.variable_name())
+            field = self._field_of(other)
         return None if field is None else self.change_ring(joined_base(self.base_ring(), field))
 
     def construction(self) -> tuple[FormalPowerSeriesFunctor, Any]:
@@ -290,6 +302,49 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             True
         """
         return FractionField_generic(self)
+
+    def _factor_univariate_polynomial(self, polynomial: Any, **options: Any) -> Any:
+        raise NotImplementedError(NO_FACTORS)
+
+    def _roots_univariate_polynomial(
+        self, polynomial: Any, ring: Any = None, multiplicities: bool = True, **_: Any
+    ) -> Any:
+        if polynomial.degree() != 1 or ring not in (None, self):
+            raise NotImplementedError(NO_FACTORS)
+        root = -polynomial[0] / polynomial[1]
+        return [(root, 1) if multiplicities else root]
+
+    def random_element(self, *arguments: Any, **options: Any) -> SeriesBase:
+        """
+        Return a random rational function times a random exponential; the arguments go to the base's method.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: R = FormalPowerSeriesRing(QQ, 'x')
+            sage: R.random_element().parent() is R
+            True
+        """
+        field = QQ if self.base_ring() is SR else self.base_ring()
+        a, b, c, d = (self(field.random_element(*arguments, **options)) for _ in range(4))
+        t = self(self._point.local_variable())
+        return self((a + b * t) / (1 + c * t) * (d * t).exp())
+
+    def ideal(self, *generators: Any, **options: Any) -> Any:
+        """
+        Refuse: ideals are not implemented. Each series without a logarithm, other than zero, is a unit.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: FormalPowerSeriesRing(QQ, 'x').ideal(x)
+            Traceback (most recent call last):
+            ...
+            NotImplementedError: the ring holds negative and fractional powers...
+        """
+        raise NotImplementedError(NO_IDEALS)
+
+    krull_dimension = ideal
 
     def _an_element_(self) -> SeriesBase:
         return self(self._point.local_variable().exp())
