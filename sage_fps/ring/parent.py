@@ -22,7 +22,6 @@ from sage.structure.unique_representation import UniqueRepresentation
 from ..compat import POLYNOMIAL_RINGS, lazy_series_ring_classes
 from ..domains.bases import check_base, coefficient_field, embeds, joined_base, parameter_names
 from ..equations.linear import DifferentialEquation, Recurrence
-from ..limits import DEFAULT_LIMITS, enforced
 from ..reading import definitions
 from ..reading.arguments import as_point, read
 from ..series import arithmetic
@@ -118,9 +117,10 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
     def __classcall__(cls: type, base: Any, name: Any = None, at: Any = 0, dir: str = "+", names: Any = None) -> Any:
         if not isinstance(name, Place):
             name = Place(as_point(SR.symbol(_one_name(name if name is not None else names or "x")), at, dir))
-        return UniqueRepresentation.__classcall__(cls, base, name)
+        # A ring prints its point, so another way to write that is another ring; each coerces into the other.
+        return UniqueRepresentation.__classcall__(cls, base, name, str(name.point.at))
 
-    def __init__(self, base: Any, place: Place) -> None:
+    def __init__(self, base: Any, place: Place, written: str) -> None:
         self._place, self._point = place, place.point
         check_base(base, str(self._point.variable))
         Parent.__init__(self, base=base, names=(str(self._point.variable),), category=IntegralDomains().Infinite())
@@ -155,13 +155,14 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
                 raise TypeError(f"{self.variable_name()} is a parameter of the series")
             if embeds(source.base_ring(), self.base_ring()):
                 return self.element_class(self, value._node, value._options)
-            return self._from_node(value._node, value._options)
-        with enforced(DEFAULT_LIMITS):
+            with value._options.in_force():
+                return self._from_node(value._node, value._options)
+        if isinstance(value, (sage.Integer, sage.Rational)) or type(value) is int:
+            return self.element_class(self, arithmetic.constant(QQ(value)))
+        with (options := Options.new()).in_force():
             if isinstance(value, (list, tuple)):
-                return self._from_node(definitions.from_coefficients(value, self._point))
-            if isinstance(value, (sage.Integer, sage.Rational)) or type(value) is int:
-                return self.element_class(self, arithmetic.constant(QQ(value)))
-            return self._from_node(read(value, self._point))
+                return self._from_node(definitions.from_coefficients(value, self._point), options)
+            return self._from_node(read(value, self._point), options)
 
     def _from_function(self, function: Any, start: Any) -> SeriesBase:
         with (options := Options.new()).in_force():
@@ -446,11 +447,11 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             sage: FormalPowerSeriesRing(QQ, 'x').guess([1, 2, 6, 20, 70, 252, 924, 3432])
             sum(x^k*binomial(2*k, k), k, 0, +Infinity)
         """
-        return self._defined(lambda: definitions.guess(terms, start, spare, self._point), Options(guessed=True))
+        return self._defined(lambda: definitions.guess(terms, start, spare, self._point), guessed=True)
 
-    def _defined(self, make: Any, options: Options | None = None) -> SeriesBase:
+    def _defined(self, make: Any, guessed: bool = False) -> SeriesBase:
         """A series over this base, or over a larger one if its definition brings new constants."""
-        with enforced(DEFAULT_LIMITS):
+        with (options := Options.new()._replace(guessed=guessed)).in_force():
             node = make()
             ring = self.change_ring(base_for(node, self.base_ring()))
         return ring.element_class(ring, node, options)
