@@ -27,7 +27,6 @@ from ..holonomic.translation import Translation
 from ..limits import check_limit
 from ..operators.closure import annihilator
 from ..operators.operator import Monomial, Operator, Terms, add_term
-from ..series.analytic import Implicit
 from ..series.arithmetic import VARIABLE_NODE, Finite, add, constant, derivative, monomial, multiply, scale
 from ..series.node import Expansion, Node
 from ..series.point import Point
@@ -35,7 +34,7 @@ from ..series.truncated import parts_of_terms
 from . import branches
 from .composition import compose
 from .evaluation import Evaluator, MakeEvaluator
-from .inverse import inverse
+from .inverse import Solved, inverse
 
 MOST_NEWTON_STEPS = 200
 
@@ -65,7 +64,7 @@ class Curve:
         return constant_polynomials()([element.get(UNIT, CONSTANTS.zero()) for element in elements])
 
 
-class Root(Implicit):
+class Root(Solved):
     """The solution with the limit ``value``, where the derivative of the curve's expression by y is not zero."""
 
     def __init__(self, curve: Curve, value: Scalar) -> None:
@@ -108,6 +107,9 @@ class Root(Implicit):
 
     def is_solved_by(self, other: Node) -> bool:
         return is_zero(self.curve.reader(other).read(self.curve.expression))
+
+    def residual(self) -> Node:
+        return self.curve.reader(self).read(self.curve.expression)
 
     def find_operator(self) -> Operator | None:
         whole = self.curve.polynomial_in_y(self.step)

@@ -15,12 +15,15 @@ from ..holonomic.guessing import guess_for
 from ..holonomic.proof import is_zero
 from ..operators.operator import Operator, transposed
 from ..series import power_series
-from ..series.analytic import Composite
+from ..series.analytic import Composite, Implicit
 from ..series.arithmetic import (
     VARIABLE_NODE,
     Derivative,
     Finite,
+    Product,
+    Sum,
     add,
+    constant,
     derivative,
     monomial,
     multiply,
@@ -32,9 +35,38 @@ from ..series.node import Expansion, Node
 from ..series.truncated import PLAIN, plain_part
 from . import branches
 from .composition import compose
-from .solved import Solved, isolated
 
+AGREEING_TERMS = 12
 PLAIN_TERMS = 8  # a composition with one term among so many may be a monomial
+
+
+class Solved(Implicit):
+    def proves_zero(self, node: Node, occurrence: Node) -> bool:
+        other = isolated(node, self) if occurrence is self else None
+        return other is not None and self.is_solved_by(other)
+
+
+def isolated(node: Node, unknown: Node) -> Node | None:
+    """The series -b/a, if the node is written a*unknown + b and that series begins like the unknown."""
+    a, b = _linear_parts(node, unknown)
+    if a is None:
+        return None
+    other = scale(branches.divide(b, a), QQ(-1))
+    low, high = min(other.lower, unknown.lower), unknown.lower + AGREEING_TERMS * (unknown.step or 1)
+    return other if other.terms(low, high) == unknown.terms(low, high) else None
+
+
+def _linear_parts(node: Node, unknown: Node) -> tuple[Node | None, Node]:
+    if node is unknown:
+        return constant(QQ.one()), Finite({})
+    parts = [_linear_parts(child, unknown) for child in node.children] if isinstance(node, (Sum, Product)) else []
+    places = [i for i, (a, _) in enumerate(parts) if a is not None]
+    if not places:
+        return None, node
+    if isinstance(node, Sum):
+        return add(*(a for a, _ in parts if a is not None)), add(*(b for _, b in parts))
+    others, (a, b) = node.children[: places[0]] + node.children[places[0] + 1 :], parts[places[0]]
+    return multiply(a or Finite({}), *others), multiply(b, *others)
 
 
 class Reversion(Solved):

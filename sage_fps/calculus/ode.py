@@ -15,7 +15,6 @@ from ..holonomic.guessing import guess_for, solution
 from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation
 from ..operators.operator import Monomial, Operator, Terms
-from ..series.analytic import Implicit
 from ..series.arithmetic import Finite, add, constant, derivative, monomial, subtract
 from ..series.node import Expansion, Node
 from ..series.point import Point
@@ -23,6 +22,7 @@ from ..series.power_series import multiply
 from ..series.truncated import PLAIN, plain_part
 from . import branches
 from .evaluation import Evaluator, MakeEvaluator
+from .inverse import Solved
 
 logger = logging.getLogger(__name__)
 
@@ -118,7 +118,7 @@ def _linear(jacobian: list[list[Polynomial]], right: list[Polynomial], offset: i
     return [u + v.shift(half) for u, v in zip(low, high)]
 
 
-class Unknown(Implicit):
+class Unknown(Solved):
     def __init__(self, system: System, place: int) -> None:
         super().__init__((), QQ.zero(), QQ.one())
         self.system, self.place, self.atoms = system, place, system.atoms

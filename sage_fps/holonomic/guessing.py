@@ -8,12 +8,12 @@ from typing import Any
 from sage.all import QQ
 
 from ..domains.accessors import length_of
-from ..domains.constants.field import Scalar, is_rational, narrow, rational_gcd, rational_ratio
+from ..domains.constants.field import Scalar, atoms_of, is_rational, narrow, rational_gcd, rational_ratio
 from ..domains.linear import kernel
 from ..domains.modular import may_have_kernel
 from ..domains.polynomials import Polynomial, polynomial
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
-from ..operators.operator import Operator, transposed
+from ..operators.operator import Operator, Terms, transposed
 from ..series.analytic import Solution
 from ..series.arithmetic import Derivative, Finite, add, derivative, monomial, multiply, scale
 from ..series.node import Memo, Node
@@ -73,7 +73,7 @@ def guess_for(node: Node, max_order: int = 8) -> Operator | None:
         start = min(first, key=lambda m: m.exponent, default=None)
         if any(_is_large(value / first[start], count) for value in first.values() if start is not None):
             return None
-    if start is None:
+    if start is None or _brings_new_constants(first):
         return None
     step = rational_gcd(m.exponent - start.exponent for m in first) or node.step
     is_plain = not start.twist and all(rational_ratio(value, first[start]) is not None for value in first.values())
@@ -88,6 +88,13 @@ def guess_for(node: Node, max_order: int = 8) -> Operator | None:
         if any(_is_large(value, OTHER_TERMS) for value in values)
         else guess_operator(values, start.total, step, max_order=max_order)
     )
+
+
+def _brings_new_constants(terms: Terms) -> bool:
+    """The coefficients of a holonomic series lie in the field of the first few."""
+    values = [terms[m] for m in sorted(terms, key=lambda m: m.exponent)]
+    early, late = ({atom for atom, _ in atoms_of(part)} for part in (values[:-2], values[-2:]))
+    return len(values) > OTHER_TERMS // 3 and not late <= early
 
 
 def _is_large(value: Scalar, count: int) -> bool:

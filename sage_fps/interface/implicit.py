@@ -101,6 +101,7 @@ def inverse_series(g: Any, x: Any = None, at: Any = 0, *, puiseux: bool = False,
         5/8*x^(3/2) - 1/2*x + sqrt(x)
     """
     options = Options.new(**limits)
+    options = g._options.drafted(options) if isinstance(g, FormalPowerSeries) else options
     with options.in_force():
         point = g._point if isinstance(g, FormalPowerSeries) else as_point(variable_of(g, x), at)
         node = g._node if isinstance(g, FormalPowerSeries) else read(g, point)

@@ -10,7 +10,6 @@ from sage.structure.element import RingElement
 from ..calculus import branches
 from ..calculus.composition import compose
 from ..calculus.sequences import formula_node
-from ..calculus.sequences.recurrences import composed, sequence_node, unrolled
 from ..domains.constants.field import Scalar, is_rational, narrow
 from ..domains.constants.symbolic import REAL_FLOATS, to_constant, to_expression
 from ..domains.linear import combination
@@ -18,6 +17,7 @@ from ..domains.polynomials import Polynomial, evaluate, scaled, substituted
 from ..errors import NotHolonomicError
 from ..holonomic.guessing import any_operator, guess_operator, solution
 from ..holonomic.proof import is_zero
+from ..holonomic.summation.recurrences import composed, sequence_node, unrolled
 from ..operators.closure import first_regular_index, valid_everywhere
 from ..operators.operator import Monomial, Operator
 from ..series.analytic import Section, Solution

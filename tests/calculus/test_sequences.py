@@ -1,4 +1,4 @@
-"""Tests of ``sage_fps.calculus.sequences.formula``: a rule and the node for its equations have the same terms."""
+"""Tests of ``sage_fps.calculus.sequences``: a rule and the node for its equations have the same terms."""
 
 import random
 

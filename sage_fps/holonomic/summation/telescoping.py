@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ
 
-from ..domains.constants.field import ONE, Scalar, is_integer, narrow
-from ..domains.constants.symbolic import to_expression
-from ..domains.polynomials import VARIABLE_ATOM, Polynomial, as_function, constant_polynomials
-from ..errors import UndecidedError
-from ..limits import check_limit
-from ..operators.elimination import relation_among
-from .bivariate import SECOND_SYMBOL, Factored, flattened, moved
+from ...domains.constants.field import ONE, Scalar, is_integer, narrow
+from ...domains.constants.symbolic import to_expression
+from ...domains.polynomials import VARIABLE_ATOM, Polynomial, as_function, constant_polynomials
+from ...errors import UndecidedError
+from ...limits import check_limit
+from ...operators.elimination import relation_among
+from ..bivariate import SECOND_SYMBOL, Factored, flattened, moved
 
 logger = logging.getLogger(__name__)
 

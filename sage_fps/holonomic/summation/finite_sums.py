@@ -31,13 +31,12 @@ from ...domains.polynomials import (
     polynomial_expression,
     substituted,
 )
-from ...holonomic.bivariate import Factored, flattened, in_second_variable, second_variable
-from ...holonomic.shifts import common_recurrence
-from ...holonomic.telescoping import Telescoper, TwoIndexTerm, telescoper
 from ...limits import check_limit
 from ...operators.closure import first_regular_index
 from ...operators.operator import coprime
 from ...series.rules import evaluation
+from ..bivariate import Factored, flattened, in_second_variable, second_variable
+from ..shifts import common_recurrence
 from .recurrences import Recurrence, composed
 from .summands import (
     MOST_SUMMANDS,
@@ -52,6 +51,7 @@ from .summands import (
     product,
     whole_number,
 )
+from .telescoping import Telescoper, TwoIndexTerm, telescoper
 
 Line = tuple[Any, Any]  # k = slope*n + shift
 

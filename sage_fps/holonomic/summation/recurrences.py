@@ -10,11 +10,11 @@ from sage.all import QQ
 
 from ...domains.constants.field import Scalar, narrow
 from ...domains.polynomials import Polynomial, evaluate, narrowed, polynomial, substituted
-from ...holonomic.guessing import solution
-from ...holonomic.termwise import operator_from_recurrence
 from ...operators.operator import Monomial
 from ...series.arithmetic import Finite
 from ...series.node import Node
+from ..guessing import solution
+from ..termwise import operator_from_recurrence
 
 LATER = "if the recurrence holds only from a later index, give that as holds_from"
 

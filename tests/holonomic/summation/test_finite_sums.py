@@ -1,4 +1,4 @@
-"""Tests of ``sage_fps.calculus.sequences.finite_sums`` and of the telescoping below it."""
+"""Tests of ``sage_fps.holonomic.summation.finite_sums`` and of the telescoping below it."""
 
 import random
 

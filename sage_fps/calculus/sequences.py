@@ -11,31 +11,12 @@ import sage.all as sage
 from sage.all import QQ, SR
 from sage.functions.other import symbolic_sum
 
-from ...domains.constants.field import Scalar, narrow
-from ...domains.constants.symbolic import operator_name
-from ...domains.polynomials import VARIABLE, Polynomial, numerator_and_denominator, polynomial
-from ...errors import LimitExceededError, NoSeriesError, UndecidedError
-from ...limits import check_limit, metered
-from ...operators.closure import section_recurrence
-from ...operators.operator import Monomial
-from ...series.analytic import Coefficients
-from ...series.arithmetic import Finite, add, multiply
-from ...series.node import Memo, Node
-from ...series.recorded import Codec, Recorded
-from ...series.rules import SUMS, evaluation
-from ..composition import compose
-from .finite_sums import FiniteSum, SumRecurrence, factors_of, products_in, sum_recurrence
-from .named import (
-    EXPONENTIAL_GENERATING_FUNCTIONS,
-    INDEX_COMES_LAST,
-    RECURRENCES,
-    Generated,
-    Recurrent,
-    abel_series,
-    fuss_series,
-    stirling_base,
-)
-from .summands import (
+from ..domains.constants.field import Scalar, narrow
+from ..domains.constants.symbolic import operator_name
+from ..domains.polynomials import VARIABLE, Polynomial, numerator_and_denominator, polynomial
+from ..errors import LimitExceededError, NoSeriesError, UndecidedError
+from ..holonomic.summation.finite_sums import FiniteSum, SumRecurrence, factors_of, products_in, sum_recurrence
+from ..holonomic.summation.summands import (
     Linear,
     Summand,
     SummandReader,
@@ -47,7 +28,26 @@ from .summands import (
     rational_function,
     whole_number,
 )
-from .tails import tail
+from ..limits import check_limit, metered
+from ..operators.closure import section_recurrence
+from ..operators.operator import Monomial
+from ..series.analytic import Coefficients
+from ..series.arithmetic import Finite, add, multiply
+from ..series.node import Memo, Node
+from ..series.recorded import Codec, Recorded
+from ..series.rules import SUMS, evaluation
+from .composition import compose
+from .named import (
+    EXPONENTIAL_GENERATING_FUNCTIONS,
+    INDEX_COMES_LAST,
+    RECURRENCES,
+    Generated,
+    Recurrent,
+    abel_series,
+    fuss_series,
+    stirling_base,
+    tail,
+)
 
 _FOUND: Memo[None, tuple[Node | None, list[SumRecurrence]]] = Memo()
 _ARGUMENT = SR.symbol()

@@ -1,0 +1,1 @@
+"""Hypergeometric terms and their finite sums, as recurrences."""
