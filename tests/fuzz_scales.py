@@ -66,7 +66,7 @@ def confirmed(series, function, at, direction="+", terms=TERMS):
     A miss counts only where no part of the function is so large or small that the digits could run out.
     """
     found = series.terms(terms)
-    main, verdict = series.expression(terms), None
+    main, verdict, excess = series.expression(terms), None, None
     with mp.workdps(DIGITS):
         for scale in map(mp.mpf, SCALES):
             points, sizes = [_point(at, direction, scale * (1 + mp.mpf(i) / 7.3)) for i in (1, 2, 3, 5)], [0]
@@ -82,8 +82,11 @@ def confirmed(series, function, at, direction="+", terms=TERMS):
                 if allowed < last / 3 and scale > 9:
                     return True
                 verdict = None
+            elif allowed and excess is not None and missed / allowed < excess / 3:
+                verdict = None  # a smaller scale, which no term shows, has yet to die away
             elif max(sizes) < DIGITS and scale > 9:
                 verdict = False
+            excess = missed / allowed if allowed else None
     return verdict
 
 

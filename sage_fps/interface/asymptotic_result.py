@@ -13,7 +13,8 @@ from ..asymptotics import parts
 from ..asymptotics.multiseries.germs import Germ, Scale
 from ..asymptotics.multiseries.writing import monomial_expression
 from ..asymptotics.orders import Expansion
-from ..asymptotics.result import SHOWN_ORDERS, AsymptoticSeries, Order
+from ..asymptotics.result import AsymptoticSeries, Order
+from ..domains.conditions import relations
 from ..domains.constants.field import expression_sum
 from ..domains.constants.symbolic import operator_name, size
 from ..errors import FPSError, NoClosedFormError, UndecidedError
@@ -45,6 +46,21 @@ class SeriesOfFunction(AsymptoticSeries):
     def _ordered(self, count: int) -> list[Order]:
         with self._options.in_force():
             return self._expansion.orders(count)
+
+    def conditions(self) -> list[Any]:
+        """
+        Return what was taken to hold of the parameters, in the terms that print and in all others asked for so far.
+
+        EXAMPLES::
+
+            sage: from sage_fps import asymptotic_series
+            sage: a = var('a')
+            sage: asymptotic_series(1/(1 + exp(a*x)), x).conditions()
+            [a > 0]
+        """
+        with suppress(UndecidedError):
+            self.error()
+        return relations(self._options.context)
 
     def _in_ring(self) -> Any:
         """The function's own series, in which the ring finds more formulas than in our parts; or ``None``."""
@@ -90,14 +106,15 @@ class SeriesOfFunction(AsymptoticSeries):
         return formula.subs({symbol: base})
 
     def _account(self) -> str:
-        with self._options.in_force(), self._expansion.working() as (scale, _, orders):
-            orders.at(SHOWN_ORDERS)
+        facts = self.conditions()
+        with self._options.in_force(), self._expansion.working() as (scale, _, _):
             elements = [str(monomial_expression(((element, 1),))) for element in scale.elements]
             functions = ", ".join(dict.fromkeys(scale.functions))
         lines = [
             f"{self._expansion.expression} as {self._variable} tends to {self._point.describe()}",
             f"Scale, each smaller than all powers of those before it: {', '.join(elements)}",
             *([f"Known expansions at infinity: {functions}"] if functions else []),
+            *([f"Conditions: {', '.join(map(str, facts))}"] if facts else []),
             "Method: expansion in the smallest, with exact coefficients that are expanded in the others in turn.",
             "The series may diverge. What its first terms leave out is at most a constant times error().",
         ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from sage.all import QQ, SR, ZZ
@@ -33,6 +33,8 @@ class Outer:
     """
 
     diverges = False
+    # The Taylor coefficients at a germ, if an equation gives them without new atoms
+    taylor: Callable[[Germ, int], Germ] | None = None
 
     def __init__(
         self,
@@ -88,15 +90,15 @@ class Applied(Atom):
     def _stream(self) -> Stream:
         slow, rest = self.small.shifted()
         if slow.top is not None and not is_zero(slow):
-            return streams.power_sum(lambda k: self._slope(k).at(slow) * (1 / ZZ(k).factorial()), ONE, rest)
+            return streams.power_sum(partial(self.outer.taylor or self._taylor, slow), ONE, rest)
         front, base = (power(self.small, exponent).stream(self.top) for exponent in (self.outer.lower, self.outer.step))
         return streams.product(front, streams.power_sum(self.outer.coefficient, ONE, streams.above(base)))
 
-    def _slope(self, order: int) -> Outer:
+    def _taylor(self, point: Germ, order: int) -> Germ:
         outer = self.outer
         for _ in range(order):
             outer = outer.derivative
-        return outer
+        return outer.at(point) * (1 / ZZ(order).factorial())
 
     def conjugate(self, exponent: Scalar) -> Germ:
         if not self.outer.is_real:

@@ -8,7 +8,7 @@ too, and they come to light where the large ones cancel.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from math import prod
 from typing import Any
 
@@ -34,7 +34,7 @@ from ..multiseries.elementary import (
     side,
     winding,
 )
-from ..multiseries.germs import Germ, is_natural
+from ..multiseries.germs import NOTHING, ONE, Germ, is_natural
 from ..multiseries.streams import tidy
 
 UNIT, THIRD = QQ.one(), QQ((1, 3))
@@ -62,34 +62,58 @@ def linear_product(shifts: Iterable[Scalar], slope: int = 1) -> Polynomial:
     return prod((polynomial([shift, slope]) for shift in shifts), start=T**0)
 
 
-def formal(upper: Sequence[Scalar], small: Germ) -> Germ:
+def _coefficient(upper: list[Scalar], k: int) -> Scalar:
+    return tidy(prod(rising(a, k) for a in upper) / ZZ(k).factorial())
+
+
+def _outer(upper: list[Scalar], start: int, step: int) -> Outer:
+    """All terms; or, for the step 2, every other one, with alternating signs."""
+
+    def node() -> Solution:
+        indicial = linear_product(-i for i in range(step))
+        other = linear_product(a + i for a in upper for i in range(step)) * (-1) ** step
+        return Solution(Operator([indicial, other], step), {Monomial(QQ(start)): _coefficient(upper, start)})
+
+    def term(k: int) -> Scalar:
+        return _coefficient(upper, start + step * k) * (-1) ** ((step - 1) * k)
+
+    def taylor(point: Germ, k: int) -> Germ:
+        q = tidy(sum(upper) - 1)
+        if step == 1:
+            return _first_order_taylor(q, point, _series(upper, 0, 1, point), k)
+        even, odd = (_series(upper, first, 2, point) for first in (0, 1))
+        return Germ.total(
+            _first_order_taylor(q, point * unit, even + odd * unit, k) * (unit ** (k - start) / 2) for unit in (I, -I)
+        )
+
+    outer = Outer((start, step), term, node, all(map(is_plainly_real, upper))).divergent()
+    outer.taylor = taylor if len(upper) == 2 and 1 in upper else None
+    return outer
+
+
+def _first_order_taylor(q: Scalar, u: Germ, value: Germ, order: int) -> Germ:
+    """For the series F with the parameters 1 and q, by u^2*F' = (1 - q*u)*F - 1."""
+    before, reciprocal = NOTHING, power(u, QQ(-2))
+    for k in range(order):
+        right = (ONE - u * (2 * k + q)) * value - (before * (k - 1 + q) if k else ONE)
+        before, value = value, right * reciprocal * QQ((1, k + 1))
+    return value
+
+
+def _series(upper: list[Scalar], start: int, step: int, small: Germ) -> Germ:
+    key = (_outer, frozenset(Counter(upper).items()), start, step)
+    return small.scale.shared(key, lambda: _outer(upper, start, step)).at(small)
+
+
+def formal(upper: list[Scalar], small: Germ) -> Germ:
     """The hypergeometric series with no lower parameter. On the imaginary axis it splits into two real series."""
-
-    def coefficient(k: int) -> Scalar:
-        return tidy(prod(rising(a, k) for a in upper) / ZZ(k).factorial())
-
-    def outer(start: int, step: int) -> Outer:
-        def node() -> Solution:
-            indicial, other = (
-                linear_product(c + sign * i for c in each for i in range(step))
-                for each, sign in (([0], -1), (upper, 1))
-            )
-            return Solution(Operator([indicial, other * (-1) ** step], step), {Monomial(QQ(start)): coefficient(start)})
-
-        def term(k: int) -> Scalar:
-            return coefficient(start + step * k) * (-1) ** ((step - 1) * k)
-
-        key = (formal, frozenset(Counter(upper).items()), start, step)
-        is_real_series = all(map(is_plainly_real, upper))
-        return small.scale.shared(key, lambda: Outer((start, step), term, node, is_real_series).divergent())
-
     upper = list(map(tidy, upper))
     if ends := [int(-a) for a in upper if is_natural(-a)]:
-        return Germ.total(power(small, QQ(k)) * coefficient(k) for k in range(min(ends) + 1))
+        return Germ.total(power(small, QQ(k)) * _coefficient(upper, k) for k in range(min(ends) + 1))
     if small.is_plainly_real or not (small * I).is_plainly_real:
-        return outer(0, 1).at(small)
+        return _series(upper, 0, 1, small)
     unit = I * half_plane(small)
-    return outer(0, 2).at(small * -unit) + outer(1, 2).at(small * -unit) * unit
+    return _series(upper, 0, 2, small * -unit) + _series(upper, 1, 2, small * -unit) * unit
 
 
 def tail(p: Scalar, q: Scalar, z: Germ) -> Germ:
