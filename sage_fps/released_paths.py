@@ -5,6 +5,7 @@ import sys
 from . import ring
 from .equations import linear, nonlinear
 from .interface import residues
+from .ring import released_files
 from .ring.element import calculus, composition, formulas, terms
 
 MOVED = {
@@ -20,3 +21,5 @@ MOVED = {
 for _name, _module in MOVED.items():
     sys.modules[f"{ring.__name__}.{_name}"] = _module
     setattr(ring, _name, _module)
+
+released_files.register()

@@ -29,6 +29,9 @@ class Place:
     def __hash__(self) -> int:
         return hash(self._key)
 
+    def __reduce__(self) -> Any:
+        return Place, (self.point,)
+
     def arguments(self) -> tuple[str, Any, str]:
         """The name, the point and the direction, as the ring takes them."""
         variable, at, side = self.point

@@ -1,5 +1,5 @@
 """
-Saved series. The files in ``saved/`` were written in format 1 and must open in every later release.
+Saved series. The files in ``saved/`` (format 1) and ``saved/format_2/`` must open in every later release.
 
 ``python tests/ring/test_storage.py`` writes the files that are missing, and never replaces one.
 """
@@ -36,6 +36,28 @@ KINDS = {
 }
 
 
+def under(*facts):
+    def made(make):
+        with sage.assuming(*facts):
+            return make()
+
+    return made
+
+
+IN_CONTEXTS = {
+    "chosen": lambda: fps(sqrt(a**2 + x), x),
+    "assumed": lambda: under(a <= 0, a + k < -1)(lambda: fps(abs(a + k + x) * sqrt(a**2 + x), x)),
+    "integer": lambda: under(k, "odd")(lambda: fps(sage.cos(sage.pi * (k + x)) + k, x)),
+    "implicit": lambda: implicit_series(y + y**3 - sqrt(a**2 + x) + sqrt(a**2), x, y),
+    "limit": lambda: (2 * fps(sage.tan(a * x) / a, x)).subs(a=0),
+    "equation": lambda: fps(exp(a * x) * sage.log(x), x).recurrence(log=1),
+    "shortest": lambda: fps((1 + x) / (1 - 3 * x + x**2)).recurrence(shortest=True),
+    "linear": lambda: fps(sqrt(a**2 + x), x).differential_equation(),
+    "nonlinear": lambda: fps(sage.tan(a * x), x).differential_equation(),
+    "convolution": lambda: fps(sage.tan(x)).recurrence(),
+}
+
+
 def summary(series):
     return series.parent(), series._options[:4], series.truncate(6), series.has_closed_form()
 
@@ -49,6 +71,21 @@ def test_round_trip(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_saved_files_still_open(kind):
     assert summary(load(str(SAVED / f"{kind}.sobj"))) == summary(KINDS[kind]())
+
+
+def in_context(saved):
+    series = saved.series() if hasattr(saved, "is_linear") else saved
+    return type(saved), saved is series or str(saved), str(series.conditions()), str(series[0:4])
+
+
+@pytest.mark.parametrize("kind", IN_CONTEXTS)
+def test_the_context_is_saved_and_the_assumptions_of_the_moment_do_not_count(kind):
+    made = IN_CONTEXTS[kind]()
+    data = dumps(made)
+    with sage.assuming(a < -5 if kind != "assumed" else a > 0):
+        opened = [loads(data), load(str(SAVED / "format_2" / f"{kind}.sobj"))]
+        assert len(sage.assumptions()) == 1
+    assert [in_context(saved) for saved in opened] == [in_context(made)] * 2
 
 
 def test_the_stored_form_is_plain_data_without_caches():
@@ -82,3 +119,6 @@ if __name__ == "__main__":
     for name, make in KINDS.items():
         if not (SAVED / f"{name}.sobj").exists():
             make().save(str(SAVED / f"{name}.sobj"))
+    for name, make in IN_CONTEXTS.items():
+        if not (SAVED / "format_2" / f"{name}.sobj").exists():
+            make().save(str(SAVED / "format_2" / f"{name}.sobj"))
