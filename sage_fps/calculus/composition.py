@@ -118,7 +118,7 @@ class _Substitution:
         is_single_valued = node.is_plain() and node.lower.denominator() == 1 == node.step.denominator()
         turns = 0 if is_single_valued else self.turns()
         return Composite(
-            node, self.inner, (self.start, self.coefficient), turns, self.power(node.step or QQ.one()), fronts
+            node, self.inner, (self.start, self.coefficient), turns, self.power(node.step or QQ.one()), fronts, compose
         )
 
     def _rescaled(self, node: Solution) -> Node:

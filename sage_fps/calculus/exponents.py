@@ -7,7 +7,13 @@ from typing import Any
 from sage.all import QQ
 
 from ..domains.constants.field import CONSTANTS, Scalar, is_rational, narrow
-from ..domains.constants.signs import floor_of_real_part, has_parameters, known_sign, real_and_imaginary, real_sign
+from ..domains.constants.signs import (
+    floor_of_real_part,
+    has_parameters,
+    real_and_imaginary,
+    real_sign,
+    require_positive,
+)
 from ..errors import UndecidedError
 from ..holonomic.proof import leading_terms
 from ..operators.operator import Monomial, Terms
@@ -29,7 +35,7 @@ def compare(exponent: Scalar, other: Scalar) -> int:
 def is_positive(value: Scalar) -> bool:
     """Of the real part. Where the parameters decide that, it becomes a condition on them."""
     parts = real_and_imaginary(value)
-    return real_sign(value) > 0 if parts is None else known_sign(parts[0]) in (1, None)
+    return real_sign(value) > 0 if parts is None else require_positive(parts[0])
 
 
 def numerical_part(twist: Scalar) -> Scalar:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import Any
 
 import sage.all as sage
@@ -28,12 +27,8 @@ from .exponents import is_positive
 ONE = QQ.one()
 
 
-@lru_cache(maxsize=64)
 def _log_gamma_at(point: Scalar) -> Node:
-    """
-    log(gamma(point + t)/gamma(point)). Sharing the node lets identities such as gamma(x + 1) = x*gamma(x) be
-    proved.
-    """
+    """log(gamma(point + t)/gamma(point))."""
     if point == 1:
         tail = Coefficients((-1) ** INDEX * sage.zeta(INDEX) / INDEX, INDEX, 2)
     else:
@@ -140,7 +135,6 @@ def psi(order: Scalar, argument: Node) -> Node:
     return compose(_derivatives(add(derivative(_log_gamma_at(point)), *poles), count), small)
 
 
-@lru_cache(maxsize=64)
 def _zeta_at(point: Scalar) -> Node:
     if point == 1:
         return add(

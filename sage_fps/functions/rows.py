@@ -31,7 +31,7 @@ class Cut(NamedTuple):
     start: int
 
     def _sign(self, point: Scalar) -> int | None:
-        distance = point / self.direction - self.start
+        distance = (point / self.direction if point else point) - self.start
         return known_sign(distance) if is_real(distance) else -1
 
     def holds(self, point: Scalar) -> bool:
