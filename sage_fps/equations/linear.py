@@ -24,6 +24,7 @@ from ..printing.series_text import product_text, signed_sum
 from ..series.analytic import Component
 from .hypergeometric_solutions import hypergeometric_solutions
 from .nonlinear import PolynomialDifferentialEquation, derivative_text, unused_name
+from .saved import restored
 
 
 class LinearEquation(SageObject):
@@ -31,9 +32,13 @@ class LinearEquation(SageObject):
 
     _polynomials: list[Polynomial]
     _variable: Any
+    _arguments: tuple[Any, ...] = ()  # of the constructor, after the series
 
     def __init__(self, series: Any) -> None:
         self._series = series
+
+    def __reduce__(self) -> Any:
+        return restored, (type(self), self._series, *self._arguments)
 
     @cached_property
     def _ring(self) -> Any:
@@ -247,7 +252,7 @@ class Recurrence(LinearEquation):
 
     def __init__(self, series: Any, log: int = 0, shortest: bool = False) -> None:
         super().__init__(series)
-        node = series._node
+        node, self._arguments = series._node, (int(log), bool(shortest))
         twists = sorted(node.twists(), key=lambda twist: (bool(twist), str(twist))) or [QQ.zero()]
         self._twist = twists[0]
         self._node = node if node.is_plain() and not log else Component(node, (self._twist, log))

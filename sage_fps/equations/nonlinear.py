@@ -26,6 +26,7 @@ from ..printing.tree.symbolic import tree_of
 from ..printing.tree.text import text
 from ..printing.tree.typesetting import typeset
 from ..series.arithmetic import add, derivative, monomial, multiply, polynomial_at
+from .saved import restored
 
 
 def unused_name(series: Any, *names: str) -> str:
@@ -46,6 +47,9 @@ class NonlinearEquation(SageObject):
         self._terms: PolynomialEquation = terms or polynomial_equation(series._node) or []
         if not self._terms:
             raise NotHolonomicError("found neither a linear nor a polynomial differential equation")
+
+    def __reduce__(self) -> Any:
+        return restored, (type(self), self._series)
 
     def is_linear(self) -> bool:
         """

@@ -23,7 +23,6 @@ from .nodes import (
     Power,
     Product,
     Tree,
-    add,
     add_without_minus,
     is_negative,
     negated,
@@ -91,7 +90,8 @@ def _numeric(expression: Any) -> Tree:
         return number(value)
     if getattr(value, "parent", lambda: None)() is _IMAGINARY.expression.pyobject().parent():
         real, imaginary = value.list()
-        return add([number(real), product(imaginary, [(_IMAGINARY, 1)])])
+        parts = [number(real), product(imaginary, [(_IMAGINARY, 1)])]
+        return over_one_denominator(parts) if real else parts[1]
     return Leaf(expression)
 
 
