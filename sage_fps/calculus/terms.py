@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any
 
 from sage.all import QQ, ZZ
@@ -12,22 +11,25 @@ from ..domains.polynomials import (
     Polynomial,
     numerator_and_denominator,
     over_rationals,
+    polynomial,
+    product,
+    scaled,
 )
+from ..domains.sizes import check_memory, extrapolated, is_trusted, polynomial_bytes
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ..holonomic.guessing import solution
 from ..holonomic.translation import Translation, operator_of
 from ..limits import check_limit, current_limits, enforced
-from ..operators.operator import Monomial, Terms, add_term
+from ..operators.operator import Monomial, Operator, Terms, add_term
 from ..series.analytic import Solution, UnitPower
 from ..series.arithmetic import Finite, Sum, finite_factor
-from ..series.node import Memo, Node, once_per_node
-from ..series.power_series import FEW_TERMS
+from ..series.node import COPIES, Memo, Node, once_per_node
 
 # Past this many terms it pays to look for a recurrence of modest order: over QQ, number fields, and other constants.
 MANY_RATIONAL_TERMS, MANY_ALGEBRAIC_TERMS, MANY_OTHER_TERMS = 200, 100, 16
 MODEST_ORDER = 10
 DEEPEST_SPLIT = 4
-LONGEST_SPLIT_FACTOR = 16
+LONGEST_SPLIT_FACTOR = LONGEST_PLAIN_BASE = 16
 _BY_RECURRENCE: Memo[int, Node | None] = Memo()
 
 
@@ -38,10 +40,14 @@ def _many_terms(node: Node) -> int:
     return MANY_ALGEBRAIC_TERMS if is_in_number_field and len(node.atoms) <= 2 else MANY_OTHER_TERMS
 
 
-def _has_own_recurrence(node: Node) -> bool:
-    """Whether its first terms come from a short recurrence as it is."""
-    child = node.children[0] if isinstance(node, UnitPower) else None
-    return node.is_rational_function or (isinstance(child, Finite) and len(child.monomials) <= FEW_TERMS)
+def _plain_operator(node: Node) -> Operator | None:
+    """That of a power of a short polynomial, which needs no search."""
+    base = node.children[0] if isinstance(node, UnitPower) else None
+    if not isinstance(base, Finite) or len(base.shapes) > 1 or base.upper - base.lower > LONGEST_PLAIN_BASE * node.step:
+        return None
+    values = {int((m.exponent - base.lower) / node.step): c for m, c in base.monomials.items()}
+    rows = ([-node.exponent * node.step * i, 1] for i in range(max(values) + 1))  # type: ignore[attr-defined]
+    return Operator([scaled(polynomial(row), values.get(i, 0)) for i, row in enumerate(rows)], node.step)
 
 
 def _by_recurrence(node: Node, high: Any) -> Node:
@@ -55,7 +61,7 @@ def _by_recurrence(node: Node, high: Any) -> Node:
     if order not in known:
         try:
             with enforced(limits.at_most(order)):
-                operator = operator_of(node)
+                operator = _plain_operator(node) or operator_of(node)
             known[order] = solution(operator, node)
         except (NotHolonomicError, LimitExceededError, UndecidedError):
             known[order] = None
@@ -91,7 +97,7 @@ def terms(node: Node, low: Any, high: Any) -> Terms:
     summands = _summands(node)
     for front, value, part in summands:
         end = high - front.exponent
-        found = (part if _has_own_recurrence(part) else _by_recurrence(part, end)).terms(low - front.exponent, end)
+        found = (part if part.is_rational_function else _by_recurrence(part, end)).terms(low - front.exponent, end)
         if len(summands) == 1 and value == 1 and front == (0, 0, 0):
             return found
         for monomial, coefficient in found.items():
@@ -103,7 +109,7 @@ def coefficients(node: Node, start: Any, step: Any, length: int) -> list[Scalar]
     """Those of t^(start + step*i) for i < length."""
     end = start + step * length
     if len(_summands(node)) == 1 and not isinstance(node, Finite):
-        whole = node if _has_own_recurrence(node) else _by_recurrence(node, end)
+        whole = node if node.is_rational_function else _by_recurrence(node, end)
         if isinstance(whole, Solution) and (values := whole.unrolling.coefficients(start, step, length)) is not None:
             return values
         if type(whole).terms is Node.terms and finite_factor(whole) is None:
@@ -133,36 +139,31 @@ def _coefficient(node: Node, monomial: Monomial) -> Scalar:
     if isinstance(node, Finite):
         return node.monomials.get(monomial, QQ.zero())
     end = monomial.exponent + (node.step or 1) / QQ(2)
-    if node.is_rational_function and node.step and distance / node.step > MANY_RATIONAL_TERMS:
-        with suppress(_TooSparse):
-            return _rational_term(node, int(distance / node.step))
+    is_far = node.is_rational_function and node.step and distance / node.step > MANY_RATIONAL_TERMS
+    if is_far and (fraction := fraction_of(node)) is not None:
+        return _rational_term(*fraction, int(distance / node.step))
     node = _by_recurrence(node, end)
     if isinstance(node, Solution):
         return node.unrolling.coefficient(monomial)
     return node.terms(monomial.exponent, end).get(monomial, QQ.zero())
 
 
-class _TooSparse(Exception):
-    """The degree of a rational function is past the limit, so its first terms are cheaper than its fraction."""
-
-
 @once_per_node
-def _fraction(node: Node) -> tuple[Polynomial, Polynomial]:
+def fraction_of(node: Node) -> tuple[Polynomial, Polynomial] | None:
+    """A rational function over its first monomial, in t^step; ``None`` if its degree is past the limit."""
     translation = Translation(node.step)
     (twist,) = node.twists()
     try:
         element = translation.multiply(translation.element(node), translation.power_of_t(-node.lower - twist))
     except LimitExceededError:
-        raise _TooSparse from None
+        return None
     return numerator_and_denominator(sum(element.values(), QQ.zero()))
 
 
-def _rational_term(node: Node, n: int) -> Scalar:
-    top, bottom = _fraction(node)
+def _rational_term(top: Polynomial, bottom: Polynomial, n: int) -> Scalar:
     if not _grows_slowly(bottom, n):
         check_limit("max_terms", n, "the index of the term")
-    ring = (top + bottom).parent()
-    return rational_coefficient(ring(top), ring(bottom), n)
+    return rational_coefficient(top, bottom, n)
 
 
 def _grows_slowly(denominator: Polynomial, n: int) -> bool:
@@ -173,9 +174,14 @@ def _grows_slowly(denominator: Polynomial, n: int) -> bool:
 
 def rational_coefficient(top: Polynomial, bottom: Polynomial, n: int) -> Scalar:
     """The coefficient of t^n, for a denominator that is not zero at 0, by Bostan and Mori's halving of n."""
+    index, size = n, 0
     while n and top:
-        mirror = bottom(-bottom.parent().gen())
-        top, bottom = top.truncate(n + 1) * mirror, bottom * mirror
-        top, bottom = top.parent()(top.list()[n % 2 :: 2]), bottom.parent()(bottom.list()[: n + 1 : 2])
+        mirror = polynomial([-c if i % 2 else c for i, c in enumerate(bottom.list())])
+        top, bottom = product(top.truncate(n + 1), mirror), product(bottom, mirror)
+        top, bottom = polynomial(top.list()[n % 2 :: 2]), polynomial(bottom.list()[: n + 1 : 2])
         n //= 2
+        before, size = size, polynomial_bytes(top) + polynomial_bytes(bottom)
+        if is_trusted(COPIES * size):
+            # The numbers double in length at each step, until the polynomials get shorter.
+            check_memory(COPIES * extrapolated(before, size, max(1, n // (bottom.degree() + 1))), f"the term {index}")
     return narrow(top[0] / bottom[0])

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import reduce
+from functools import cache, reduce
+from math import prod
 from typing import Any
 
 from sage.all import QQ
 
 from .constants.atoms import Atom
-from .constants.field import CONSTANTS, ONE, Constant, Scalar, common_tower, quotient, rational_gcd
+from .constants.field import CONSTANTS, ONE, Constant, Dense, Scalar, common_tower, narrow, quotient, rational_gcd
 
 
 def numerator_of(value: Scalar) -> Constant:
@@ -26,6 +27,8 @@ def denominator_of(value: Scalar) -> Constant:
 
 def length_of(value: Scalar) -> int:
     """The number of terms in the numerator."""
+    if type(value) is Dense:
+        return int(value.top.number_of_terms())
     return int(value.numerator_.number_of_terms()) if isinstance(value, Constant) else int(bool(value))
 
 
@@ -65,6 +68,20 @@ def split_numerator(value: Scalar, is_outer: Callable[[Atom], bool]) -> list[tup
         front, rest = (tuple(e if o == side else 0 for e, o in zip(exponents, outer)) for side in (True, False))
         groups.setdefault(front, {})[rest] = coefficient
     return [(Constant(tower, tower.ring({e: 1})), Constant(tower, tower.ring(rest))) for e, rest in groups.items()]
+
+
+def with_generators_replaced(value: Constant, image: Callable[[Atom, int], Scalar]) -> Scalar:
+    """The value of the written form, with the image of each generator that occurs in its place."""
+    occurring = value.generators()
+    images = [image(*pair) if pair in occurring else None for pair in value.tower.generators]
+    power = cache(lambda place, exponent: images[place] ** exponent)
+
+    def evaluated(p: Any) -> Scalar:
+        terms = p.dict().items()
+        return sum((prod((power(*pair) for pair in e.sparse_iter()), start=c) for e, c in terms), QQ.zero())
+
+    top = evaluated(value.numerator_)
+    return narrow(top if value.denominator_ is None else top / evaluated(value.denominator_))
 
 
 def _place(value: Constant, generator: Constant) -> int | None:

@@ -27,6 +27,7 @@ from .constants.tower import RATIONAL_POLYNOMIALS, FieldGenerator
 from .constants.zero_test import simplified
 
 Generator = tuple[Atom, int]
+ADVICE = "give them a common embedding, or use map_coefficients with a homomorphism"
 
 
 def check_base(base: Any, name: str) -> None:
@@ -86,7 +87,32 @@ def embeds(small: Any, large: Any) -> bool:
     if isinstance(large, FractionField_generic):
         names = set(parameter_names(small)) <= set(parameter_names(large))
         return names and small is not SR and bool(numbers_of(large).has_coerce_map_from(numbers_of(small)))
-    return large is SR or bool(large.has_coerce_map_from(small))
+    if large is SR or not large.has_coerce_map_from(small):
+        return large is SR
+    if small is not large and small is not QQ and isinstance(small, NumberField) and not _keeps_place(small, large):
+        raise TypeError(f"{small} coerces into {large}, but their places in the complex numbers differ; embed both")
+    return True
+
+
+def _keeps_place(small: Any, large: Any) -> bool:
+    """Whether the generators stand for the same numbers in both fields. A coercion that a user adds may not."""
+    return not isinstance(large, NumberField) or all(from_number(g) == from_number(large(g)) for g in small.gens())
+
+
+def _is_embedded(field: Any) -> bool:
+    if field in (QQ, QQbar, AA):
+        return True
+    image = field.gen_embedding() if field.is_absolute() else None
+    return image is not None and (not isinstance(image.parent(), NumberField) or _is_embedded(image.parent()))
+
+
+def check_conversion(source: Any, target: Any, generators: Iterable[Generator]) -> None:
+    """Refuse to choose by ourselves how the numbers of one field lie in another."""
+    if source is SR or target is SR or not any(atom.is_algebraic_number for atom, _ in generators):
+        return
+    first, second = numbers_of(source), numbers_of(target)
+    if not (embeds(first, second) or embeds(second, first) or (_is_embedded(first) and _is_embedded(second))):
+        raise TypeError(f"{first} and {second} have no common embedding; {ADVICE}")
 
 
 def joined_base(first: Any, second: Any) -> Any:
@@ -100,7 +126,7 @@ def joined_base(first: Any, second: Any) -> Any:
     except (CoercionException, TypeError, ValueError):
         if QQbar.has_coerce_map_from(first) and QQbar.has_coerce_map_from(second):
             return QQbar
-        raise TypeError(f"no field is known to hold both {first} and {second}") from None
+        raise TypeError(f"no field is known to hold both {first} and {second}; {ADVICE}") from None
 
 
 def numbers_of(base: Any) -> Any:
@@ -136,6 +162,13 @@ def _image(atom: Atom, index: int, base: Any) -> Any:
         return None
 
 
+def _in_quadratic_field(p: Any, generator: Any) -> Any:
+    """With one reduction to lowest terms, which is most of the cost."""
+    denominator = p.denominator()
+    integers = p * denominator
+    return (generator * integers[1] + integers[0]) * ~denominator
+
+
 @lru_cache(maxsize=256)
 def _dense_conversion(atom: Atom, index: int, base: Any) -> Any:
     """The map from polynomials in the generator to the base, or ``None``."""
@@ -145,7 +178,7 @@ def _dense_conversion(atom: Atom, index: int, base: Any) -> Any:
     if isinstance(base, NumberField) and base.is_absolute() and image == base.gen():
         ring = base.polynomial_ring()
         if base.degree() == 2:
-            return lambda p: p[0] + image * p[1]
+            return lambda p: _in_quadratic_field(p, image)
         return lambda p: type(image)(base, ring.element_class(ring, p))
     if isinstance(base, FractionField_generic) and base.base_ring() is QQ and base.ngens() == 1 and image == base.gen():
         ring = base.ring()
@@ -174,6 +207,19 @@ def in_base(value: Scalar, base: Any) -> Any:
 
     numerator = base(evaluated(value.numerator_))
     return numerator if value.denominator_ is None else numerator / evaluated(value.denominator_)
+
+
+def is_generator_in(base: Any, atom: Atom, index: int) -> bool:
+    return base is SR or _image(atom, index, base) is not None
+
+
+def holds(base: Any, values: Iterable[Scalar]) -> bool:
+    try:
+        for value in values:
+            in_base(value, base)
+    except TypeError:
+        return False
+    return True
 
 
 def _whole_in_base(value: Constant, base: Any) -> Any:

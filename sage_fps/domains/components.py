@@ -121,7 +121,7 @@ class Components:
 
 def _dense_parts(value: Scalar, tower: Tower) -> Any:
     if not isinstance(value, Constant):
-        return RATIONAL_POLYNOMIALS([value]), None
+        return RATIONAL_POLYNOMIALS.one() * value, None
     return value.dense_parts if value.tower is tower or value.is_rational() else None
 
 
@@ -129,9 +129,8 @@ def _transposed(rows: list[Any]) -> list[Any]:
     """Over one denominator, so that each new polynomial is brought to lowest terms once, not each coefficient."""
     denominator = ZZ(lcm([p.denominator() for p in rows]))
     width, inverse = max((p.degree() for p in rows), default=-1) + 1, ~denominator
-    integers = [(p.numerator() * (denominator // p.denominator())).padded_list(width) for p in rows]
-    make = RATIONAL_POLYNOMIALS.element_class
-    return [make(RATIONAL_POLYNOMIALS, INTEGER_POLYNOMIALS(list(column))) * inverse for column in zip(*integers)]
+    integers = [(p * denominator).padded_list(width) for p in rows]
+    return [RATIONAL_POLYNOMIALS(list(column)) * inverse for column in zip(*integers)]
 
 
 def _integral(parts: Parts) -> tuple[Parts, Any]:

@@ -17,9 +17,9 @@ class SimpleField:
 
     def __init__(self, tower: Tower) -> None:
         self.tower = tower
-        self.modulus, scale = integral_modulus(tower.modulus)
-        self._y = None if scale == 1 else RATIONAL_POLYNOMIALS([0, scale])
-        self._generator = RATIONAL_POLYNOMIALS([0, ~scale])
+        self.modulus, self.scale = integral_modulus(tower.modulus)
+        self._y = None if self.scale == 1 else RATIONAL_POLYNOMIALS([0, self.scale])
+        self._generator = RATIONAL_POLYNOMIALS([0, ~self.scale])
 
     @staticmethod
     def holding(values: Iterable[Scalar]) -> SimpleField | None:

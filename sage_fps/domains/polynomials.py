@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache, reduce
 from math import inf, prod
 from typing import Any
 
-from sage.all import QQ, SR, PolynomialRing
+from sage.all import QQ, SR, PolynomialRing, power_mod
 
-from .components import mapped, multiplied
+from .components import INTEGER_POLYNOMIALS, mapped, multiplied
 from .constants.atoms import Atom
 from .constants.field import (
     CONSTANTS,
@@ -17,6 +17,7 @@ from .constants.field import (
     Scalar,
     atom_power,
     common_tower,
+    in_tower,
     is_rational,
     narrow,
     quotient,
@@ -68,6 +69,8 @@ def narrowed(p: Polynomial) -> Polynomial:
 def scaled(p: Polynomial, factor: Scalar) -> Polynomial:
     if over_rationals(p) and is_rational(factor):
         return p * narrow(factor)
+    if is_rational(factor) and narrow(factor) == 1:
+        return narrowed(p)
     return polynomial([c * factor for c in p.list()])
 
 
@@ -104,6 +107,23 @@ def evaluate(p: Polynomial, point: Scalar) -> Scalar:
     for coefficient in reversed(p.list()):
         total = total * point + coefficient
     return narrow(total)
+
+
+def evaluator(p: Polynomial) -> Callable[[Any], Scalar]:
+    """For the values of one polynomial at many integers."""
+    if over_rationals(p):
+        return INTEGER_POLYNOMIALS(p) if p.denominator() == 1 else p
+    coefficients = p.list()
+    tower = common_tower(coefficients)
+    highest, *others = [in_tower(c, tower) for c in reversed(coefficients)]
+
+    def value(n: Any) -> Scalar:
+        total = highest
+        for coefficient in others:
+            total = total * n + coefficient if coefficient else total * n
+        return total
+
+    return value
 
 
 def substituted(p: Polynomial, slope: Scalar, shift: Scalar) -> Polynomial:
@@ -316,12 +336,9 @@ def inverse_modulo(p: Polynomial, modulus: Polynomial) -> Polynomial:
 
 
 def power_modulo(p: Polynomial, exponent: int, modulus: Polynomial) -> Polynomial:
-    base, result = inverse_modulo(p, modulus) if exponent < 0 else p, T**0
-    for digit in bin(abs(exponent))[2:]:
-        result = result * result % modulus
-        if digit == "1":
-            result = result * base % modulus
-    return narrowed(result)
+    base = inverse_modulo(p, modulus) if exponent < 0 else p
+    ring = (base + modulus).parent()
+    return narrowed(power_mod(ring(base), abs(exponent), ring(modulus))) if exponent else T**0
 
 
 def polynomial_expression(p: Polynomial, symbol: Any) -> Any:

@@ -8,11 +8,11 @@ from sage.all import QQ, SR, QQbar
 
 from ..errors import UndecidedError
 from .constants import elementary
-from .constants.algebraic import to_algebraic_number
+from .constants.algebraic import root_locations, to_algebraic_number
 from .constants.atoms import Atom
 from .constants.elementary import constant_key
 from .constants.field import CONSTANTS, Constant, Scalar, atom_power, narrow
-from .constants.radicals import from_algebraic_number
+from .constants.radicals import from_algebraic_number, from_root
 from .constants.tower import newton_sums
 from .factoring import factor, roots_of_quadratic
 from .polynomials import Polynomial, monic, over_rationals, primitive
@@ -78,6 +78,8 @@ def all_roots(p: Polynomial) -> list[tuple[Scalar, int]]:
         elif len(irreducible.coefficients()) == 2:
             radical = elementary.power(-irreducible[0], QQ((1, degree)))
             values = [narrow(radical * elementary.root_of_unity(QQ((j, degree)))) for j in range(degree)]
+        elif over_rationals(irreducible):
+            values = [from_root(irreducible, place) for place in root_locations(irreducible)]
         else:
             try:
                 exact = QQbar["t"]([to_algebraic_number(c) for c in irreducible.list()])

@@ -22,6 +22,10 @@ def suits_components(tower: Tower) -> bool:
     return free <= 1 and prod(tower.relation_degrees.values()) <= LARGEST_FIELD_DEGREE
 
 
+def is_one_parameter(tower: Tower) -> bool:
+    return tower.is_univariate and tower.modulus is None
+
+
 def _denominator(value: Scalar, tower: Tower) -> Any:
     if not isinstance(value, Constant) or (type(value) is Dense and value.bottom is None) or value.denominator_ is None:
         return None

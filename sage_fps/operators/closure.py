@@ -10,10 +10,21 @@ from sage.all import QQ, binomial
 
 from ..domains.constants.field import ONE, Scalar
 from ..domains.factoring import integer_roots
-from ..domains.polynomials import VARIABLE, Polynomial, as_function, narrowed, polynomial, substituted
+from ..domains.polynomials import (
+    VARIABLE,
+    Polynomial,
+    as_function,
+    constant_polynomials,
+    function_derivative,
+    inverse_modulo,
+    narrowed,
+    polynomial,
+    substituted,
+)
+from ..domains.rows import Row, RowDomain, domain_for
 from ..limits import check_limit, current_limits
 from ..progress import Progress
-from .elimination import Domain, Echelon, Row, Weight, first_relation
+from .elimination import Echelon, Weight, first_relation
 from .operator import Operator, add_term, coprime, transposed
 
 ORDER_BOUND = "a lower bound on the order of the differential equation"
@@ -29,7 +40,7 @@ def annihilator(vector: Vector, derivatives: dict[Any, Vector], step: Any) -> Op
     """
     rate = ~(VARIABLE * step)  # powers of d/ds have lower degrees than those of theta
     entries = {(source, target): c * rate for source, image in derivatives.items() for target, c in image.items()}
-    domain = Domain([*vector.values(), *entries.values()])
+    domain = domain_for([*vector.values(), *entries.values()])
     derivation, (row, denominator) = _Derivation(domain, entries), domain.cleared(vector)
     if len(derivatives) > current_limits().max_order:
         rows = [row]
@@ -53,10 +64,19 @@ def annihilator(vector: Vector, derivatives: dict[Any, Vector], step: Any) -> Op
     return operator if step == 1 else operator.rescaled(QQ.one(), step)
 
 
+def algebraic_annihilator(minimal: Polynomial, step: Any) -> Operator:
+    """For all roots of a squarefree polynomial, whose coefficients are rational functions of t^step."""
+    check_limit("max_order", minimal.degree(), "the degree of the algebraic function")
+    across = constant_polynomials()([function_derivative(c) * VARIABLE * step for c in minimal.list()])
+    slope, y = -across * inverse_modulo(minimal.derivative(), minimal) % minimal, constant_polynomials().gen()
+    derivatives = {i: (i * y ** (i - 1) * slope % minimal).dict() if i else {} for i in range(minimal.degree())}
+    return annihilator((y % minimal).dict(), derivatives, step)
+
+
 class _Derivation:
     """d/ds times the denominator of its matrix, on rows; ``Weight(k)`` stands for the k-th derivative of the vector."""
 
-    def __init__(self, domain: Domain, entries: dict[Any, Scalar]) -> None:
+    def __init__(self, domain: RowDomain, entries: dict[Any, Scalar]) -> None:
         self.domain, (action, self.denominator) = domain, domain.cleared(entries)
         self.images: dict[Any, Row] = {}
         self._sources: dict[Any, set[Any]] = {}
@@ -114,7 +134,7 @@ def logarithm_component(operator: Operator, log: int, highest: int) -> Operator:
     return annihilator({(log, 0): ONE}, derivatives, operator.step)
 
 
-def _shift_remainders(domain: Domain, recurrence: list[Polynomial], stride: int) -> Iterator[tuple[Row, Any]]:
+def _shift_remainders(domain: RowDomain, recurrence: list[Polynomial], stride: int) -> Iterator[tuple[Row, Any]]:
     """b(n + stride*i), for i = 0, 1, ..., in the basis b(n), ..., b(n + order - 1): rows and their denominators."""
     order = len(recurrence) - 1
     # Each row comes with the factor that its denominator has over that of the row before it.
@@ -133,11 +153,11 @@ def _shift_remainders(domain: Domain, recurrence: list[Polynomial], stride: int)
         window = [*window[1:], (following, weights[order])]
 
 
-def _domain_of(*recurrences: list[Polynomial]) -> Domain:
-    return Domain(c for recurrence in recurrences for p in recurrence for c in p.list())
+def _domain_of(*recurrences: list[Polynomial]) -> RowDomain:
+    return domain_for(c for recurrence in recurrences for p in recurrence for c in p.list())
 
 
-def _relation(domain: Domain, vectors: Iterator[tuple[Row, Any]]) -> list[Polynomial]:
+def _relation(domain: RowDomain, vectors: Iterator[tuple[Row, Any]]) -> list[Polynomial]:
     relation = first_relation(domain, vectors)
     assert relation is not None  # the vectors never end
     return coprime(relation)

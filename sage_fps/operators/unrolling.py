@@ -5,19 +5,22 @@ from __future__ import annotations
 import logging
 from typing import Any
 
-from sage.all import QQ, ZZ, matrix, prod
+from sage.all import QQ, ZZ
 
-from ..domains.constants.field import Scalar, is_rational, narrow, rational_ratio
-from ..domains.polynomials import Polynomial, evaluate, over_rationals, primitive, substituted
+from ..domains.constants.field import Scalar, atoms_of, narrow, rational_ratio
+from ..domains.factoring import integer_roots
+from ..domains.polynomials import Polynomial, evaluate, evaluator, narrowed, over_rationals, primitive, substituted
+from ..domains.sizes import OBJECT_BYTES, check_memory, extrapolated, is_trusted, scalar_bytes
 from ..limits import check_limit
 from ..progress import Progress
+from .far_terms import far_term
 from .operator import Monomial, Operator, Terms, add_term
 
 logger = logging.getLogger(__name__)
 
 # Below this distance from the known terms, stepping is quicker than a product of matrices.
 FAR = 400
-INTEGER_POLYNOMIALS = ZZ["t"]
+FIRST_WEIGHED = 32  # the terms are weighed each time their number doubles
 
 
 class Chain:
@@ -26,42 +29,56 @@ class Chain:
     def __init__(self, operator: Operator, origin: Monomial, scale: Scalar, free: dict[int, dict[int, Scalar]]) -> None:
         self.origin, self.step, self.scale, self.free = origin, operator.step, scale, free
         # Each takes the index of the term that is being computed.
-        self.polynomials = primitive(
-            [substituted(p, self.step, origin.total - self.step * i) for i, p in enumerate(operator.polynomials)]
-        )
+        moved = [substituted(p, self.step, origin.total - self.step * i) for i, p in enumerate(operator.polynomials)]
+        # The first one leads with a rational number, since every step divides by its value.
+        self.polynomials = [narrowed(p) for p in primitive(moved[::-1])[::-1]]
         self.rational = all(map(over_rationals, self.polynomials))
-        if self.rational:
-            self.polynomials = [INTEGER_POLYNOMIALS(p) for p in self.polynomials]
-        self.earlier = [(i, p) for i, p in enumerate(self.polynomials) if i and p]
+        self.leading = evaluator(self.polynomials[0])
+        self.earlier = [(i, p, evaluator(-p)) for i, p in enumerate(self.polynomials) if i and p]
         self.terms: list[list[Scalar]] = []
-
-    def _value(self, p: Polynomial, n: Any) -> Scalar:
-        return p(n) if self.rational else evaluate(p, n)
 
     def extend(self, count: int) -> None:
         """Terms are only ever appended, so an interruption leaves the chain sound."""
         check_limit("max_terms", count, "the number of terms")
-        terms, value = self.terms, self._value
+        while len(self.terms) < count:
+            if len(self.terms) >= FIRST_WEIGHED and count - len(self.terms) >= FIRST_WEIGHED:
+                self._check_growth(count)
+            self._step_to(min(count, max(FIRST_WEIGHED, 2 * len(self.terms))), count)
+
+    def _step_to(self, stop: int, count: int) -> None:
+        terms = self.terms
         progress = Progress("computed %d of %d terms from a recurrence")
-        for n in range(len(terms), count):
+        for n in range(len(terms), stop):
             progress(n, count)
             index = ZZ(n)
-            leading = value(self.polynomials[0], index)
-            sources = [(p, terms[n - i]) for i, p in self.earlier if i <= n and terms[n - i]]
-            if not leading or any(len(term) > 1 for _, term in sources):
-                terms.append(self._logarithmic_term(index, sources))
+            leading = self.leading(index)
+            sources = [(p, value, terms[n - i]) for i, p, value in self.earlier if i <= n and terms[n - i]]
+            if not leading or any(len(term) > 1 for _, _, term in sources):
+                terms.append(self._logarithmic_term(index, [(p, term) for p, _, term in sources]))
             elif len(sources) == 1:
-                factor = value(sources[0][0], index)
-                terms.append([sources[0][1][0] * (-factor / leading)] if factor else [])
+                factor = sources[0][1](index)
+                terms.append([sources[0][2][0] * (factor / leading)] if factor else [])
             else:
-                total = sum(value(p, index) * term[0] for p, term in sources)
-                terms.append([total / -leading] if total else [])
+                products = [term[0] * value(index) for _, value, term in sources]
+                total = sum(products[1:], products[0]) if products else 0
+                terms.append([total / leading] if total else [])
+
+    def _check_growth(self, count: int) -> None:
+        known, width = len(self.terms), min(len(self.polynomials) + 2, FIRST_WEIGHED // 2)
+        half, last = (
+            OBJECT_BYTES + sum(scalar_bytes(c) for term in self.terms[end - width : end] for c in term) / width
+            for end in (known // 2, known)
+        )
+        if is_trusted(known * last):
+            if len(self.polynomials) == 2:  # the terms end where the one factor vanishes
+                count = min([count, *(root for root in integer_roots(self.polynomials[1]) if root >= known)])
+            check_memory(extrapolated(half * known / 2, last * known, count / known) * (half / last), f"{count} terms")
 
     def _taylor(self, p: Polynomial, n: Any, count: int) -> list[Scalar]:
         """The coefficients of P(e + d), in the derivation d by log(t)."""
         coefficients = []
         for m in range(count):
-            coefficients.append(self._value(p, n) / (self.step**m * ZZ(m).factorial()))
+            coefficients.append(evaluate(p, n) / (self.step**m * ZZ(m).factorial()))
             p = p.derivative()
         return coefficients
 
@@ -89,50 +106,21 @@ class Chain:
 
     def term(self, n: int, settled: int) -> list[Scalar]:
         """One term; ``settled`` is an index past the roots of the leading polynomial."""
-        if self.rational and n > max(len(self.terms), settled) + FAR:
+        if n > max(len(self.terms), settled) + FAR and self._is_numerical():
             check_limit("max_terms", n, "the index of the term")
             self.extend(max(settled, len(self.polynomials)))
             window = self.terms[len(self.terms) - len(self.polynomials) + 1 :]
-            if all(len(term) <= 1 and all(map(is_rational, term)) for term in window):
-                return [self._far_term(n, [narrow(term[0]) if term else QQ.zero() for term in window])]
+            if all(len(term) <= 1 for term in window):
+                logger.info("multiplying out %d steps of a recurrence by binary splitting", n + 1 - len(self.terms))
+                values = [narrow(term[0]) if term else QQ.zero() for term in window]
+                return [far_term(self.polynomials, values, len(self.terms), n + 1)]
         self.extend(n + 1)
         return self.terms[n]
 
-    def _far_term(self, n: int, window: list[Any]) -> Any:
-        if not any(window):
-            return QQ.zero()
-        logger.info("multiplying out %d steps of a recurrence by binary splitting", n + 1 - len(self.terms))
-        if len(window) == 1:
-            return window[0] * _ratio_product(-self.polynomials[1], self.polynomials[0], len(self.terms), n + 1)
-        product, denominator = self._matrix_product(len(self.terms), n + 1)
-        common = QQ["t"](window).denominator()
-        return sum(entry * ZZ(value * common) for entry, value in zip(product[-1], window)) / (denominator * common)
-
-    def _matrix_product(self, start: int, stop: int) -> tuple[Any, Any]:
-        """By binary splitting: the integer matrix, and its denominator, that advances a window over these indices."""
-        if stop - start > 16:
-            middle = (start + stop) // 2
-            (low, low_denominator), (high, high_denominator) = (
-                self._matrix_product(start, middle),
-                self._matrix_product(middle, stop),
-            )
-            return high * low, high_denominator * low_denominator
-        size = len(self.polynomials) - 1
-        rows, denominator = [[ZZ(i == j) for j in range(size)] for i in range(size)], ZZ.one()
-        for n in map(ZZ, range(start, stop)):
-            leading = self.polynomials[0](n)
-            weights = [(-p(n), rows[size - i]) for i, p in self.earlier]
-            last = [sum(weight * row[j] for weight, row in weights) for j in range(size)]
-            rows = [[leading * entry for entry in row] for row in rows[1:]] + [last]
-            denominator *= leading
-        return matrix(ZZ, rows), denominator
-
-
-def _ratio_product(top: Polynomial, bottom: Polynomial, start: int, stop: int) -> Any:
-    """The product of top(n)/bottom(n), by binary splitting. Cancelling pays only in short runs and at the end."""
-    runs = (list(map(ZZ, range(low, min(low + 64, stop)))) for low in range(start, stop, 64))
-    ratios = [prod(map(top, run)) / prod(map(bottom, run)) for run in runs]
-    return prod([ratio.numerator() for ratio in ratios]) / prod([ratio.denominator() for ratio in ratios])
+    def _is_numerical(self) -> bool:
+        """With parameters, the product of the steps would be no shorter than all the terms."""
+        constants = (c for p in self.polynomials if not over_rationals(p) for c in p.list())
+        return all(atom.is_algebraic_number for atom, _ in atoms_of(constants))
 
 
 class Unrolling:

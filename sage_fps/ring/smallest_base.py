@@ -9,8 +9,8 @@ from sage.all import QQ, SR
 
 from ..domains.bases import (
     Generator,
-    _image,
-    in_base,
+    holds,
+    is_generator_in,
     joined_base,
     smallest_base,
 )
@@ -24,15 +24,6 @@ from ..series.node import Node
 SAMPLED_TERMS = 8
 
 MODEST_ORDER = 12
-
-
-def _holds(base: Any, values: Iterable[Scalar]) -> bool:
-    try:
-        for value in values:
-            in_base(value, base)
-    except TypeError:
-        return False
-    return True
 
 
 def _generating_constants(node: Node) -> list[Scalar] | None:
@@ -53,22 +44,22 @@ def _shows_its_field(node: Node, least: Any) -> bool:
             *map(simplified, node.terms(node.lower, node.lower + count * (node.step or 1)).values()),
             *node.twists(),
         ]
-        if smallest_base(atoms_of(first)) is smallest_base(node.atoms) and not _holds(least, first):
+        if smallest_base(atoms_of(first)) is smallest_base(node.atoms) and not holds(least, first):
             return True
     return False
 
 
 def base_for(node: Node, least: Any = QQ) -> Any:
     """The smallest field above ``least`` that is known to hold all coefficients."""
-    if least is SR or all(_image(*pair, least) is not None for pair in node.atoms):
+    if least is SR or all(is_generator_in(least, *pair) for pair in node.atoms):
         return least
 
     def above(generators: Iterable[Generator]) -> Any:
-        return joined_base(least, smallest_base(pair for pair in generators if _image(*pair, least) is None))
+        return joined_base(least, smallest_base(pair for pair in generators if not is_generator_in(least, *pair)))
 
     # The atoms of a node may cancel in its coefficients. The first terms tell whether that is worth a proof.
     if not _shows_its_field(node, least):
         constants = _generating_constants(node)
         if constants is not None:
-            return least if _holds(least, constants) else above(atoms_of(map(simplified, constants)))
+            return least if holds(least, constants) else above(atoms_of(map(simplified, constants)))
     return above(node.atoms)

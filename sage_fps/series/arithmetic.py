@@ -8,7 +8,7 @@ from typing import Any
 from sage.all import QQ
 
 from ..domains.constants.field import Scalar, narrow, rational_gcd
-from ..domains.polynomials import over_rationals, polynomial
+from ..domains.polynomials import over_rationals, polynomial, shifted
 from ..errors import UndecidedError
 from ..operators.operator import Monomial, Terms, add_term
 from .node import Expansion, Node, once_per_node
@@ -27,7 +27,7 @@ class Finite(Node):
         super().__init__(
             (), lower, step, (m.shape for m in monomials), [*monomials.values(), *(m.twist for m in monomials)]
         )
-        self.monomials = monomials
+        self.monomials, self.upper = monomials, max((m.exponent for m in monomials), default=lower)
         self.is_rational_function = len(self.shapes) <= 1 and not any(m.log for m in monomials)
 
     def _parts(self, count: int, precision: Any) -> Expansion:
@@ -44,6 +44,7 @@ class Sum(Node):
         step = rational_gcd(value for child in children for value in (child.step, child.lower - lower))
         super().__init__(children, lower, step, (shape for child in children for shape in child.shapes))
         self.is_rational_function = len(self.shapes) == 1 and all(child.is_rational_function for child in children)
+        self.upper = None if any(child.upper is None for child in children) else max(c.upper for c in children)
 
     def _parts(self, count: int, precision: Any) -> Expansion:
         total: Parts = {}
@@ -65,6 +66,7 @@ class Product(Node):
             shapes = _product_shapes(shapes, child.shapes)
         super().__init__(children, sum(c.lower for c in children), rational_gcd(c.step for c in children), shapes)
         self.is_rational_function = all(child.is_rational_function for child in children)
+        self.upper = None if any(child.upper is None for child in children) else sum(c.upper for c in children)
 
     def _parts(self, count: int, precision: Any) -> Expansion:
         total = None
@@ -80,6 +82,7 @@ class IntegerPower(Node):
         super().__init__([base], base.lower * exponent, base.step, _power(set(base.shapes), exponent, _product_shapes))
         self.exponent = exponent
         self.is_rational_function = base.is_rational_function
+        self.upper = None if base.upper is None else base.upper * exponent
 
     def _parts(self, count: int, precision: Any) -> Expansion:
         (base,) = self.children
@@ -136,8 +139,8 @@ class Derivative(Node):
         if self.is_plain():
             p = series.parts.get(PLAIN)
             if p is not None and over_rationals(p):
-                slope = p * series.offset + p.derivative().shift(1) * series.step
-                return {PLAIN: slope.shift(-1 if self.lower + 1 > series.offset else 0).truncate(count)}
+                slope = p * series.offset + (p.derivative() << 1) * series.step
+                return {PLAIN: shifted(slope, -1 if self.lower + 1 > series.offset else 0).truncate(count)}
         return parts_of_terms(differentiated(series.terms(series.offset, precision + 1)), self.lower, self.step, count)
 
 

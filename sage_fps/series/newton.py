@@ -1,10 +1,15 @@
-"""Functions of a truncated series over number fields and parameters, each in the time of a few products."""
+"""Functions of a truncated series, each in the time of a few products."""
 
 from __future__ import annotations
 
+from typing import Any
+
 from sage.all import QQ
 
+from ..compat import product_series
 from ..domains.components import Components
+
+LONG = 64  # from here on it pays to multiply each half of a series over its own denominator
 
 
 def _lengths(count: int) -> list[tuple[int, int]]:
@@ -17,7 +22,11 @@ def _lengths(count: int) -> list[tuple[int, int]]:
 
 
 def _better_inverse(unit: Components, guess: Components, known: int, count: int) -> Components:
-    return guess - (guess.times(unit.times(guess, count) >> known, count - known) << known)
+    if count < LONG:
+        defect = unit.times(guess, count) >> known
+    else:
+        defect = (unit.truncate(known).times(guess, count) >> known) + (unit >> known).times(guess, count - known)
+    return guess - (guess.times(defect, count - known) << known)
 
 
 def inverse(unit: Components, count: int) -> Components:
@@ -26,6 +35,21 @@ def inverse(unit: Components, count: int) -> Components:
     for known, wanted in _lengths(count):
         result = _better_inverse(unit, result, known, wanted)
     return result
+
+
+def rational_inverse(unit: Any, count: int) -> Any:
+    """
+    Over ``QQ``. Where denominators grow, as n! does, FLINT's routine carries the last one through every step.
+
+    Here each half of the series keeps its own.
+    """
+    if count < LONG or unit.denominator().nbits() < count:
+        return unit.inverse_series_trunc(count)
+    known = (count + 1) // 2
+    low, high = unit.truncate(known), unit.truncate(count) >> known
+    guess = rational_inverse(low, known)
+    defect = (product_series(low, guess, count) >> known) + product_series(high, guess, count - known)
+    return guess - (product_series(guess, defect, count - known) << known)
 
 
 def logarithm(unit: Components, count: int) -> Components:

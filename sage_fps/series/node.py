@@ -8,13 +8,17 @@ from typing import Any, Generic, TypeVar
 
 from ..domains.constants.field import Scalar, atoms_of
 from ..domains.constants.signs import is_real_generator
-from ..limits import check_limit
+from ..domains.sizes import check_memory, extrapolated, is_trusted
+from ..limits import check_limit, current_limits
 from ..operators.operator import Terms
 from ..progress import Progress
 from .truncated import PLAIN, Parts, Shape, Truncated, term_count
 
 # A node yields another node and a precision, and is sent that node's expansion.
 Expansion = Generator[tuple["Node", Any], Truncated, Parts]
+
+SMALL_COUNT = 127  # fewer terms show no law of growth before they are all there
+COPIES = 4  # a product holds its operands, and a result of twice their length
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -29,6 +33,7 @@ class Node:
     """
 
     is_rational_function = False  # of a power of t, by construction
+    upper: Any = None  # a bound on the rational parts of the exponents, if the series ends by construction
 
     def __init__(
         self,
@@ -58,6 +63,19 @@ class Node:
         """The first ``count`` coefficients on this node's grid; ``count`` is positive."""
         raise NotImplementedError
 
+    def _weighed_parts(self, count: int, precision: Any) -> Expansion:
+        """The same, after a look at how the first few grow, so that a request that is too large fails early."""
+        last = count if self.upper is None else min(count, int((self.upper - self.lower) / self.step) + 1)
+        is_numerical = all(atom.is_algebraic_number for atom, _ in self.atoms)
+        worst = last**2 * (last * 100 if not is_numerical else 2000 if self.atoms else 200)
+        if worst > current_limits().max_memory:
+            for probe in (last >> shift for shift in range(last.bit_length() - 4, 3, -1)):
+                known = yield self, self.lower + probe * self.step
+                half, size = (known.size(end) for end in (probe // 2, probe))
+                if is_trusted(size * COPIES) or probe == last >> 4:
+                    check_memory(COPIES * extrapolated(half, size, last / probe), f"{count} terms")
+        return (yield from self._parts(count, precision))
+
     def _is_known(self, precision: Any) -> bool:
         if self._known is None and precision <= self.lower:
             self._known = Truncated(self.lower, self.step, {}, self.lower)
@@ -77,7 +95,8 @@ class Node:
                 else:
                     count = term_count(node.lower, node.step, wanted)
                     reached = node.lower + count * node.step if node.step else wanted
-                    stack.append((node, reached, node._parts(count, reached)))
+                    parts = node._weighed_parts if count > SMALL_COUNT else node._parts
+                    stack.append((node, reached, parts(count, reached)))
                     answer = None
             if not stack:
                 return answer

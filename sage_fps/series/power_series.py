@@ -12,6 +12,7 @@ from collections.abc import Callable
 from sage.all import QQ
 
 from ..compat import cos_and_sin_series, exp_series, log_series, product_series
+from ..domains.accessors import length_of
 from ..domains.constants.field import (
     Scalar,
     common_tower,
@@ -23,7 +24,7 @@ from ..domains.constants.field import (
 )
 from ..domains.constants.tower import Tower
 from ..domains.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, over_rationals, polynomial, scaled
-from ..domains.series_domain import Rescaling, in_components
+from ..domains.series_domain import Rescaling, in_components, is_one_parameter
 from ..progress import Progress
 from . import newton
 
@@ -42,6 +43,12 @@ def _nonzero(coefficients: Coefficients, tower: Tower | None = None) -> Sparse:
 
 def _is_sparse(coefficients: Coefficients) -> bool:
     return len(coefficients) < SHORT // 2 or sum(map(bool, coefficients)) <= FEW_TERMS
+
+
+def _is_lean(coefficients: Coefficients) -> bool:
+    """Whether the coefficients are nearly monomials in a parameter, so that multiplying by one is a mere shift."""
+    tower = common_tower(coefficients)
+    return is_one_parameter(tower) and sum(map(length_of, coefficients)) <= 2 * len(coefficients)
 
 
 def _without_denominators(
@@ -102,8 +109,8 @@ def unit_power(unit: Polynomial, exponent: Scalar, count: int) -> Polynomial:
     """The power of a series that starts with 1."""
     if over_rationals(unit) and is_rational(exponent):
         if is_integer(exponent) and abs(exponent) < 2**30:
-            base = unit if exponent > 0 else unit.inverse_series_trunc(count)
-            return base.power_trunc(int(abs(exponent)), count)
+            base = unit if exponent > 0 else newton.rational_inverse(unit, count)
+            return base if exponent == -1 else base.power_trunc(int(abs(exponent)), count)
         if unit.number_of_terms() > FEW_TERMS:
             return exp_series(log_series(unit, count) * exponent, count)
     return _without_denominators(lambda u: [_power(u, exponent, count)], [unit], count)[0]
@@ -136,7 +143,7 @@ def exponential(small: Polynomial, count: int) -> Polynomial:
 
 
 def _exponential(small: Coefficients, count: int) -> Coefficients:
-    if count >= SHORT and not _is_sparse(small) and (found := in_components([small])):
+    if count >= SHORT and not _is_sparse(small) and not _is_lean(small) and (found := in_components([small])):
         return newton.exponential(found[0], count).coefficients()
     result, slopes = [QQ.one()], [(i, i * c) for i, c in _nonzero(small)]
     for n in range(1, count):
@@ -147,8 +154,22 @@ def _exponential(small: Coefficients, count: int) -> Coefficients:
 def cosine_and_sine(small: Polynomial, count: int) -> tuple[Polynomial, Polynomial]:
     if over_rationals(small) and small.number_of_terms() > 2:
         return cos_and_sin_series(small, count)
+    if over_rationals(small) and small.number_of_terms() == 1:
+        return _waves_of_monomial(small, count)
     cosine, sine = _without_denominators(lambda s: _waves(s, count), [small], count)
     return cosine, sine
+
+
+def _waves_of_monomial(small: Polynomial, count: int) -> tuple[Polynomial, Polynomial]:
+    """They have the terms of the exponential, with other signs."""
+    growth, degree = exp_series(small, count), small.degree()
+    terms, waves = growth.numerator().list(), []
+    for first in (0, degree):
+        wave = [0] * len(terms)
+        wave[first :: 4 * degree] = terms[first :: 4 * degree]
+        wave[first + 2 * degree :: 4 * degree] = [-c for c in terms[first + 2 * degree :: 4 * degree]]
+        waves.append(RATIONAL_POLYNOMIALS(wave) / growth.denominator())
+    return waves[0], waves[1]
 
 
 def _waves(small: Coefficients, count: int) -> list[Coefficients]:

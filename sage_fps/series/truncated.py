@@ -16,6 +16,7 @@ from ..domains.polynomials import (
     shifted,
     spread,
 )
+from ..domains.sizes import polynomial_bytes
 from ..limits import check_limit
 from ..operators.operator import Monomial, Terms
 from .power_series import multiply
@@ -84,6 +85,10 @@ class Truncated:
         if over_rationals(p):
             return [p[i] for i in places]
         return [narrow(p[i]) if p[i] else zero for i in places]
+
+    def size(self, count: int) -> int:
+        """The bytes of the first ``count`` coefficients."""
+        return 8 * count + sum(polynomial_bytes(p.truncate(count)) for p in self.parts.values())
 
     def leading_terms(self) -> Terms:
         """Those of the lowest exponent that occurs."""

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from hashlib import sha256
 from math import prod
-from typing import Any
+from typing import Any, Optional
 
-from sage.all import AA, SR, ZZ, QQbar, latex
+from sage.all import AA, SR, ZZ, QQbar, RealIntervalField, latex, pari
 from sage.rings.qqbar import AlgebraicNumber_base
 from sage.structure.element import Expression
 from sage.symbolic.function import BuiltinFunction
 
 from .atoms import Atom
 from .field import CONSTANTS, Constant, Scalar, atom_power
-from .tower import RATIONAL_POLYNOMIALS, FieldGenerator, is_same_root, location
+from .tower import RATIONAL_POLYNOMIALS, FieldGenerator, Location, location, separating_bits
+
+Names = Optional[tuple[str, str]]  # as text and in LaTeX
 
 
 class AlgebraicNumber(BuiltinFunction):
@@ -24,9 +26,8 @@ class AlgebraicNumber(BuiltinFunction):
     A bare element would print as a decimal, and Sage would merge it with the numbers beside it.
     """
 
-    def __init__(self, identifier: str, names: tuple[str, str] | None = None) -> None:
-        self.names = names  # as text and in LaTeX
-        self.generator: Constant | None = None
+    def __init__(self, identifier: str, names: Names = None) -> None:
+        self.names = names
         super().__init__(identifier, nargs=1)
 
     def __call__(self, number: Any, **options: Any) -> Any:
@@ -55,6 +56,7 @@ class AlgebraicNumber(BuiltinFunction):
 
 
 ROOT_OF = AlgebraicNumber("root_of")
+_OWN_ROOTS: dict[int, Root] = {}  # by the identity of their numbers, since comparing those is slow
 
 
 @cache
@@ -63,52 +65,77 @@ def _named_function(key: str, names: tuple[str, str]) -> AlgebraicNumber:
 
 
 @lru_cache(maxsize=256)
-def sorted_roots(minimal: Any) -> list[Any]:
-    """The real ones rising, then the others by their real and imaginary parts."""
-    roots = minimal.roots(QQbar, multiplicities=False)
-    return sorted(roots, key=lambda root: ((place := location(minimal, root))[1] != 0, place))
+def root_locations(minimal: Any) -> list[Location]:
+    """Those of all roots: the real ones rising, then the others by their real and imaginary parts."""
+    bits = separating_bits(minimal)
+    roots = pari(minimal.list()).Polrev().polroots(precision=2 * bits + 64)
+    places = [(ZZ(root.real().shift(bits).round()), ZZ(root.imag().shift(bits).round())) for root in roots]
+    return sorted(places, key=lambda place: (place[1] != 0, place))
+
+
+def root_at(minimal: Any, place: Location) -> Any:
+    """As an element of ``AA`` or ``QQbar``."""
+    bits = separating_bits(minimal)
+    reals = RealIntervalField(2 * bits + 8)
+    real, imaginary = (reals(part - 2, part + 2) >> bits for part in place)
+    if not place[1]:
+        return AA.polynomial_root(minimal, real)
+    return QQbar.polynomial_root(minimal, reals.complex_field()(real, imaginary))
+
+
+def nearest_location(minimal: Any, place: Location) -> Location:
+    return min(root_locations(minimal), key=lambda other: abs(other[0] - place[0]) + abs(other[1] - place[1]))
 
 
 def _polynomial_and_place(operand: Any) -> tuple[Any, int]:
-    number = SR(operand).pyobject()
-    minimal = RATIONAL_POLYNOMIALS(number.minpoly())
-    place = next(i for i, root in enumerate(sorted_roots(minimal)) if is_same_root(minimal, root, number))
-    return minimal.numerator(), place
+    number, root = SR(operand).pyobject(), own_root(operand)
+    minimal = RATIONAL_POLYNOMIALS(number.minpoly()) if root is None else root.minimal
+    return minimal.numerator(), root_locations(minimal).index(nearest_location(minimal, location(minimal, number)))
 
 
-def field_generator(
-    number: Any,
-    minimal: Any,
-    names: tuple[str, str] | None = None,
-    *,
-    alias: Constant | None = None,
-    relation: list[Scalar] | None = None,
-    expression: Any = None,
-) -> Constant:
+class Root(FieldGenerator):
     """
-    A root in ``QQbar`` of the monic irreducible ``minimal`` as a generator of its own.
+    The root at a place of the monic irreducible ``minimal``. What arithmetic does not need is made on demand.
 
     For a relative field, ``relation`` has the coefficients of its monic polynomial.
     """
-    minimal = RATIONAL_POLYNOMIALS(minimal)
-    real, imaginary = location(minimal, number)
-    lower = tuple(CONSTANTS(c).trimmed() for c in (relation or minimal.list())[:-1])
-    below = [(c.numerator_, [atom.key for atom, _ in c.tower.generators]) for c in lower] if relation else ""
-    key = f"root({minimal.list()}, {real}, {imaginary}){names or expression is not None or ''}{below}"
-    head = ROOT_OF if names is None else _named_function(key, names)
-    shown = SR(number if imaginary else AA(number)) if expression is None else expression
-    atom = FieldGenerator("algebraic", key, shown, lower, real=not imaginary, positive=not imaginary and real > 0)
-    atom.number, atom.minimal, atom.alias = number, minimal, alias
-    atom.name, atom.is_explicit = names[0] if names else None, expression is not None
-    generator = atom_power(atom)
-    if names is not None:
-        head.generator = generator
-    return generator
+
+    def __init__(self, minimal: Any, place: Location, names: Names = None, relation: Any = None, shown: Any = None):
+        self.minimal, self.place, self.names = minimal, place, names
+        self.name, self.is_explicit = names[0] if names else None, shown is not None
+        lower = tuple(CONSTANTS(c).trimmed() for c in (relation or minimal.list())[:-1])
+        below = [(c.numerator_, [atom.key for atom, _ in c.tower.generators]) for c in lower] if relation else ""
+        key = f"root({minimal.list()}, {place[0].hex()}, {place[1].hex()}){names or self.is_explicit or ''}{below}"
+        super().__init__("algebraic", key, shown, lower, real=not place[1], positive=not place[1] and place[0] > 0)
+
+    @cached_property
+    def number(self) -> Any:  # type: ignore[override]
+        return root_at(self.minimal, self.place)
+
+    @property
+    def expression(self) -> Any:
+        if self._expression is None:
+            head = ROOT_OF if self.names is None else _named_function(self.key, self.names)
+            _OWN_ROOTS[id(self.number)] = self
+            self._expression = head(SR(self.number))
+        return self._expression
+
+    @expression.setter
+    def expression(self, shown: Any) -> None:
+        self._expression = shown
+
+
+def own_root(operand: Any) -> Root | None:
+    """The atom whose expression has this operand."""
+    return _OWN_ROOTS.get(id(SR(operand).pyobject()))
 
 
 def algebraic_atom(number: Any, expression: Any) -> Constant:
     """An irrational element of ``QQbar`` as a generator of its own, shown as ``expression``."""
-    return field_generator(number, number.minpoly(), expression=expression)
+    minimal = RATIONAL_POLYNOMIALS(number.minpoly())
+    atom = Root(minimal, location(minimal, number), shown=expression)
+    atom.number = number
+    return atom_power(atom)
 
 
 def to_algebraic_number(value: Scalar) -> Any:
@@ -130,4 +157,4 @@ def to_algebraic_number(value: Scalar) -> Any:
 def _generator_value(atom: Atom, index: int) -> Any:
     if atom.kind == "radical":
         return to_algebraic_number(atom.arguments[0]) ** (1 / ZZ(index))
-    return atom.number if isinstance(atom, FieldGenerator) else QQbar(atom.expression)
+    return QQbar(atom.number) if isinstance(atom, FieldGenerator) else QQbar(atom.expression)

@@ -9,42 +9,38 @@ of all, over the place of the base field.
 from __future__ import annotations
 
 from functools import lru_cache
-from itertools import count
 from typing import Any
 
 import sage.all as sage
-from sage.all import QQ, ComplexField, ComplexIntervalField, QQbar, latex
-from sage.rings.number_field.number_field import NumberField_cyclotomic
+from sage.all import CLF, QQ, RLF, ZZ, ComplexField, ComplexIntervalField, RealField, latex
 from sage.rings.number_field.number_field_base import NumberField
 
-from .algebraic import field_generator, sorted_roots, to_algebraic_number
-from .field import Dense, Scalar, is_rational, narrow
-from .radicals import from_algebraic_number
+from .algebraic import Root, nearest_location, root_at, root_locations, to_algebraic_number
+from .field import Dense, Scalar, atom_power, is_rational, narrow
+from .radicals import from_root
 from .signs import IMAGINARY_UNIT
-from .tower import RATIONAL_POLYNOMIALS, location, separating_bits
+from .tower import RATIONAL_POLYNOMIALS, Location, separating_bits
 
 
-def _last(minimal: Any, roots: list[Any]) -> Any:
-    return max(roots, key=lambda root: ((place := location(minimal, root))[1] == 0, place))
+def _last(places: list[Location]) -> Location:
+    return max(places, key=lambda place: (place[1] == 0, place))
 
 
-def _embedded_generator(field: Any, minimal: Any) -> Any:
-    """The generator of an absolute field in ``QQbar``."""
+def _embedded_place(field: Any, minimal: Any) -> Location:
+    """That of the generator of an absolute field."""
     image = field.gen_embedding()
     if image is None:
-        return _last(minimal, sorted_roots(minimal))
+        return _last(root_locations(minimal))
     if isinstance(image.parent(), NumberField):
-        return to_algebraic_number(from_field_element(image))
-    if image.parent() in (sage.AA, QQbar):
-        return QQbar(image)
-    if isinstance(field, NumberField_cyclotomic) and QQbar.has_coerce_map_from(field):
-        return QQbar(field.gen())
-    numbers = ComplexField(2 * separating_bits(minimal) + 64)
+        image = to_algebraic_number(from_field_element(image))
+    bits = separating_bits(minimal)
     try:
-        target = numbers(image)
+        # A lazy real number is slow to become a complex one.
+        value = (RealField if image.parent() is RLF else ComplexField)(2 * bits + 8)(image)
     except TypeError:  # a p-adic embedding
-        return _last(minimal, sorted_roots(minimal))
-    return min(sorted_roots(minimal), key=lambda root: abs(numbers(root) - target))
+        return _last(root_locations(minimal))
+    place = (value.real() << bits).round(), ZZ((value.imag() * 2**bits).round())
+    return place if image.parent() in (RLF, CLF) else nearest_location(minimal, place)
 
 
 def _relative_generator(field: Any, names: tuple[str, str]) -> Scalar:
@@ -52,16 +48,16 @@ def _relative_generator(field: Any, names: tuple[str, str]) -> Scalar:
     if len(relation) == 2:
         return -relation[0]
     minimal = RATIONAL_POLYNOMIALS(field.gen().absolute_minpoly())
-    coefficients, roots = list(map(to_algebraic_number, relation)), sorted_roots(minimal)
-    for doubling in count():
-        if len(roots) == len(relation) - 1:
-            break
-        intervals = ComplexIntervalField(64 << doubling)
-        p = intervals["t"]([c.interval(intervals) for c in coefficients])
-        roots = [root for root in roots if p(root.interval(intervals)).contains_zero()]
+    coefficients = list(map(to_algebraic_number, relation))
+    roots, bits = {place: root_at(minimal, place) for place in root_locations(minimal)}, 64
+    while len(roots) >= len(relation):
+        intervals = ComplexIntervalField(bits := 2 * bits)
+        p = intervals["t"]([intervals(c) for c in coefficients])
+        roots = {place: root for place, root in roots.items() if p(intervals(root)).contains_zero()}
+    place = _last(list(roots))
     if all(map(is_rational, relation)):
-        return from_algebraic_number(_last(minimal, roots), minimal, names)
-    return field_generator(_last(minimal, roots), minimal, names, relation=relation)
+        return from_root(minimal, place, names)
+    return atom_power(Root(minimal, place, names, relation))
 
 
 @lru_cache(maxsize=256)
@@ -71,9 +67,7 @@ def generator_constant(field: Any) -> Scalar:
     if not field.is_absolute():
         return _relative_generator(field, names)
     minimal = RATIONAL_POLYNOMIALS(field.polynomial()).monic()
-    if minimal.degree() == 1:
-        return -minimal[0]
-    return from_algebraic_number(_embedded_generator(field, minimal), minimal, names)
+    return -minimal[0] if minimal.degree() == 1 else from_root(minimal, _embedded_place(field, minimal), names)
 
 
 def from_field_element(number: Any) -> Scalar:

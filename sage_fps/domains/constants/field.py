@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 from functools import cache, cached_property, reduce
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, Fields
+from sage.all import QQ, SR, ZZ, Fields, lcm
 from sage.rings.ring import Field
 from sage.structure.element import FieldElement
 from sage.structure.richcmp import op_EQ, op_NE
@@ -23,6 +23,7 @@ from .atoms import Atom
 from .tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER, Tower, join, tower_of
 
 SHORT_NUMERATOR = 8
+_UNIT = RATIONAL_TOWER.ring.one()
 
 Scalar = Any  # a Sage rational or a Constant
 
@@ -52,7 +53,7 @@ class Constant(FieldElement):
     def dense_parts(self) -> tuple[Any, Any] | None:
         """As for :class:`Dense`, if the constant is rational or its tower univariate; else ``None``."""
         if self.is_rational():
-            return RATIONAL_POLYNOMIALS([self.rational()]), None
+            return RATIONAL_POLYNOMIALS.one() * self.rational(), None
         if not self.tower.is_univariate or (self.denominator_ is not None and self.tower.relations):
             return None
         top = self.tower.to_dense(self.numerator_)
@@ -229,6 +230,12 @@ class Dense(Constant):
     def denominator_(self) -> Any:  # type: ignore[override]
         return None if self.bottom is None else self.tower.from_dense(self.bottom)
 
+    @cached_property
+    def integral_form(self) -> Any:
+        """A polynomial with integer coefficients, the power of the generator that multiplies it, and its divisor."""
+        zeros, divisor = self.top.valuation() if self.top else 0, self.top.denominator()
+        return None if self.bottom is not None else ((self.top >> zeros) * divisor, int(zeros), divisor)
+
     def takes(self, other: Constant) -> bool:
         """Whether arithmetic with the other constant can stay in this form."""
         return (other.tower is self.tower or other.is_rational()) and other.dense_parts is not None
@@ -325,10 +332,10 @@ class ConstantField(Field):
     is_nonzero: Callable[[Constant], bool]  # ``zero_test`` supplies it, since it computes with constants in turn
 
     def __init__(self) -> None:
-        Field.__init__(self, QQ, category=Fields())
+        Field.__init__(self, QQ, category=Fields().Infinite())
 
     def _element_constructor_(self, value: Any) -> Constant:
-        return Constant(RATIONAL_TOWER, RATIONAL_TOWER.ring(QQ(value)))
+        return Constant(RATIONAL_TOWER, _UNIT * QQ(value))
 
     def _coerce_map_from_(self, source: Any) -> bool:
         return bool(QQ.has_coerce_map_from(source))
@@ -363,6 +370,8 @@ def quotient(tower: Tower, numerator: Any, denominator: Any) -> Constant:
 def sum_of_products(pairs: list[tuple[Scalar, Scalar]]) -> Scalar:
     """It is brought to lowest terms once, not after each product and each sum."""
     tower = common_tower(value for pair in pairs for value in pair)
+    if len(pairs) > SHORT_NUMERATOR and tower.is_univariate and (total := _dense_sum(tower, pairs)) is not None:
+        return total
     if not tower.generators or len(pairs) < 2 or tower.is_univariate:
         products = [densified(a) * b for a, b in pairs]
         return sum(products[1:], products[0]) if products else QQ.zero()
@@ -376,6 +385,28 @@ def sum_of_products(pairs: list[tuple[Scalar, Scalar]]) -> Scalar:
     common = reduce(lambda a, b: a * (b // _gcd(a, b)), sums)
     top = tower.reduce(sum(top * (common // bottom) for bottom, top in sums.items()))
     return quotient(tower, top, common) if top else QQ.zero()
+
+
+def _dense_sum(tower: Tower, pairs: list[tuple[Scalar, Scalar]]) -> Scalar | None:
+    """In integers, over one denominator; ``None`` unless all are polynomials that FLINT holds."""
+    forms = [(_integral_form(a), _integral_form(b)) for a, b in pairs]
+    if any(a is None or b is None for a, b in forms):
+        return None
+    denominators = [a[2] * b[2] for a, b in forms]
+    common, total = lcm(denominators), RATIONAL_POLYNOMIALS.zero()
+    for ((p, i, _), (q, j, _)), denominator in zip(forms, denominators):
+        total += (p * (common // denominator) * q) << (i + j)
+    return Dense(tower, total)._checked(total / common, None)
+
+
+def _integral_form(value: Any) -> Any:
+    if type(value) is Dense:
+        return value.integral_form
+    return (
+        None
+        if isinstance(value, Constant)
+        else (RATIONAL_POLYNOMIALS.one() * value.numerator(), 0, value.denominator())
+    )
 
 
 def _gcd(polynomial: Any, other: Any) -> Any:

@@ -2,39 +2,54 @@
 
 from __future__ import annotations
 
+from functools import cached_property, lru_cache
+from math import atan2, pi
 from typing import Any
 
-from sage.all import QQ, SR, QQbar
+from sage.all import QQ
 
-from .algebraic import AlgebraicNumber, field_generator
+from .algebraic import AlgebraicNumber, Names, Root, own_root
 from .elementary import power, root_of_unity
-from .field import Scalar, is_rational, narrow
+from .field import CONSTANTS, Scalar, atom_power, narrow
+from .tower import RATIONAL_POLYNOMIALS, Location, location, separating_bits
 
 
-def in_radicals(number: Any, minimal: Any) -> Scalar | None:
+def _in_radicals(minimal: Any, place: Location) -> Scalar | None:
     """A root of a monic irreducible polynomial, if that is a shifted binomial and the angle is simple."""
     degree = minimal.degree()
-    if degree == 1:
-        return -minimal[0]
     center = -minimal[degree - 1] / degree
     centered = minimal(minimal.parent().gen() + center)
-    if len(centered.coefficients()) != 2:
+    if centered.number_of_terms() != 2:
         return None
-    bits = 100 + center.height().nbits() + centered[0].height().nbits()
-    turn = QQ((((number.n(bits) - center).argument() * degree / SR.pi().n(100)).round(), 2 * degree))
+    real, imaginary = place[0] - center * 2 ** separating_bits(minimal), place[1]
+    length = abs(real) + abs(imaginary)
+    turn = QQ((round(atan2(imaginary / length, real / length) * degree / pi), 2 * degree))
     if 24 % turn.denominator():
         return None
     return narrow(center + power(abs(centered[0]), QQ((1, degree))) * root_of_unity(turn))
 
 
-def from_algebraic_number(number: Any, minimal: Any = None, names: tuple[str, str] | None = None) -> Scalar:
-    """An element of ``QQbar`` as a constant: under the given names, else in radicals where that is simple."""
-    minimal = number.minpoly() if minimal is None else minimal
-    radicals = in_radicals(number, minimal)
-    if radicals is not None and (names is None or is_rational(radicals) or _says_its_value(names[0], minimal)):
-        return radicals
-    is_alias = radicals is not None and all(atom.is_prime_radical() for atom, _ in radicals.generators())
-    return field_generator(number, minimal, names, alias=radicals.trimmed() if is_alias else None)  # type: ignore[union-attr]
+class _Named(Root):
+    @cached_property
+    def alias(self) -> Any:  # type: ignore[override]
+        radicals = _in_radicals(self.minimal, self.place)
+        is_simple = radicals is not None and all(atom.is_prime_radical() for atom, _ in radicals.generators())
+        return CONSTANTS(radicals).trimmed() if is_simple else None
+
+
+def from_algebraic_number(number: Any, names: Names = None) -> Scalar:
+    """An element of ``AA`` or ``QQbar`` as a constant: under the given names, else in radicals where that is simple."""
+    minimal = RATIONAL_POLYNOMIALS(number.minpoly())
+    return -minimal[0] if minimal.degree() == 1 else from_root(minimal, location(minimal, number), names)
+
+
+@lru_cache(maxsize=1024)
+def from_root(minimal: Any, place: Location, names: Names = None) -> Scalar:
+    """The same, for the root at this place of a monic irreducible polynomial of degree 2 or more."""
+    if names is not None and not _says_its_value(names[0], minimal):
+        return atom_power(_Named(minimal, place, names))
+    radicals = _in_radicals(minimal, place)
+    return atom_power(Root(minimal, place)) if radicals is None else radicals
 
 
 def _says_its_value(name: str, minimal: Any) -> bool:
@@ -43,4 +58,6 @@ def _says_its_value(name: str, minimal: Any) -> bool:
 
 
 def from_algebraic_expression(head: AlgebraicNumber, operand: Any) -> Scalar:
-    return from_algebraic_number(QQbar(operand.pyobject())) if head.generator is None else head.generator
+    root = own_root(operand)
+    is_own = root is not None and root.names == head.names
+    return atom_power(root) if is_own else from_algebraic_number(operand.pyobject(), head.names)  # type: ignore[arg-type]

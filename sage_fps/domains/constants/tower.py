@@ -19,6 +19,7 @@ LARGEST_DENSE_DEGREE = 1024
 LARGEST_HOST_DEGREE = 64
 RATIONAL_POLYNOMIALS = PolynomialRing(QQ, "t")
 
+Location = tuple[Any, Any]
 Generators = tuple[tuple[Atom, int], ...]
 
 
@@ -36,7 +37,7 @@ def _words(polynomial: Any) -> int:
 
 class FieldGenerator(Atom):
     """
-    The generator of a number field: ``number`` in ``QQbar``, with the ``minimal`` polynomial over ``QQ``.
+    The generator of a number field: ``number`` in ``AA`` or ``QQbar``, with the ``minimal`` polynomial over ``QQ``.
 
     It may have a ``name``, and an ``alias``: its value in roots of primes and of -1. Unless it ``is_explicit``, as
     cos(2*pi/7) is, another generator may stand in for it.
@@ -45,7 +46,7 @@ class FieldGenerator(Atom):
     number: Any
     minimal: Any
     name: str | None
-    alias: Any
+    alias: Any = None
     is_explicit: bool
 
     @property
@@ -104,7 +105,7 @@ def is_same_root(p: Any, first: Any, second: Any) -> bool:
     return all(abs(a - b) <= 4 for a, b in zip(location(p, first), location(p, second)))
 
 
-def location(p: Any, root: Any) -> tuple[Any, Any]:
+def location(p: Any, root: Any) -> Location:
     """The real and imaginary parts of a root of ``p``, rounded to a grid that keeps its roots apart."""
     bits = separating_bits(p)
     enclosure = root.interval_diameter(QQ(2) ** (-2 * bits - 32))  # no root exceeds 2^bits
@@ -148,11 +149,13 @@ class Tower:
         others = [a for a in atoms if not a.is_prime_radical() and not isinstance(a, FieldGenerator)]
         if len(others) > 1 or (others and others[0].key not in ("pi", "exp(1)")):
             return False
-        if all(field.alias is not None and field.is_absolute() for field in fields):
-            return True  # they share no radical, or they would have been replaced
+        if not fields:
+            return True
         top = fields[-1]
         if prod(degree for i, degree in self.relation_degrees.items() if self._is_number(i)) == top.degree:
             return True
+        if all(field.is_absolute() and field.alias is not None for field in fields):
+            return True  # they share no radical, or they would have been replaced
         if len(fields) > 1 or not top.is_absolute():
             return False
         # Fields that ramify at different primes are linearly disjoint.
@@ -300,7 +303,7 @@ def _replace_field_generators(indices: dict[Atom, int]) -> None:
         if field.hosted(indices) is not None:
             del indices[field]
     fields = [a for a in indices if isinstance(a, FieldGenerator) and a.is_absolute()]
-    for field in fields:
+    for field in fields if sum(atom.is_algebraic for atom in indices) > 1 else ():
         taken = set(indices).union(*(other.radicals() for other in fields if other is not field))
         if field.radicals() & taken:
             del indices[field]

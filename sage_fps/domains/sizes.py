@@ -1,0 +1,46 @@
+"""How much memory terms take, and how much a request would take if they went on growing as they have."""
+
+from __future__ import annotations
+
+from math import log2
+from typing import Any
+
+from sage.all import QQ
+
+from ..limits import check_limit, current_limits
+from .constants.field import Constant, Dense, Scalar
+
+OBJECT_BYTES, CONSTANT_BYTES = 64, 256
+TRUSTED_SHARE = 2000  # growth is trusted once the terms take this fraction of the limit; sooner, it may be chance
+
+
+def scalar_bytes(value: Scalar) -> int:
+    if type(value) is Dense:
+        return CONSTANT_BYTES + sum(polynomial_bytes(p) for p in value.dense_parts if p is not None)
+    if isinstance(value, Constant):
+        parts = (p for p in (value.numerator_, value.denominator_) if p is not None)
+        return CONSTANT_BYTES + sum(scalar_bytes(c) for p in parts for c in p.coefficients())
+    return OBJECT_BYTES + int(value.numerator().nbits() + value.denominator().nbits()) // 8
+
+
+def polynomial_bytes(p: Any) -> int:
+    """Over ``QQ``, FLINT puts all coefficients over one denominator."""
+    if p.base_ring() is QQ:
+        integers = [p.denominator(), *(c.numerator() for c in (p * p.denominator()).list())]
+        return sum(8 + int(c.nbits()) // 8 for c in integers)
+    return sum(map(scalar_bytes, p.list()))
+
+
+def is_trusted(size: float) -> bool:
+    return size * TRUSTED_SHARE >= current_limits().max_memory
+
+
+def extrapolated(at_half: float, size: float, ratio: Any) -> float:
+    """The size at ``ratio`` times the present index, by the power law through the sizes at half of it and at it."""
+    power = min(max(log2(size / at_half), 0), 6) if at_half and size else 0
+    return size * float(min(ratio, 10**30)) ** power
+
+
+def check_memory(size: float, what: str) -> None:
+    """The figure is rounded, since it is an estimate."""
+    check_limit("max_memory", int(float(f"{size:.2g}")), f"the estimated number of bytes for {what}")
