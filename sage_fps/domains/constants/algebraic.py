@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache, cached_property, lru_cache
 from hashlib import sha256
 from math import prod
-from typing import Any, Optional
+from typing import Any
 
 from sage.all import AA, SR, ZZ, QQbar, RealIntervalField, latex, pari
 from sage.rings.qqbar import AlgebraicNumber_base
@@ -16,7 +16,7 @@ from .atoms import Atom
 from .field import CONSTANTS, Constant, Scalar, atom_power
 from .tower import RATIONAL_POLYNOMIALS, FieldGenerator, Location, location, separating_bits
 
-Names = Optional[tuple[str, str]]  # as text and in LaTeX
+Names = tuple[str, str] | None  # as text and in LaTeX
 
 
 class AlgebraicNumber(BuiltinFunction):
