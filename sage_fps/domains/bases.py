@@ -147,8 +147,7 @@ def _in_numbers(value: Scalar, field: Any) -> Any:
 def _image(atom: Atom, index: int, base: Any) -> Any:
     """The generator in the base, or ``None``."""
     if _is_parameter(atom, index):
-        sign = 1 if atom.expression.is_symbol() else -1
-        return sign * base(_name(atom)) if _name(atom) in parameter_names(base) else None
+        return base(_name(atom)) if _name(atom) in parameter_names(base) else None
     level = numbers_of(base)
     while isinstance(level, NumberField) and level is not QQ:
         generator = generator_constant(level)

@@ -222,6 +222,11 @@ def function_at(function: Scalar, slope: Any, shift: Any) -> Constant:
     if not has_variable(function):
         return CONSTANTS(function)
     tower, variable = function.tower, function.tower.gens[-1]
+    if slope and len(tower.generators) == 1:  # on FLINT; a linear substitution keeps the two coprime
+        parts = (function.numerator_, function.denominator_ or tower.ring.one())
+        top, bottom = (unflattened(tower, p)(T * slope + shift) for p in parts)
+        top, bottom = (tower.from_dense(p / bottom.leading_coefficient()) for p in (top, bottom))
+        return Constant(tower, top, None if bottom.is_constant() else bottom)
     images = (*tower.gens[:-1], slope * variable + shift)
     top = function.numerator_(images)
     if function.denominator_ is None:

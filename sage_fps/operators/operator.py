@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, stirling_number2
 
-from ..domains.constants.field import Scalar, atoms_of, narrow, rational_gcd, rational_part
+from ..domains.constants.field import Scalar, atoms_of, narrow, rational_gcd
+from ..domains.constants.zero_test import rational_part_by_value, simplified
 from ..domains.factoring import rational_roots
 from ..domains.polynomials import (
     RATIONAL_POLYNOMIALS,
@@ -41,7 +42,8 @@ class Monomial(NamedTuple):
 
     @staticmethod
     def of(exponent: Scalar, log: int = 0) -> Monomial:
-        rational = rational_part(exponent)
+        exponent = simplified(exponent)
+        rational = rational_part_by_value(exponent)
         return Monomial(rational, narrow(exponent - rational), log)
 
     @property

@@ -89,6 +89,15 @@ def cosine_and_sine(small: Components, count: int) -> tuple[Components, Componen
     return twice - one, tangent.times(twice, count)
 
 
+def reversion(coefficients: list[Components], count: int) -> Components:
+    """The inverse under composition of the series t + ... that has these coefficients."""
+    variable = result = coefficients[1] << 1
+    for known, wanted in _lengths(count - 1):
+        error = compose(coefficients[: wanted + 1], result, wanted + 1) - variable
+        result -= (error >> (known + 1)).times(result.derivative(), wanted - known) << (known + 1)
+    return result
+
+
 def compose(outer: list[Components], small: Components, count: int) -> Components:
     """By baby steps and giant steps; ``outer`` has the coefficients, as constant polynomials."""
     block = int(len(outer) ** 0.5) + 1

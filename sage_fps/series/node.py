@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Iterator
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, Generic, TypeVar
 
+from ..domains.constants.context import current_context
 from ..domains.constants.field import Scalar, atoms_of
-from ..domains.constants.signs import is_real_generator
+from ..domains.constants.signs import rests_on_real
 from ..domains.sizes import check_memory, extrapolated, is_trusted
 from ..limits import check_limit, current_limits
 from ..operators.operator import Terms
@@ -48,7 +49,13 @@ class Node:
         self.atoms: frozenset[Any] = frozenset(atoms_of(constants)).union(*(child.atoms for child in self.children))
         check_limit("max_ramification", max(lower.denominator(), step.denominator()), "the ramification")
         self.memos: dict[Memo[Any, Any], dict[Any, Any]] = {}  # what higher layers have proved about this series
+        self.later_memos: dict[Any, Any] = {}  # with parameters: the same, for each context but that of its making
+        self.context = current_context()
         self._known: Truncated | None = None
+
+    @cached_property
+    def has_parameters(self) -> bool:
+        return any(atom.has_parameters for atom, _ in self.atoms)
 
     def twists(self) -> set[Scalar]:
         return {twist for twist, _ in self.shapes}
@@ -57,7 +64,7 @@ class Node:
         return self.shapes <= {PLAIN}
 
     def is_plainly_real(self) -> bool:
-        return all(is_real_generator(*pair) for pair in self.atoms)
+        return rests_on_real(self.atoms)
 
     def _parts(self, count: int, precision: Any) -> Expansion:
         """The first ``count`` coefficients on this node's grid; ``count`` is positive."""
@@ -86,6 +93,7 @@ class Node:
         stack: list[tuple[Node, Any, Expansion]] = []
         request: tuple[Node, Any] | None = (self, precision)
         answer: Any = None
+        context = current_context()
         progress = Progress("expanding to the exponent %s, with %d parts open")
         while True:
             if request is not None:
@@ -102,7 +110,9 @@ class Node:
                 return answer
             node, reached, expansion = stack[-1]
             try:
-                request = expansion.send(answer)
+                # The terms that a node keeps must not depend on who asked for them first.
+                with (context if node.context is context else node.context.afterwards()).in_force():
+                    request = expansion.send(answer)
             except StopIteration as finished:
                 node._known = answer = Truncated(node.lower, node.step, finished.value, reached)
                 request = None
@@ -126,7 +136,7 @@ class Memo(Generic[Key, Value]):
     """One kind of finding, kept on each node that it is about. Only finished values go in."""
 
     def __call__(self, node: Node) -> dict[Key, Value]:
-        return node.memos.setdefault(self, {})
+        return (current_context().memos(node) if node.has_parameters else node.memos).setdefault(self, {})
 
 
 def once_per_node(function: Callable[[Node], Value]) -> Callable[[Node], Value]:

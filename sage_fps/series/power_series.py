@@ -209,6 +209,14 @@ def compose(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
     return narrowed(total)
 
 
+def reverted(unit: Polynomial, count: int) -> Polynomial | None:
+    """The v for which t*v is the inverse of t*``unit`` under composition; ``None`` if no fast domain suits."""
+    if over_rationals(unit):
+        return (unit << 1).revert_series(count + 1) >> 1
+    found = in_components([], QQ.zero(), *unit.list()[:count]) if count >= SHORT else None
+    return None if found is None else polynomial((newton.reversion(found, count + 1) >> 1).coefficients())
+
+
 def _composed_by_powers(outer: Polynomial, small: Polynomial, count: int) -> Polynomial:
     """This takes more products of series, but keeps the constants of ``outer`` out of them."""
     pairs: dict[int, list[tuple[Scalar, Scalar]]] = {}

@@ -6,6 +6,9 @@ import pytest
 from sage.all import CC, QQ, SR, CyclotomicField, NumberField, PowerSeriesRing, QuadraticField, factorial, pi, sqrt
 
 from sage_fps import FormalPowerSeriesRing, fps
+from sage_fps.domains.constants.symbolic import to_constant
+from sage_fps.domains.polynomials import polynomial
+from sage_fps.series.power_series import reverted, unit_power
 
 u = QQ["u"].gen()
 BASE = NumberField(u**2 - 3, "r")
@@ -82,3 +85,9 @@ def test_composition_and_long_rational_series():
     ring = PowerSeriesRing(QQ, "z")
     sine = ring([k % 2 * (-1) ** (k // 2) / QQ(factorial(k)) for k in range(70)], 210)(3 * ring.gen() ** 3)
     assert fps(1 / (1 - (3 * SR.var("x") ** 3).sin()))[0:210] == (1 / (1 - sine)).padded_list(210)
+
+
+@pytest.mark.parametrize("count", [12, 17])
+def test_reversion_agrees_with_lagrange(count):
+    unit = polynomial([1, *(to_constant(FIELDS[2].gen() ** k + k) for k in range(count))])
+    assert reverted(unit, count).list() == [unit_power(unit, QQ(-n), n)[n - 1] / n for n in range(1, count + 1)]

@@ -83,6 +83,11 @@ def root_at(minimal: Any, place: Location) -> Any:
     return QQbar.polynomial_root(minimal, reals.complex_field()(real, imaginary))
 
 
+def sorted_roots(minimal: Any) -> list[Any]:
+    """In the order by which ``root_of`` counts them."""
+    return [root_at(minimal, place) for place in root_locations(minimal)]
+
+
 def nearest_location(minimal: Any, place: Location) -> Location:
     return min(root_locations(minimal), key=lambda other: abs(other[0] - place[0]) + abs(other[1] - place[1]))
 
@@ -105,7 +110,8 @@ class Root(FieldGenerator):
         self.name, self.is_explicit = names[0] if names else None, shown is not None
         lower = tuple(CONSTANTS(c).trimmed() for c in (relation or minimal.list())[:-1])
         below = [(c.numerator_, [atom.key for atom, _ in c.tower.generators]) for c in lower] if relation else ""
-        key = f"root({minimal.list()}, {place[0].hex()}, {place[1].hex()}){names or self.is_explicit or ''}{below}"
+        look = names or ("" if shown is None else shown)
+        key = f"root({minimal.list()}, {place[0].hex()}, {place[1].hex()}){look}{below}"
         super().__init__("algebraic", key, shown, lower, real=not place[1], positive=not place[1] and place[0] > 0)
 
     @cached_property

@@ -36,7 +36,7 @@ class Constant(FieldElement):
         self.tower = tower
         self.numerator_ = numerator
         self.denominator_ = denominator
-        self._nonzero: bool | None = None
+        self._nonzero: Any = None  # what the zero test has found
 
     def parts_in(self, tower: Tower) -> tuple[Any, Any]:
         if tower is self.tower:
@@ -139,12 +139,10 @@ class Constant(FieldElement):
         return bool(tower.relations) and tower.modulus is None and self.numerator_.number_of_terms() > SHORT_NUMERATOR
 
     def __bool__(self) -> bool:
-        if self._nonzero is None:
-            numerator = self.numerator_
-            if not numerator or self.tower.independent or numerator.is_term():
-                return bool(numerator)
-            self._nonzero = CONSTANTS.is_nonzero(Constant(self.tower, numerator))
-        return self._nonzero
+        numerator = self.numerator_
+        if not numerator or self.tower.independent or numerator.is_term():
+            return bool(numerator)
+        return CONSTANTS.is_nonzero(self)
 
     def _richcmp_(self, other: Constant, op: int) -> bool:
         if op not in (op_EQ, op_NE):
@@ -330,6 +328,7 @@ def in_tower(value: Scalar, tower: Tower) -> Scalar:
 class ConstantField(Field):
     Element = Constant
     is_nonzero: Callable[[Constant], bool]  # ``zero_test`` supplies it, since it computes with constants in turn
+    hidden_integer: Callable[[Constant], Any]
 
     def __init__(self) -> None:
         Field.__init__(self, QQ, category=Fields().Infinite())
@@ -474,6 +473,14 @@ def is_rational(value: Scalar) -> bool:
 
 
 def is_integer(value: Scalar) -> bool:
+    """By its value. A constant that turns out to be an integer is from then on written as one."""
+    if (
+        not is_rational(value)
+        and not value.tower.independent
+        and (found := CONSTANTS.hidden_integer(value)) is not None
+    ):
+        value.tower, value.numerator_, value.denominator_ = RATIONAL_TOWER, RATIONAL_TOWER.ring(found), None
+        vars(value).pop("dense_parts", None)
     return is_rational(value) and narrow(value).denominator() == 1
 
 
