@@ -69,7 +69,7 @@ class FieldMethods(SeriesBase):
             sage: fps(exp(x)).map_coefficients(lambda c: c^2)[0:4]
             [1, 1, 1/4, 1/36]
         """
-        from ...calculus.conjugates import conjugate
+        from ...calculus.galois.conjugates import conjugate
         from ...domains.extensions import Homomorphism
 
         if not callable(function):
@@ -104,7 +104,7 @@ class FieldMethods(SeriesBase):
         return self._over(base, node)
 
     def _descended(self, operation: str, field: Any) -> Any:
-        from ...calculus import conjugates
+        from ...calculus.galois import conjugates
         from ...domains.extensions import Extension
 
         series, target = self, None if field is None else numbers_of(field)

@@ -7,25 +7,25 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..domains.bases import is_generator_in
-from ..domains.constants.field import ONE, Scalar, is_rational, narrow
-from ..domains.extensions import Extension, Homomorphism
-from ..domains.polynomials import Polynomial, as_function, exact_quotient, polynomial, product
-from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
-from ..holonomic.guessing import solution
-from ..holonomic.proof import is_zero
-from ..holonomic.translation import operator_of
-from ..operators.closure import annihilator
-from ..operators.operator import Monomial, Operator, Terms, transposed
-from ..series import arithmetic
-from ..series.analytic import Composite, Exponential, Hadamard, Section, UnitPower, Wave
-from ..series.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum
-from ..series.computed import Mapped, atoms_of_base
-from ..series.node import Node, children_first
-from . import branches
-from .composition import compose
-from .inverse import Reversion
-from .terms import fraction_of
+from ...domains.bases import is_generator_in
+from ...domains.constants.field import ONE, Scalar, is_rational, narrow
+from ...domains.extensions import Extension, Homomorphism
+from ...domains.polynomials import Polynomial, as_function, exact_quotient, polynomial, product
+from ...errors import LimitExceededError, NotHolonomicError, UndecidedError
+from ...holonomic.guessing import solution
+from ...holonomic.proof import is_zero
+from ...holonomic.translation import operator_of
+from ...operators.closure import annihilator
+from ...operators.operator import Monomial, Operator, Terms, transposed
+from ...series import arithmetic
+from ...series.analytic import Composite, Exponential, Hadamard, Section, UnitPower, Wave
+from ...series.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum
+from ...series.computed import Mapped, atoms_of_base
+from ...series.node import Node, children_first
+from .. import branches
+from ..composition import compose
+from ..inverse import Reversion
+from ..terms import fraction_of
 
 # The coefficients of these are polynomials over QQ in those of their children and in their own constants.
 FORMAL = (Sum, Product, IntegerPower, Derivative, Integral, UnitPower, Exponential, Hadamard, Section, Reversion)

@@ -1,0 +1,1 @@
+"""What the automorphisms of its field do to a series."""
