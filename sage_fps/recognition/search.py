@@ -62,8 +62,7 @@ QUADRATIC_DEGREES = (2, 4, 8)
 
 
 def function_of(node: Node, point: Point) -> Any:
-    form = closed_form(node).form
-    for local in _guesses(node) if form is None else _sums(form):
+    for local in _answers(node):
         answer = _in_variable(local, point)
         if _is_confirmed(answer, node, point):
             return answer
@@ -71,6 +70,16 @@ def function_of(node: Node, point: Point) -> Any:
     if source is not None and _is_confirmed(source, node, point):
         return source
     raise NoClosedFormError("found no function whose series this is")
+
+
+def _answers(node: Node) -> Iterator[Any]:
+    """A formula with finite sums, or with numbers that no candidate has, tells no more than the terms do."""
+    form = closed_form(node).form
+    factors = [] if form is None else [named for piece in form.pieces for named in piece.term.factors]
+    if form is not None and not any(named.sequence.depth for named in factors):
+        yield from _sums(form)
+    if form is None or factors:
+        yield from _guesses(node)
 
 
 def _is_confirmed(answer: Any, node: Node, point: Point) -> bool:
