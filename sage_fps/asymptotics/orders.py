@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any, NamedTuple
 
 from sage.all import SR
 
 from ..errors import LimitExceededError, NoSeriesError, UndecidedError
+from ..limits import check_limit
 from ..series.point import Point
 from .multiseries.atoms import Unknown
 from .multiseries.germs import Germ, Scale
@@ -61,11 +63,9 @@ class Expansion:
         self._state = state
 
     def orders(self, count: int) -> list[Order]:
+        check_limit("max_terms", count - 1, "the number of terms")
         with self.working() as state:
-            return [order for order in map(state.orders.at, range(count)) if order is not None]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_state": None}
+            return list(islice(state.orders, count))
 
 
 def orders_of(expression: Any, variable: Any) -> Orders:

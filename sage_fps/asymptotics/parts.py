@@ -68,10 +68,12 @@ def _largest_first(groups: list[tuple[Any, Monomial, Germ]]) -> list[tuple[Any, 
 
 
 def _parts_in(germ: Germ, small: Monomial, front: Monomial = ()) -> list[Part]:
-    return [
-        Part(wave * monomial_expression(times(front, factor)), node_of(series, small), small)
-        for wave, factor, series in _largest_first(_grouped(germ, small))
-    ]
+    found = []
+    for wave, factor, series in _largest_first(_grouped(germ, small)):
+        written = wave * monomial_expression(times(front, factor))
+        sign = -1 if str(written).startswith("-") else 1
+        found.append(Part(written * sign, node_of(series * sign, small), small))
+    return found
 
 
 def has_finitely_many_parts(germ: Germ, scale: Scale) -> bool:

@@ -28,7 +28,7 @@ from .multiseries import elementary
 from .multiseries.composition import node_at
 from .multiseries.elementary import constant_of, exp, inverse, log, power, split
 from .multiseries.germs import Germ, Scale, conjugate_constant
-from .special import gamma_and_zeta, hypergeometric, lambert_w, real
+from .special import gamma_and_zeta, hypergeometric, inverses, real
 from .special.table import AT_INFINITY
 from .through_the_ring import applied
 
@@ -144,7 +144,11 @@ class _Reader:
         """A part that only the ring can read."""
         if self.symbol is U:
             raise UndecidedError("only one operand of a function may hold the variable")
-        return node_at(read(expression, self.scale.point), Germ.power_of(self.scale.variable))
+        try:
+            node = read(expression, self.scale.point)
+        except NoSeriesError:
+            raise Obstacle("with the variable in this place, it is only expanded where fps expands it") from None
+        return node_at(node, Germ.power_of(self.scale.variable))
 
     def _call(self, expression: Any, place: int, argument: Germ) -> Germ:
         name, operands = operator_name(expression) or "", expression.operands()
@@ -168,7 +172,9 @@ class _Reader:
         """The function at this argument, if it has no series of the ring there."""
         large, bounded, _ = split(argument)
         if name == "lambert_w" and not large and constant_of(bounded) == 0 and to_constant(operands[0]):
-            return lambert_w.lambert_w(to_constant(operands[0]), argument)
+            return inverses.lambert_w(to_constant(operands[0]), argument)
+        if name == "erfinv" and not large and (end := constant_of(bounded)) in (1, -1):
+            return inverses.erfinv(argument * end) * end
         if not large:
             return None
         if name == "hypergeometric":
@@ -196,7 +202,7 @@ def refusal(part: Any, whole: Any, point: Point, cause: Exception) -> FPSError:
     within = "" if part.is_trivially_equal(whole) else f", in {whole},"
     if isinstance(cause, UndecidedError):
         return UndecidedError(f"cannot expand {part}{within} at {point.describe()}: {cause}")
-    return NoSeriesError(f"{part}{within} has no asymptotic series at {point.describe()}: {cause}")
+    return NoSeriesError(f"{part}{within} has no asymptotic series at {point.describe()} that we can find: {cause}")
 
 
 def germ_of(expression: Any, scale: Scale) -> Germ:

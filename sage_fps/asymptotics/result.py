@@ -144,11 +144,8 @@ class AsymptoticSeries(SageObject):
         print(self._explanation())
 
     def _text(self, write: Callable[[Any], str], bound: str) -> str:
-        pieces, error = [write(term) for term in self.terms()], self.error()
-        if not error.is_trivial_zero():
-            pieces.append(bound % write(error))
-        text = pieces[0] if pieces else "0"
-        return text + "".join(f" - {p[1:].lstrip()}" if p.startswith("-") else f" + {p}" for p in pieces[1:])
+        pieces = [(self.expression(), "%s"), (self.error(), bound)]
+        return " + ".join(form % write(piece) for piece, form in pieces if not piece.is_trivial_zero()) or "0"
 
     def _repr_(self) -> str:
         return self._text(str, "O(%s)")

@@ -13,23 +13,32 @@ from ..asymptotics import parts
 from ..asymptotics.multiseries.germs import Germ, Scale
 from ..asymptotics.multiseries.writing import monomial_expression
 from ..asymptotics.orders import Expansion
-from ..asymptotics.result import AsymptoticSeries, Order
+from ..asymptotics.result import Order
 from ..domains.conditions import relations
-from ..domains.constants.field import expression_sum
-from ..domains.constants.symbolic import operator_name, size
+from ..domains.constants.context import Draft
+from ..domains.constants.symbolic import operator_name, size, to_constant
 from ..errors import FPSError, NoClosedFormError, UndecidedError
-from ..reading.arguments import read
+from ..printing.asymptotic_text import WrittenSeries, written_exponential, written_sum
+from ..reading.arguments import free_variables, read
 from ..ring.expansion import series_from
 from ..ring.series_base import Options
+from ..series.arithmetic import constant
 from ..series.point import Point
 
 
-class SeriesOfFunction(AsymptoticSeries):
+class SeriesOfFunction(WrittenSeries):
     def __init__(self, expression: Any, point: Point, options: Options) -> None:
         self._expansion, self._point, self._options = Expansion(expression, point), point, options
         super().__init__(
             point.variable, self._ordered, explanation=self._account, parts=self._paired, formula=self._whole
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A series of the ring that holds the same parameters saves the point, the limits and the conditions."""
+        expression, variable = self._expansion.expression, self._point.variable
+        with self._options.in_force():
+            parameters = [to_constant(v) for v in free_variables(expression) if not v.is_trivially_equal(variable)]
+            return restored, (expression, series_from(constant(sum(parameters)), self._point, self._options))
 
     def _check(self) -> None:
         """Refuse at once what has neither first terms nor a formula."""
@@ -81,17 +90,18 @@ class SeriesOfFunction(AsymptoticSeries):
     def _whole(self) -> Any:
         with self._options.in_force():
             if (whole := self._in_ring()) is not None:
-                return whole.formula()
+                with suppress(NoClosedFormError):
+                    return whole.formula()
             with self._expansion.working() as (scale, germ, _):
                 try:
                     return self._formula_of(germ, scale)
                 except NoClosedFormError:
                     if (found := parts.as_exponential(germ)) is None:
                         raise
-                    return found[0] * self._formula_of(found[1], scale).exp()
+                    return written_exponential(found[0], self._formula_of(found[1], scale))
 
     def _formula_of(self, germ: Germ, scale: Scale) -> Any:
-        return expression_sum([part.factor * self._sum(part, scale) for part in parts.summable_parts(germ, scale)])
+        return written_sum([(part.factor, self._sum(part, scale)) for part in parts.summable_parts(germ, scale)])
 
     def _sum(self, part: parts.Part, scale: Scale) -> Any:
         if part.small == ((scale.variable, 1),):
@@ -127,3 +137,11 @@ class SeriesOfFunction(AsymptoticSeries):
             with suppress(FPSError):
                 return str(write(self._whole()))
             raise
+
+
+def restored(expression: Any, carrier: Any) -> SeriesOfFunction:
+    """Saved files name this function."""
+    context = carrier._options.context
+    return SeriesOfFunction(
+        expression, carrier._point, carrier._options._replace(context=Draft(context.used, context.assumed))
+    )

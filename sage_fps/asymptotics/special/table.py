@@ -14,7 +14,7 @@ from sage.all import QQ
 
 from ...domains.constants.signs import IMAGINARY_UNIT as I
 from ..multiseries.germs import Germ
-from . import confluent, gamma_and_zeta, lambert_w
+from . import confluent, gamma_and_zeta, inverses
 
 AT_INFINITY: dict[tuple[str, int], Callable[..., Germ]] = {
     ("erf", 1): confluent.erf,
@@ -48,5 +48,5 @@ AT_INFINITY: dict[tuple[str, int], Callable[..., Germ]] = {
     ("hurwitz_zeta", 2): gamma_and_zeta.hurwitz_zeta,
     ("zeta", 1): partial(gamma_and_zeta.zeta, QQ.zero()),
     ("zetaderiv", 2): gamma_and_zeta.zeta,
-    ("lambert_w", 2): lambert_w.lambert_w,
+    ("lambert_w", 2): inverses.lambert_w,
 }
