@@ -10,6 +10,7 @@ from sage.all import QQ, SR, ZZ
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.infinity import InfinityElement
 from sage.rings.laurent_series_ring_element import LaurentSeries
+from sage.rings.number_field.number_field_element import NumberFieldElement
 from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial_univariate
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.power_series_ring_element import PowerSeries
@@ -22,7 +23,7 @@ from ..domains.constants.field import Scalar, is_integer, is_rational, narrow
 from ..domains.constants.symbolic import has_float, to_constant, to_expression
 from ..errors import NoSeriesError
 from ..operators.operator import Monomial
-from ..series.arithmetic import Finite, add, scale
+from ..series.arithmetic import Finite, add, constant, scale
 from ..series.node import Node
 from ..series.point import Point, remember_source
 from .expressions import Reader, Unexpandable
@@ -162,6 +163,8 @@ def _polynomial_node(p: Any, point: Point) -> Node:
 
 def read(function: Any, point: Point, flat: bool = False) -> Node:
     """The node of anything that stands for a function of the point's variable."""
+    if isinstance(function, NumberFieldElement):
+        return constant(to_constant(function))
     if univariate_name(function) == str(point.variable):
         if function.parent().characteristic() != 0:
             raise ValueError(f"{function} lies in {function.parent()}, whose characteristic is not zero")
