@@ -41,6 +41,22 @@ class Piece(NamedTuple):
         origin = Monomial(self.origin.exponent + shift, narrow(self.origin.twist + twist), self.origin.log + log)
         return Piece(origin, self.step, self.term.times(factor))
 
+    def value_at(self, monomial: Monomial) -> Scalar:
+        k = (monomial.exponent - self.origin.exponent) / self.step
+        return self.term.value(int(k)) if monomial.shape == self.origin.shape and k in ZZ and k >= 0 else QQ.zero()
+
+    def hadamard(self, other: Piece) -> list[Piece]:
+        """The products of the terms at the same monomials; at most one of the two is a sum over roots."""
+        step = self.step * other.step / self.step.gcd(other.step)
+        products = []
+        for first in self.refined(int(step / self.step)) if self.origin.shape == other.origin.shape else ():
+            gap = first.origin.exponent - other.origin.exponent
+            skipped = max(0, int((-gap / step).ceil()))
+            if (place := (gap + skipped * step) / other.step) in ZZ:
+                term = first.term.at(1, skipped).product(other.term.at(int(step / other.step), int(place)))
+                products.append(Piece(first.monomial(skipped), step, term))
+        return products
+
 
 class ClosedForm(NamedTuple):
     finite: Terms
@@ -55,6 +71,20 @@ class ClosedForm(NamedTuple):
             for monomial, value in form.finite.items():
                 add_term(finite, monomial, value)
         return ClosedForm(finite, tuple(pieces))
+
+    def depth(self) -> int:
+        """How many finite sums are nested in its general terms."""
+        return max((named.sequence.depth for piece in self.pieces for named in piece.term.factors), default=0)
+
+    def value_at(self, monomial: Monomial) -> Scalar:
+        return sum((piece.value_at(monomial) for piece in self.pieces), self.finite.get(monomial, QQ.zero()))
+
+    def hadamard(self, other: ClosedForm) -> ClosedForm:
+        pieces = tuple(piece for first in self.pieces for second in other.pieces for piece in first.hadamard(second))
+        finite: Terms = {}
+        for m in {**self.finite, **other.finite}:
+            add_term(finite, m, self.value_at(m) * other.value_at(m) - ClosedForm({}, pieces).value_at(m))
+        return ClosedForm(finite, pieces)
 
     def times(self, terms: Terms) -> ClosedForm:
         pieces = tuple(piece.moved(value, *monomial) for piece in self.pieces for monomial, value in terms.items())

@@ -38,10 +38,6 @@ class Sequence(ABC):
     def expression(self, n: Any) -> Any:
         """At a symbolic index; ``subs`` of a number for it gives the exact value."""
 
-    def with_indices(self, n: Any, indices: tuple[Any, ...]) -> Any:
-        """The expression, with these symbols for the indices of its sums, the outer one first."""
-        return self.expression(n)
-
     def value(self, n: Scalar) -> Scalar:
         return to_constant(self.expression(to_expression(n)))
 
@@ -66,8 +62,8 @@ class Factor(NamedTuple):
     def value(self, k: int) -> Scalar:
         return self.sequence.value(narrow(self.slope * k + self.shift))
 
-    def expression(self, k: Any, indices: tuple[Any, ...] = ()) -> Any:
-        return self.sequence.with_indices(self.slope * k + to_expression(self.shift), indices)
+    def expression(self, k: Any) -> Any:
+        return self.sequence.expression(self.slope * k + to_expression(self.shift))
 
     def holds_at_zero(self) -> bool:
         first = self.sequence.first_index

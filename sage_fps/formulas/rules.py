@@ -5,7 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ..domains.constants.symbolic import ExpressionKey
+from sage.all import SR
+
+from ..domains.constants.field import Scalar
+from ..domains.constants.symbolic import ExpressionKey, operator_name
+from ..series.rules import evaluation, with_own_indices
 from .factors import Sequence
 from .term import INDEX
 
@@ -21,5 +25,16 @@ class Rule(Sequence):
     def first_index(self) -> int:
         return self.start
 
+    @property
+    def depth(self) -> int:
+        return _nesting(self.rule.expression)
+
     def expression(self, n: Any) -> Any:
-        return self.rule.expression.subs({INDEX: n})
+        return with_own_indices(self.rule.expression, map(str, SR(n).variables())).subs({INDEX: n})
+
+    def value(self, n: Scalar) -> Scalar:
+        return evaluation(self.rule.expression, [INDEX])((n,))
+
+
+def _nesting(expression: Any) -> int:
+    return (operator_name(expression) == "sum") + max(map(_nesting, expression.operands()), default=0)

@@ -95,6 +95,10 @@ class Bell(NamedNumber):
         super().__init__("bell_number", r"\operatorname{Bell}", lambda n: ZZ(sage.bell_number(n)))
 
 
+def stirling(n: Any, k: Any, kind: int) -> Any:
+    return abs(ZZ(sage.pari.stirling(n, k, kind))) if 0 <= k <= n else ZZ.zero()
+
+
 class Stirling(BuiltinFunction):
     """Without signs, as Sage's; zero outside the triangle."""
 
@@ -106,7 +110,7 @@ class Stirling(BuiltinFunction):
         n, k = _integer(size), _integer(parts)
         if n is None or k is None or n < 0:
             return None
-        return abs(ZZ(sage.pari.stirling(n, k, self._kind))) if 0 <= k <= n else ZZ.zero()
+        return stirling(n, k, self._kind)
 
     def _print_latex_(self, size: Any, parts: Any) -> str:
         return rf"\genfrac{self._brackets}{{0pt}}{{}}{{{latex(size)}}}{{{latex(parts)}}}"
@@ -133,7 +137,10 @@ class AppellPolynomial(BuiltinFunction):
         n = _integer(index)
         if n is None or n < 0:
             return None
-        return sum(n.binomial(i) * self._at_zero(n - i) * (argument**i if i else 1) for i in range(n + 1))
+        return sum(c * argument**i if i else c for i, c in enumerate(self.coefficients(n)))
+
+    def coefficients(self, n: Any) -> list[Any]:
+        return [n.binomial(i) * self._at_zero(n - i) for i in range(n + 1)]
 
     def _print_latex_(self, argument: Any, index: Any) -> str:
         return rf"{self._letter}_{{{latex(index)}}}\left({latex(argument)}\right)"

@@ -98,6 +98,16 @@ class Term(NamedTuple):
     def times(self, factor: Scalar) -> Term:
         return self._replace(rational=self.rational * factor)
 
+    def product(self, other: Term) -> Term:
+        """At most one of the two may be a sum over roots."""
+        return Term(
+            self.rational * other.rational,
+            narrow(self.base * other.base),
+            collected(self.products + other.products),
+            self.factors + other.factors,
+            other.roots if self.roots is None else self.roots,
+        )
+
     def at(self, slope: int, shift: int) -> Term:
         """The term at slope*k + shift, for a shift that is not negative."""
         if slope == 1 and not shift:

@@ -38,6 +38,10 @@ ROUTES = {
         "an inverse function, by Lagrange's formula",
         "Lagrange's theorem gives each coefficient from a power of the function.",
     ),
+    "calculus": (
+        "by the calculus of coefficients",
+        "Each identity of the derivation holds for formal series, and the exponent of the variable fixes one index.",
+    ),
     "table": ("given by a rule for its coefficients", "The rule is the definition of the series."),
     "zero": ("zero", "The coefficients that its differential equation leaves free all vanish."),
 }
@@ -58,7 +62,7 @@ def clipped(text: Any) -> str:
 def verdict(result: Result) -> str:
     """What a search without a result has shown."""
     if result.ruled_out is not None:
-        return f"the series is no {result.ruled_out} (the search for those was complete)"
+        return "; ".join([f"the series is no {result.ruled_out} (the search for those was complete)", *result.gaps])
     return "the search was not complete" + (": " + "; ".join(result.gaps) if result.gaps else "")
 
 
@@ -82,5 +86,11 @@ def explanation(series: Any, result: Result, equations: list[str], is_linear: bo
     proofs = list(dict.fromkeys(ROUTES[step.route][1] for step in result.steps)) or ["The input is a finite sum."]
     if result.was_split:
         proofs.append("Sums, polynomial multiples, derivatives and integrals were then taken term by term.")
-    lines += [f"Type: {'; '.join(types)}", f"Formula: {series.formula()}", f"Proof: {' '.join(proofs)}"]
+    lines.append(f"Type: {'; '.join(types)}")
+    derivation = [
+        line for step in result.steps if step.derivation for line in step.derivation(series._point.local_variable())
+    ]
+    if derivation:
+        lines += ["Derivation:", *(f"  {clipped(line)}" for line in dict.fromkeys(derivation))]
+    lines += [f"Formula: {series.formula()}", f"Proof: {' '.join(proofs)}"]
     return Explanation("\n".join(lines))

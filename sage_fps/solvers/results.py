@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..formulas.closed_form import ClosedForm
 from ..holonomic.algebra import Element
@@ -20,7 +20,7 @@ class Step(NamedTuple):
 
     route: str
     solution: Solution | None = None
-    derivation: tuple[str, ...] = ()
+    derivation: Callable[[Any], list[str]] | None = None  # its lines, given the local variable
 
 
 class Result(NamedTuple):

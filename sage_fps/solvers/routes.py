@@ -89,12 +89,12 @@ class _Router:
     def _joined(self, node: Node, parts: Split) -> Result:
         results = [_FOUND(part)[self.key] for part in parts.parts]
         missing = [part for part, result in zip(parts.parts, results) if result.form is None]
-        if len(missing) > 1:
+        if len(missing) > 1 and parts.is_reversible:
             results = [result for result in results if result.form is not None] + [self._whole(add(*missing))]
         forms = [result.form for result in results if result.form is not None]
-        if not missing or len(forms) == len(results):
+        if len(forms) == len(results) and (form := parts.joined(forms)) is not None:
             steps = dict.fromkeys(step for result in results for step in result.steps)
-            return Result(parts.joined(forms), tuple(steps), was_split=True)
+            return Result(form, tuple(steps), was_split=True)
         if not parts.is_reversible:
             return self._whole(node)
         failure = next(result for result in results if result.form is None)

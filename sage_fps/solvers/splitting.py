@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..calculus.composition import coefficient_branch
 from ..formulas.closed_form import ClosedForm
 from ..formulas.simplify import simplify
-from ..series.analytic import Component, Composite, Section
+from ..series.analytic import Component, Composite, Hadamard, Section
 from ..series.arithmetic import CONSTANT_TERM, Derivative, Finite, Integral, Product, Sum, finite_factor
 from ..series.node import Node
 
@@ -18,14 +18,14 @@ WIDEST_DENSE_NUMERATOR = 60
 
 class Split(NamedTuple):
     """
-    ``joined`` makes the form of a node from those of its ``parts``.
+    ``joined`` makes the form of a node from those of its ``parts``, if it can.
 
     If it ``is_reversible``, the node is of hypergeometric type only if its part is; for a sum, given that the other
     parts are. A polynomial multiple or a section can be of that type when the part is not.
     """
 
     parts: tuple[Node, ...]
-    joined: Callable[[list[ClosedForm]], ClosedForm]
+    joined: Callable[[list[ClosedForm]], ClosedForm | None]
     is_reversible: bool = True
 
 
@@ -69,12 +69,21 @@ def _component(node: Component) -> Split:
     return Split(node.children, lambda forms: forms[0].component(node.shape), False)
 
 
+def _hadamard(node: Hadamard) -> Split:
+    def joined(forms: list[ClosedForm]) -> ClosedForm | None:
+        have_roots = all(any(piece.term.roots is not None for piece in form.pieces) for form in forms)
+        return None if have_roots else _tidied(forms[0].hadamard(forms[1]))
+
+    return Split(node.children, joined, False)
+
+
 _SPLITTERS: dict[type, Callable[..., Split | None]] = {
     Sum: _sum,
     Product: _multiple,
     Composite: _rescaling,
     Derivative: _derivative,
     Integral: _integral,
+    Hadamard: _hadamard,
     Section: _section,
     Component: _component,
 }

@@ -6,6 +6,7 @@ import pytest
 from sage.all import arcsin, exp, log, var
 
 from sage_fps import NoClosedFormError, fps
+from sage_fps.solvers.routes import closed_form
 
 x, k, n, a = var("x k n a")
 
@@ -30,9 +31,7 @@ def test_from_the_left(entry):
 def test_a_complete_search_names_the_class_that_it_rules_out(entry):
     function, at = examples.parsed(entry)
     series = fps(function, x, at)
-    with pytest.raises(NoClosedFormError, match="is no sum of series of hypergeometric type") as caught:
-        series.formula()
-    assert caught.value.complete
+    assert closed_form(series._node).ruled_out == "sum of series of hypergeometric type"
     assert series.recurrence().is_linear()
     assert numerics.is_right(series, function, at)
 
@@ -45,7 +44,7 @@ def test_lazy_series_have_the_right_terms(entry):
 
 def test_a_search_that_stops_at_a_limit_says_so():
     with pytest.raises(NoClosedFormError, match="max_order") as caught:
-        fps(arcsin(x) ** 2, max_order=2).formula()
+        fps(numerics.parse("sin(sqrt(1 + x))"), max_order=1).formula()
     assert not caught.value.complete
 
 

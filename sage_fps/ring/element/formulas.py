@@ -14,8 +14,8 @@ from ...operators.operator import Monomial
 from ...printing import display
 from ...printing.explanation import explanation, verdict
 from ...reading.arguments import as_exponent, as_natural, as_variable
+from ...solvers.coefficients.best import MOST_SUMS, best_formula
 from ...solvers.results import Result
-from ...solvers.routes import closed_form
 from ..series_base import within_limits
 from .analysis import AnalysisMethods
 from .display import DisplayMethods
@@ -23,10 +23,10 @@ from .equations import EquationMethods
 
 
 class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
-    def _search(self, quick: bool = False) -> Result:
+    def _search(self, quick: bool = False, most_sums: int = MOST_SUMS) -> Result:
         if self._options.method == "holonomic":
             return Result(None, gaps=("method='holonomic' stops at the recurrence",))
-        return closed_form(self._node, self._options.method, quick)
+        return best_formula(self._node, self._options.method, quick, most_sums)
 
     def _form(self) -> ClosedForm:
         result = self._search()
@@ -44,12 +44,26 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
     @within_limits
     def has_closed_form(self) -> bool:
         """
-        Return whether :meth:`formula` finds a formula.
+        Return whether a formula is found whose general term has no sum in it. It may use named sequences.
 
         EXAMPLES::
 
             sage: from sage_fps import fps
-            sage: fps(arcsin(x)^2).has_closed_form(), fps(arcsin(x)^3).has_closed_form()
+            sage: fps(arcsin(x)^2).has_closed_form(), fps(exp(x)/(1 - x)).has_closed_form()
+            (True, False)
+        """
+        form = self._search(most_sums=0).form
+        return form is not None and not form.depth()
+
+    @within_limits
+    def has_formula(self) -> bool:
+        """
+        Return whether :meth:`formula` and :meth:`general_term` answer, perhaps with finite sums in the general term.
+
+        EXAMPLES::
+
+            sage: from sage_fps import fps
+            sage: fps(exp(x)/(1 - x)).has_formula(), fps(tan(sin(x)) - sin(tan(x))).has_formula()
             (True, False)
         """
         return self._search().form is not None
@@ -74,8 +88,9 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
             sum((-1)^n*x^(2*n + 1)/(2*n + 1), n, 0, +Infinity)
         """
         names = display.Names.avoiding(self._symbol_names(), None if index is None else self._index(index))
-        formula = display.formula(self._form(), self._point, names, self._options.real if real is None else real)
-        return with_explicit_roots(formula) if explicit_roots else formula
+        real = self._options.real if real is None else real
+        formula = display.formula(self._form(), self._point, names, real, named=not explicit_roots)
+        return with_explicit_roots(formula) if explicit_roots and "root_sum" in str(formula) else formula
 
     def _symbolic_(self, ring: Any) -> Any:
         return ring(self.formula())
@@ -96,6 +111,8 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
             sage: term = fps(sin(x)).general_term(n)
             sage: [term.subs(n=i) for i in range(4)]
             [0, 1, 0, -1/6]
+            sage: fps(exp(-x)/(1 - x)).general_term(n)
+            sum((-1)^j/factorial(j), j, 0, n)
         """
         n, form = self._index(n), self._form()
         shift = Monomial.of(as_exponent(offset))

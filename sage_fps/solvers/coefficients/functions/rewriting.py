@@ -1,0 +1,154 @@
+"""Other ways to write a whole function: as a sum of simpler ones, or in a variable that makes it simpler."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from sage.all import QQ
+
+from ....domains.constants.field import Scalar, is_integer, is_rational, narrow, rational_gcd
+from ....domains.factoring import factor
+from ....domains.polynomials import Polynomial, exact_quotient, inverse_modulo, polynomial, remainder, spread
+from .algebra import Algebra, Substitution, remembered, summands
+from .outer_series import LOGARITHM, BinomialTree, ExponentialTree
+from .products import ONE, VARIABLE, Atom, Composition, Inverse, OutOfReach, Product, Sum
+from .views import in_one_monomial, multiple_of, multiplied_out, radical_parts, real_square_root
+
+MOST_PARTS = 12
+HIGHEST_DENOMINATOR = 12
+
+
+def _sums(product: Product) -> list[tuple[Sum, Scalar]]:
+    return [(atom, e) for atom, e in product.powers if isinstance(atom, Sum)]
+
+
+@remembered
+def decompositions(algebra: Algebra, product: Product) -> list[tuple[Product, ...]]:
+    """Lists of products, each of which adds up to this one."""
+    found = []
+    for method in (_multiplied_out, _logarithms, _partial_fractions, _rationalized):
+        with suppress(OutOfReach):
+            found += [tuple(parts) for parts in method(algebra, product) if len(parts) <= MOST_PARTS]
+    return [parts for parts in found if parts != (product,)]
+
+
+def _multiplied_out(algebra: Algebra, product: Product) -> Iterator[list[Product]]:
+    terms = summands(product, polynomials=False)
+    yield algebra.by_irrational_part(terms) if len(terms) > 1 else list(summands(product))
+
+
+def _logarithms(algebra: Algebra, product: Product) -> Iterator[list[Product]]:
+    """The logarithm of a product, as a sum."""
+    for atom, e in product.powers:
+        if isinstance(atom, Composition) and atom.outer == LOGARITHM and e == 1:
+            factors, rest = algebra.companion(atom).powers, product / (atom.argument * Product.of(atom))
+            if len(factors) > 1:
+                yield [rest * algebra.logarithm(factor) * power for factor, power in factors]
+
+
+def _rationalized(algebra: Algebra, product: Product) -> Iterator[list[Product]]:
+    for atom, e in _sums(product):
+        for plain, radical in radical_parts(algebra, atom) if is_integer(e) and -4 <= e < 0 else ():
+            norm = algebra.total((*summands(plain**2, False), *summands(-(radical**2), False)))
+            if norm.scale:
+                yield [product * (algebra.difference(plain, radical) * Product.of(atom) / norm) ** -e]
+            return
+
+
+def _partial_fractions(algebra: Algebra, product: Product) -> Iterator[list[Product]]:
+    """In the variable, and in each other monomial in which a denominator is a polynomial."""
+    views = {atom: view for atom, e in _sums(product) if is_integer(e) and (view := in_one_monomial(algebra, atom))}
+    exponents = dict(product.powers)
+    for base in dict.fromkeys(
+        VARIABLE if atom.polynomial is not None else view.variable
+        for atom, view in views.items()
+        if exponents[atom] < 0
+    ):
+        places = {atom: e for atom, view in views.items() if (e := multiple_of(view.variable, base)) and e > 0}
+        unit = rational_gcd(places.values())
+        y, rest, sides = base**unit, product, [polynomial([1]), polynomial([1])]
+        if (
+            sum(views[atom].p.degree() * e / unit * abs(exponents[atom]) for atom, e in places.items())
+            > 2 * HIGHEST_DENOMINATOR
+        ):
+            continue
+        for atom, e in places.items():
+            rest *= (views[atom].front / Product.of(atom)) ** exponents[atom]
+            sides[bool(exponents[atom] < 0)] *= spread(views[atom].p, int(e / unit)) ** int(abs(exponents[atom]))
+        shift = _power_in(rest, y)
+        if abs(shift) <= HIGHEST_DENOMINATOR:
+            sides[shift < 0] = sides[shift < 0].shift(abs(shift))
+            yield [rest / y**shift * part for part in _fractions(algebra, *(polynomial(p.list()) for p in sides), y)]
+
+
+def _power_in(product: Product, y: Product) -> int:
+    """A power of the variable only shifts the coefficients, so it is left alone."""
+    if not y.powers:
+        return 0
+    ratio = narrow(dict(product.powers).get(y.powers[0][0], 0) / y.powers[0][1])
+    return int(ratio.floor()) if is_rational(ratio) else 0
+
+
+def _fractions(algebra: Algebra, top: Polynomial, bottom: Polynomial, y: Product) -> Iterator[Product]:
+    ring = (top + bottom).parent()
+    if whole := ring(top) // ring(bottom):
+        yield algebra.polynomial_at(polynomial(whole.list()), y)
+    for q, order in factor(bottom):
+        part = remainder(top * inverse_modulo(exact_quotient(bottom, q**order), q**order), q**order)
+        for power in range(order, 0, -1):
+            if digit := remainder(part, q):
+                yield algebra.polynomial_at(digit, y) / algebra.polynomial_at(q, y) ** power
+            part = exact_quotient(polynomial((part - digit).list()), q) if part != digit else part * 0
+
+
+def _atoms(product: Product) -> Iterator[tuple[Atom, Scalar]]:
+    for atom, e in product.powers:
+        yield atom, e
+        inner = atom.terms if isinstance(atom, Sum) else (atom.argument,)  # type: ignore[attr-defined]
+        for part in inner:
+            yield from _atoms(part)
+
+
+@remembered
+def substitutions(algebra: Algebra, product: Product) -> list[tuple[Product, Product]]:
+    """Pairs of a monic x(t) of order 1 and the function at x(t), from which an inverse function or a root has gone."""
+    atoms, found = list(dict.fromkeys(_atoms(product))), []
+    for method in (_inverse_functions, _conics):
+        with suppress(OutOfReach):
+            found += [(x, Substitution(algebra, x, images)(product)) for x, images in method(algebra, atoms)]
+    return found
+
+
+def _inverse_functions(algebra: Algebra, atoms: list[tuple[Atom, Scalar]]) -> Iterator[tuple[Product, dict]]:
+    for atom in dict.fromkeys(atom for atom, _ in atoms):
+        if not isinstance(atom, Composition) or atom.argument.powers:
+            continue
+        outer, w, s = atom.outer, atom.argument, atom.argument.order
+        if isinstance(outer, Inverse) and s == 1:
+            ratio = Substitution(algebra, w)(outer.function).unit()
+            yield VARIABLE * ratio, {atom: ratio**-1}
+        elif isinstance(outer, ExponentialTree):
+            image = algebra.exponential(w)
+            yield VARIABLE * image ** QQ((-1, s)), {atom: image}
+        elif isinstance(outer, BinomialTree):
+            image = algebra.total((ONE, w))
+            yield VARIABLE * image ** narrow(-outer.rate / s), {atom: image}
+
+
+def _conics(algebra: Algebra, atoms: list[tuple[Atom, Scalar]]) -> Iterator[tuple[Product, dict]]:
+    """The rational curves on which the square root of a polynomial of degree 1 or 2 is rational."""
+    roots = {a: QQ.one() for a, e in atoms if a.polynomial is not None and is_rational(e) and e.denominator() == 2}
+    radicands = [multiplied_out(Product(QQ.one(), 0, tuple(roots.items())))]
+    radicands += [atom.polynomial for atom in roots if len(roots) > 1 and radicands[0].degree() > 2]
+    for p in radicands:
+        if not 1 <= p.degree() <= 2:
+            continue
+        b = -p[1] / 2
+        if p.degree() == 2:
+            yield VARIABLE / algebra.polynomial(polynomial([1, b, (b**2 - p[2]) / 4])), {}
+        root = real_square_root(narrow(p[2])) if p[2] else QQ.zero()
+        if root is not None and (is_rational(root) or not is_rational(p[2])):
+            for q in dict.fromkeys((root, -root)):
+                sides = [algebra.polynomial(polynomial([1, c])) for c in ((q - b) / 2, q)]
+                yield VARIABLE * sides[0] / sides[1], {}

@@ -1,0 +1,264 @@
+"""The search for the formula with the fewest sums, and among those for the shortest."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
+
+from sage.all import QQ
+
+from ...domains.constants.field import Scalar, is_integer, narrow
+from ...domains.constants.signs import is_plainly_real, real_and_imaginary
+from ...domains.polynomials import as_function, numerator_and_denominator
+from ...formulas.closed_form import ClosedForm, Piece
+from ...formulas.finite_sums import FiniteSum
+from ...formulas.linear_forms import Linear, leaves_of
+from ...formulas.simplify import merged
+from ...formulas.summands import summand
+from ...operators.operator import Monomial, add_term
+from ..rational import rational_form
+from .binomials import indices_needed
+from .expansions import expansions
+from .functions.algebra import Algebra, Exhausted
+from .functions.products import VARIABLE, Composition, Exponential, OutOfReach, Product, Sum
+from .functions.rewriting import decompositions, substitutions
+from .functions.views import in_catalan_function, in_simpler_exponentials, multiplied_out
+from .summation.assembly import pieces_of
+from .summation.counts import over
+from .summation.lattice import Region, row_of
+from .summation.states import TARGET, Note, State
+
+SHORT = 22  # leaves; for a formula this short no other way is tried
+DEEPEST_REWRITING = 4
+MOST_VARIANTS = 8
+MOST_ASSEMBLED = 4
+MOST_LEAVES = 70
+LONGEST_POLYNOMIAL = 12
+# In the unit of ``max_work``.
+WORK_OF_A_STATE, WORK_OF_AN_ASSEMBLY = 25, 300
+PATIENCE = 4000  # the work spent on shortening a formula
+
+
+class Formula(NamedTuple):
+    form: ClosedForm
+    notes: tuple[Note, ...] = ()
+
+    def leaves(self) -> int:
+        return leaves(self.form)
+
+
+def leaves(form: ClosedForm) -> int:
+    """About how many symbols and numbers the general term has."""
+    distinct = {(p.origin, p.step, p.term.base, p.term.factors): p for p in form.pieces}
+    return (
+        3 * len(form.finite) + sum(map(_piece_leaves, distinct.values())) + 3 * (len({p.step for p in form.pieces}) - 1)
+    )
+
+
+def _piece_leaves(piece: Piece) -> int:
+    term = piece.term
+    top, bottom = numerator_and_denominator(term.rational)
+    count = 1 + 2 * (top.degree() + bottom.degree()) + 2 * len(term.products) + 3 * (piece.step != 1)
+    count += (
+        6 * term.roots.polynomial.degree() if term.roots is not None else (term.base != 1) * (1 + leaves_of(term.base))
+    )
+    named = (f.sequence.leaves() if isinstance(f.sequence, FiniteSum) else 3 for f in term.factors)
+    return count + sum(named)
+
+
+class Kernel(NamedTuple):
+    """By Lagrange and Buermann, the coefficient of t^n is wanted in a function times phi^n, perhaps over n."""
+
+    phi: Product
+    is_over_n: bool
+    lowest: int
+
+
+Key = tuple[Product, "Kernel | None", int]
+
+
+class Search:
+    """If it ``is_real``, the whole is known to be real, and each part is replaced by its real part."""
+
+    def __init__(self, algebra: Algebra, is_real: bool) -> None:
+        self.algebra, self.is_real = algebra, is_real
+        self._best: dict[Key, Formula | None] = {}
+
+    def best(self, product: Product, depth: int, kernel: Kernel | None = None, rewritings: int = 0) -> Formula | None:
+        """The shortest with at most ``depth`` nested sums, in the exponents of t."""
+        if kernel is None and is_plainly_real(product.scale) and (product.order or product.scale != 1):
+            return _times(self.best(product.unit(), depth, None, rewritings), product.leading())
+        key = product, kernel, depth
+        if key not in self._best:
+            self._best[key] = best = self.best(product, depth - 1, kernel, rewritings) if depth else None
+            if best is None or best.leaves() > 2 * SHORT:
+                self._improve(key, self._candidates(product, depth, kernel, rewritings))
+        return self._best[key]
+
+    def _improve(self, key: Key, candidates: Iterator[Formula | None]) -> None:
+        """Once there is a formula of tolerable length, little more work goes into finding a shorter one."""
+        algebra, allowed, best = self.algebra, self.algebra.allowed, self._best[key]
+        try:
+            for found in candidates:
+                if found is not None and (best is None or found.leaves() < best.leaves()):
+                    self._best[key] = best = found
+                    if best.leaves() <= SHORT:
+                        break
+                    if best.leaves() <= MOST_LEAVES:
+                        algebra.allowed = min(algebra.allowed, algebra.work + PATIENCE * best.leaves() // SHORT)
+        except Exhausted:
+            if best is None:
+                del self._best[key]
+                raise
+        finally:
+            algebra.allowed = allowed
+
+    def _candidates(
+        self, product: Product, depth: int, kernel: Kernel | None, rewritings: int
+    ) -> Iterator[Formula | None]:
+        if kernel is None and all(a.polynomial is not None and is_integer(e) for a, e in product.powers):
+            yield self._rational(product)
+            return
+        yield self._direct(product, depth, kernel)
+        if rewritings == DEEPEST_REWRITING:
+            return
+        for parts in decompositions(self.algebra, product):
+            yield self._total(parts, depth, kernel, rewritings + 1)
+        for x, image in substitutions(self.algebra, product) if kernel is None else ():
+            # The function is taken times the power of x that leaves the fewest factors.
+            exponents = dict(image.powers)
+            shifts = (narrow(-exponents.get(atom, 0) / e) for atom, e in x.powers)
+            shift = min([0, *map(int, filter(is_integer, shifts))], key=lambda s: len((image * x**s).powers))
+            for found in self._substituted(x, image * x**shift, depth):
+                yield _times(self._completed(found, product * VARIABLE**shift), VARIABLE**-shift)
+
+    def _total(self, parts: Iterable[Product], depth: int, kernel: Kernel | None, rewritings: int) -> Formula | None:
+        found = []
+        for part in parts:
+            if (formula := self.best(part, depth, kernel, rewritings)) is None:
+                return None
+            found.append(formula)
+            if sum(map(Formula.leaves, found)) > 3 * MOST_LEAVES:
+                return None
+        notes = {id(note): note for formula in found for note in formula.notes}
+        return Formula(ClosedForm.sum(formula.form for formula in found), tuple(notes.values()))
+
+    def _substituted(self, x: Product, image: Product, depth: int) -> Iterator[Formula | None]:
+        phi, algebra = x.unit() ** -1, self.algebra
+        ways = {
+            "[t^n] H(t)*phi(t)^(n + 1)*x'(t)": lambda: (image * phi * algebra.derivative(x), False),
+            "[t^(n - 1)] H'(t)*phi(t)^n/n": lambda: (algebra.derivative(image) * VARIABLE, True),
+        }
+        for identity, way in reversed(ways.items()):
+            with suppress(OutOfReach):
+                function, is_over_n = way()
+                kernel = Kernel(phi, is_over_n, max(image.order, 1) if is_over_n else image.order)
+                found = self.best(function, depth, kernel, DEEPEST_REWRITING - 2) if function.scale else None
+                text = (
+                    f"Lagrange and Buermann: with x = t/phi(t) the function is H(t), and its coefficient is {identity}"
+                )
+                if found is not None:
+                    yield Formula(found.form, (Note(text, {"phi": phi, "H": image}), *found.notes))
+
+    def _rational(self, product: Product) -> Formula | None:
+        sides = [Product(QQ.one(), 0, tuple((a, e * s) for a, e in product.powers if e * s > 0)) for s in (1, -1)]
+        if any(abs(e) * atom.polynomial.degree() > 10 * LONGEST_POLYNOMIAL for atom, e in product.powers):  # type: ignore[union-attr]
+            return None
+        top, bottom = map(multiplied_out, sides)
+        scale = self._real_part(product.scale)
+        if scale is None or (self.is_real and not all(map(is_plainly_real, [*top.list(), *bottom.list()]))):
+            return None
+        if not scale:
+            return Formula(ClosedForm({}))
+        return _times(
+            Formula(rational_form(as_function(top) / as_function(bottom), QQ.one())), Product(scale, product.order)
+        )
+
+    def _real_part(self, value: Scalar) -> Scalar | None:
+        parts = real_and_imaginary(value) if self.is_real else (value,)
+        return None if parts is None else narrow(parts[0])
+
+    def _direct(self, product: Product, depth: int, kernel: Kernel | None) -> Formula | None:
+        lowest = product.order if kernel is None else max(product.order, kernel.lowest)
+        start = State(summand(product.scale), Linear.of(0), {}, Region({row_of(TARGET - lowest)}))
+        start = start.times(product.monic())
+        if kernel is not None:
+            start = start.times(kernel.phi, TARGET)
+            start = start._replace(coefficient=start.coefficient.times(*[over(TARGET)] * kernel.is_over_n))
+        found = self._assembled(start, lowest, depth)
+        if not found and not depth and kernel is None and _is_like_logarithms(product):
+            found = self._assembled(start, lowest, 1, close=True)
+        best = min(found, key=Formula.leaves, default=None)
+        return self._completed(best, product) if kernel is None else best
+
+    def _assembled(self, start: State, lowest: int, depth: int, close: bool = False) -> list[Formula]:
+        found: list[Formula] = []
+        ends = islice(self._ends(start, depth + 1), 3 * MOST_ASSEMBLED)
+        for state in sorted(ends, key=lambda state: state.coefficient.leaves()):
+            if len(found) < MOST_ASSEMBLED:
+                self.algebra.spend(WORK_OF_AN_ASSEMBLY * (1 + depth))
+                if (pieces := pieces_of(state, lowest, self.is_real, close)) is not None:
+                    found.append(Formula(merged(ClosedForm({}, tuple(pieces))), state.notes))
+        return found
+
+    def _ends(self, state: State, count: int) -> Iterator[State]:
+        """The states without atoms that have this many indices."""
+        if state.count >= count or not state.powers:
+            yield from [state] * (state.count == count and not state.powers)
+            return
+        for variant in self._variants(state):
+            self.algebra.spend(WORK_OF_A_STATE // 2)
+            if count == 1 or state.count + indices_needed(self.algebra, variant) <= count:
+                self.algebra.spend(WORK_OF_A_STATE)
+                for new in expansions(self.algebra, variant, count - state.count - 1):
+                    yield from self._ends(new, count)
+
+    def _variants(self, state: State) -> list[State]:
+        """The state, with its atoms written in the other ways that cost no index."""
+        variants, seen = [state], {frozenset(state.powers)}
+        for variant in variants:
+            for atom in variant.powers if len(variants) < MOST_VARIANTS else ():
+                for product in self._other_ways(atom):
+                    new = variant.rewritten(atom, product)
+                    if frozenset(new.powers) not in seen:
+                        seen.add(frozenset(new.powers))
+                        variants.append(new)
+        return variants
+
+    def _other_ways(self, atom: object) -> list[Product]:
+        with suppress(OutOfReach):
+            if isinstance(atom, Exponential):
+                return in_simpler_exponentials(self.algebra, atom)
+            if isinstance(atom, Sum) and atom.polynomial is None:
+                return list(filter(None, [in_catalan_function(self.algebra, atom)]))
+        return []
+
+    def _completed(self, found: Formula | None, product: Product) -> Formula | None:
+        """With the coefficients that come before the start of its pieces, where it need not hold."""
+        if found is None:
+            return None
+        end = max((int(piece.origin.exponent) for piece in found.form.pieces), default=0)
+        end, finite = max(end, 1 if product.order <= 0 else 0, product.order + 4 * (not found.form.pieces)), {}
+        for i, value in enumerate(product.series(end - product.order).list() if end > product.order else ()):
+            if (value := self._real_part(value)) is None:
+                return None
+            add_term(finite, Monomial(QQ(product.order + i)), value)
+        for piece in found.form.pieces:
+            for k in range(int(((end - piece.origin.exponent) / piece.step).ceil())):
+                add_term(finite, piece.monomial(k), -piece.term.value(k))
+        return Formula(ClosedForm(finite, found.form.pieces), found.notes)
+
+
+def _is_like_logarithms(product: Product) -> bool:
+    """Two series that may have rational coefficients, whose product then has a sum of rational functions."""
+    integrals = [atom for atom, _ in product.powers if isinstance(atom, Composition) and not atom.argument.powers]
+    others = [atom for atom, e in product.powers if atom not in integrals and not (atom.polynomial and is_integer(e))]
+    return 0 < len(integrals) <= 2 and not others
+
+
+def _times(formula: Formula | None, monomial: Product) -> Formula | None:
+    if formula is None:
+        return None
+    return Formula(formula.form.times({Monomial(QQ(monomial.order)): monomial.scale}), formula.notes)
