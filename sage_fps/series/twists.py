@@ -33,11 +33,11 @@ def corrections(twists: Iterable[Scalar]) -> dict[Scalar, Monomial]:
     """For each twist that must give way to an earlier one or to zero, the monomial equal to 1 that moves it."""
     kept: list[Scalar] = []
     found = {}
-    for twist in dict.fromkeys(twists):
+    for twist in dict.fromkeys(twist for twist in twists if not is_rational(twist)):
         moved = on_twists(Monomial(QQ.zero(), twist), kept)
-        if moved.exponent:
+        if moved.exponent or is_rational(moved.twist):
             found[twist] = Monomial(moved.exponent, narrow(moved.twist - twist))
-        elif moved.twist:
+        else:
             kept.append(twist)
     return found
 

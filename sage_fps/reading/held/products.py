@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from math import prod
 from typing import Any
 
-from sage.all import SR
+from sage.all import SR, ZZ
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ...domains.constants.symbolic import operator_name
@@ -22,7 +22,11 @@ def factors_of(expression: Any) -> list[Any]:
 
 
 def as_power(factor: Any) -> list[Any]:
-    return factor.operands() if factor.operator() is operator.pow else [factor, SR.one()]
+    base, exponent = factor.operands() if factor.operator() is operator.pow else (factor, SR.one())
+    if base.operator() is operator.pow and exponent.is_numeric() and exponent.pyobject() in ZZ:  # x^-k is (x^k)^-1
+        base, inner = as_power(base)
+        exponent *= inner
+    return [base, exponent]
 
 
 def product(factors: Iterable[Any]) -> Any:
