@@ -34,12 +34,12 @@ def shown(series: Any, write: Write) -> str:
     """``write`` is ``str`` or ``latex``."""
     form = series._search(quick=True).form
     if form is None:
-        return first_terms(series, _shown_end(series._node), write)
+        return _beginning(series, write)
     style = Style.of(Names.avoiding(series._symbol_names()), series._options.real)
     plain, written = _formula_texts(WrittenForm.of(form, series._point, style), write)
     if len(plain) <= LONGEST_FORMULA or not form.pieces:
         return written
-    start = first_terms(series, _shown_end(series._node), write)
+    start = _beginning(series, write)
     if len(start) >= len(written):
         return written
     return rf"{start} \quad \text{{[{HINT}]}}" if write is latex else f"{start}  [{HINT}]"
@@ -50,6 +50,17 @@ def _formula_texts(form: WrittenForm, write: Write) -> tuple[str, str]:
     tree = form.tree()
     plain = text(tree)
     return plain, typeset(tree) if write is latex else plain
+
+
+def _beginning(series: Any, write: Write) -> str:
+    """About seven terms; fewer if they are long, but those of two exponents at least."""
+    node, end = series._node, _shown_end(series._node)
+    seen = terms(node, node.lower, end)
+    for exponent in sorted({m.exponent for m in seen}, reverse=True)[:-2] if node.atoms else ():
+        if len(_terms_text(seen, node, series._point, end, str)) <= LONGEST_FORMULA:
+            break
+        seen, end = {m: value for m, value in seen.items() if m.exponent < exponent}, exponent
+    return _terms_text(seen, node, series._point, end, write)
 
 
 def _shown_end(node: Node) -> Any:

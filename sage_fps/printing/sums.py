@@ -188,6 +188,27 @@ def halves_joined(
     return found
 
 
+def _in_same_powers(sums: list[WrittenSum], style: Style, power_at: PowerAt) -> list[WrittenSum]:
+    """Joining halves can make a sum whose powers another has too."""
+    found: list[WrittenSum] = []
+    for part in sums:
+        place = next((i for i, other in enumerate(found) if other[2:] == part[2:]), None)
+        if place is None:
+            found.append(part)
+            continue
+        power = power_at(part.origin, part.step)
+        inverse = nodes.product(1, [(_with_power(nodes.ONE, power, style), -1)])
+        products = (nodes.parts_of(nodes.times(one.summand, inverse)) for one in (found[place], part))
+        bare = [(c, [pair for pair in collected(factors) if pair[1]]) for c, factors in products]
+        if any(text(f) == text(_with_power(nodes.ONE, power, style)) for _, factors in bare for f, _ in factors):
+            found.append(part)  # one has gathered its power
+            continue
+        total = _factored_sum([term for pair in bare for term in nodes.terms_of(nodes.product(*pair))])
+        summand = _with_power(total, power, style)
+        found[place] = part._replace(cost=summand.length + COST_OF_A_SUM, summand=summand)
+    return found
+
+
 def rounded(sums: list[Family], style: Style, power_at: PowerAt) -> WrittenSum | None:
     found = rounded_polynomial(sums, style.k) if all(map(has_integer_exponents, sums)) else None
     if found is None:
@@ -202,6 +223,7 @@ def groupings(sums: list[Family], style: Style, power_at: PowerAt) -> Iterator[t
 
     def written(parts: list[Family], extra: float) -> tuple[float, list[WrittenSum]]:
         found = halves_joined(blocks_of(parts), lambda block: _written(block, style, power_at), style, power_at)
+        found = _in_same_powers(found, style, power_at) if len(found) > 1 else found
         return extra + sum(part.cost for part in found), found
 
     yield written(sums, 0)

@@ -223,6 +223,10 @@ def _without(rest: Powers, roots: list[tuple[Root, Any]], count: Any) -> Powers:
     return rest
 
 
+def _looseness(rest: Powers, roots: list[tuple[Root, Any]]) -> float:
+    return COST_OF_LOOSE_POWER * any(root.integer and rest.exponent_of(root) for root, _ in roots)
+
+
 def _as_one_power(
     rest: Powers, roots: list[tuple[Root, Any]], is_alternating: bool, k: Leaf, last: Tree | None
 ) -> Iterator[Scale]:
@@ -234,7 +238,7 @@ def _as_one_power(
     shifts = [rest.exponent_of(root) * common / slope for root, slope in roots]
     for shift in dict.fromkeys([0, *(s for s in shifts if s in ZZ)]):
         left = _without(rest, roots, QQ(shift) / common)
-        yield from _signed(left, [(base, QQ(common), shift)], is_alternating, k, last)
+        yield from _signed(left, [(base, QQ(common), shift)], is_alternating, k, last, _looseness(left, roots))
 
 
 def _gathered(
@@ -251,8 +255,7 @@ def _gathered(
     rest, exponent = _without(rest, roots, origin / step), monomial.exponent(k)
     if roots:
         last = Power(product(scale, [*factors, (monomial.base, 1)]), exponent)
-        is_loose = any(root.integer and rest.exponent_of(root) for root, _ in roots)
-        cost = COST_OF_GATHERING + COST_OF_LOOSE_POWER * is_loose if step == 1 else COST_OF_GATHERING_STEPS
+        cost = COST_OF_GATHERING + _looseness(rest, roots) if step == 1 else COST_OF_GATHERING_STEPS
         yield from _signed(rest, [], is_alternating, k, last, cost)
     if is_alternating and is_whole and step == 1 and rest.number == (-1) ** (origin % 2):
         last = Power(product(-scale, [*factors, (monomial.base, 1)]), exponent)

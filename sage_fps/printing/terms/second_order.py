@@ -94,6 +94,9 @@ class LucasPair(NamedTuple):
         for shift in (0, 1, -1):
             a, b = u / z**shift, v / w**shift
             yield form((a + b, self.difference, shift + 1), (-a * w - b * z, self.difference, shift))
+            if shift >= 0 and is_rational(z + w):
+                mean = (a + b) / (z + w)
+                yield form((mean, self.total, shift + 1), ((a - mean * z) * gap, self.difference, shift))
             if shift >= 0:
                 yield form(((a + b) / 2, self.total, shift), ((a - b) * gap / 2, self.difference, shift))
 

@@ -19,6 +19,7 @@ from .nodes import (
     UNIT,
     Add,
     Call,
+    Factors,
     Leaf,
     Power,
     Product,
@@ -78,10 +79,23 @@ def tree_of(expression: Any) -> Tree:
         return _sum([term for operand in operands for term in terms_of(tree_of(operand))])
     if head is mul_vararg:
         scale, factors = parts_of(product(UNIT, [(tree_of(operand), 1) for operand in operands]))
+        factors = _with_lower_gammas(factors)
         return tidy_product(scale, sorted(factors, key=lambda pair: _rank(pair[0])))
     if head is operator.pow:
         return power(*map(tree_of, operands))
     return _call(expression, head, operands)
+
+
+def _with_lower_gammas(factors: Factors) -> Factors:
+    """gamma(a) for gamma(a + 1)/a, which is how constants store it."""
+    for call, exponent in factors:
+        if isinstance(call, Call) and call.name == "gamma" and len(call.operands) == 1:
+            lower = expression_of(call.operands[0]) - 1
+            for other, count in factors:
+                if count == -exponent and expression_of(other).is_trivially_equal(lower):
+                    rest = tuple(pair for pair in factors if pair[0] is not call and pair[0] is not other)
+                    return (*_with_lower_gammas(rest), (Call("gamma", call.head, other), exponent))
+    return factors
 
 
 def _numeric(expression: Any) -> Tree:
@@ -171,8 +185,8 @@ def tidy_product(scale: Any, factors: Iterable[tuple[Tree, int]], tail: int = 0)
         roots.append((Power(number(radicand), number(fraction)), -1 if is_below else 1))
     if scale < 0:
         for place, (factor, exponent) in enumerate(others[: len(others) - tail]):
-            if exponent == 1 and type(factor) is Add and any(map(is_negative, factor.terms)):
-                scale, others[place] = -scale, (add_without_minus(map(negated, factor.terms)), 1)
+            if abs(exponent) == 1 and type(factor) is Add and any(map(is_negative, factor.terms)):
+                scale, others[place] = -scale, (add_without_minus(map(negated, factor.terms)), exponent)
                 break
     signs = int(bool(roots and others) and isinstance(others[0][0], Power) and _rank(others[0][0]) == 0)
     return product(scale, [*others[:signs], *roots, *others[signs:]], tail)
