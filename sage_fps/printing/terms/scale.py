@@ -19,7 +19,7 @@ from ..tree.text import text
 # What a reader minds beyond the length. (2*x)^k must save more than 2^k*x^k does, and 2*2^k looks unfinished.
 COST_OF_GATHERING = 2.01
 COST_OF_GATHERING_STEPS = 0.9  # for (x/2)^(2*k)
-COST_OF_LOOSE_POWER = 1.5
+COST_OF_LOOSE_POWER = 1.95
 COST_OF_CONSTANT = 0.1
 
 
