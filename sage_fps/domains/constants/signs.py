@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from math import prod
 from typing import Any
 
 from sage.all import QQ, SR
@@ -139,8 +140,9 @@ def conjugate(value: Scalar) -> Scalar | None:
 
 def _factors(value: Constant) -> tuple[int, list[tuple[Constant, int]]]:
     """The sign of the rational factor, and the irreducible factors of the numerator and the denominator."""
-    found = [p.factor() for p in (value.numerator_, value.denominator_) if p is not None]
-    unit = QQ(found[0].unit()) * QQ(found[-1].unit() if len(found) > 1 else 1)
+    parts = [p for p in (value.numerator_, value.denominator_) if p is not None]
+    found = [p.factor() for p in parts if not p.is_constant()]
+    unit = prod([*(QQ(factors.unit()) for factors in found), *(p.lc() for p in parts if p.is_constant())])
     return int(unit.sign()), [(Constant(value.tower, p), int(m)) for factors in found for p, m in factors]
 
 
