@@ -17,7 +17,7 @@ from .terms.coefficients import Candidate, best_term
 from .terms.names import Style
 from .tree import nodes
 from .tree.nodes import Power, Tree
-from .tree.symbolic import over_one_denominator
+from .tree.symbolic import factored_sum
 from .tree.text import collected, text
 
 COST_OF_A_SUM = 4  # its sign, its index and its bounds
@@ -71,17 +71,6 @@ def _with_power(coefficient: Tree, power: scale.Monomial | None, style: Style) -
     return nodes.product(1, [(coefficient, 1), (Power(power.base, power.exponent(style.k)), 1)], 1)
 
 
-def _factored_sum(terms: list[Tree]) -> Tree:
-    """With the factors that all terms have taken out."""
-    products = [nodes.parts_of(term) for term in terms]
-    common = set.intersection(*({(text(f), e) for f, e in factors} for _, factors in products))
-    if any(len(collected(factors)) < len(factors) for _, factors in products):
-        common = set()
-    rest = [nodes.product(c, [(f, e) for f, e in factors if (text(f), e) not in common]) for c, factors in products]
-    shared = [(f, e) for f, e in products[0][1] if (text(f), e) in common]
-    return nodes.product(1, [*shared, (over_one_denominator([t for r in rest for t in nodes.terms_of(r)]), 1)])
-
-
 def written_from(block: Block, low: int, style: Style, power_at: PowerAt) -> WrittenSum:
     """With the index of the first term ``low``."""
     block = [family.earlier(low) for family in block]
@@ -91,7 +80,7 @@ def written_from(block: Block, low: int, style: Style, power_at: PowerAt) -> Wri
         cost, summand = best_term(block[0].terms, low, style, power)
     else:
         parts: list[Candidate] = [best_term(family.terms, low, style) for family in block]
-        total = _factored_sum([term for _, tree in parts for term in nodes.terms_of(tree)])
+        total = factored_sum([term for _, tree in parts for term in nodes.terms_of(tree)])
         summand = _with_power(total, power, style)
         cost = summand.length + sum(cost - tree.length for cost, tree in parts)
     return WrittenSum(cost + COST_OF_A_SUM, summand, origin, step, low)
@@ -203,7 +192,7 @@ def _in_same_powers(sums: list[WrittenSum], style: Style, power_at: PowerAt) -> 
         if any(text(f) == text(_with_power(nodes.ONE, power, style)) for _, factors in bare for f, _ in factors):
             found.append(part)  # one has gathered its power
             continue
-        total = _factored_sum([term for pair in bare for term in nodes.terms_of(nodes.product(*pair))])
+        total = factored_sum([term for pair in bare for term in nodes.terms_of(nodes.product(*pair))])
         summand = _with_power(total, power, style)
         found[place] = part._replace(cost=summand.length + COST_OF_A_SUM, summand=summand)
     return found

@@ -131,8 +131,9 @@ def _function(word: str) -> Callable[..., _Parsed]:
             head = user or _ALIASES.get(word) or symbolic_function(word, len(operands))
         except KeyError:
             raise ValueError(f"it uses the unknown function {word}") from None
-        # At a symbolic degree, Sage would ask Maxima whether the argument is special.
-        is_held = user is None and word.startswith("chebyshev") and not operands[0].is_numeric()
+        # Sage would multiply out binomial(k + 10^6, k), and ask Maxima whether an argument of T_k is special.
+        place = {"binomial": 1, "chebyshev_T": 0, "chebyshev_U": 0}.get(word) if len(operands) == 2 else None
+        is_held = user is None and place is not None and not operands[place].is_numeric()
         return _Parsed(head(*operands, hold=True) if is_held else head(*operands))
 
     return call

@@ -42,12 +42,15 @@ PRODUCTS = [
 
 
 def number(expression):
-    """With the products carried out, which Sage leaves standing when it has parsed them."""
+    """With the sums and products carried out that Sage leaves standing."""
     head, operands = expression.operator(), expression.operands()
     if getattr(head, "name", lambda: "")() == "product":
         body, index, low, high = operands
         return FIELD.prod([number(body.subs({index: i})) for i in range(int(low), int(high) + 1)])
-    if "product" in str(expression):
+    if getattr(head, "name", lambda: "")() == "sum":
+        body, index, low, high = operands
+        return sum((number(body.subs({index: i})) for i in range(int(low), int(high) + 1)), FIELD.zero())
+    if "product" in str(expression) or "sum" in str(expression):
         return FIELD(head(*map(number, operands)))
     return FIELD(expression.subs(AT).n(200))
 
@@ -104,6 +107,7 @@ SERIES = """
     sqrt((1+2*x)/(1-2*x)) (2*x-1+sqrt(1-4*x^2))/(2*x-4*x^2) x/(exp(x)-1) x/(1-exp(-2*x)) 1/cosh(x) 1/(exp(x)+1)
     lambert_w(2*x) 1/(1-4*x)+1/sqrt(1-4*x) 5+x^2+log(1+x) 1+x^3*exp(x) 1/(1-x)^4 exp(x)/x^2+1/(1-x) 1/(1-x^3)+cos(x)
     arctan(x)+arcsin(x) 1/((1-x)*(1-2*x^2)) (1+x)/(1-3*x^2)+1/(1+x) gamma(a)*exp(x)
+    log(1+x)*log(1-x) exp(x+x^3/6) exp(2*x*cos(x))
 """.split()
 
 

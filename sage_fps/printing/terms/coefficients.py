@@ -14,11 +14,12 @@ from ...domains.polynomials import T, polynomial, product, scaled
 from ...formulas.term import Products, Term
 from ..tree import nodes
 from ..tree.nodes import UNIT, Call, Factors, Leaf, Power, Tree, as_linear, linear
-from ..tree.symbolic import tidy_product, tree_of
+from ..tree.symbolic import tidy_product
 from ..tree.text import collected, text
 from .arrangements import Arrangement, arrangements, arrangements_of, layouts
 from .factored import Exponents, Factored, Summand, polynomial_tree
 from .factorials import Layout
+from .inner_sums import factor_tree
 from .names import Style
 from .root_sums import root_summand
 from .scale import Monomial, best_scale
@@ -64,7 +65,7 @@ def _summands(terms: tuple[Term, ...], style: Style) -> list[Summand]:
         growth = Layout(Factored(UNIT, {}), terms[0].products, style.k, 0).growth
     while pending:
         term = pending.pop(0)
-        named = [style.names.renamed(tree_of(factor.expression(style.k.expression))) for factor in term.factors]
+        named = [factor_tree(factor, style) for factor in term.factors]
         is_alone = term.roots is not None or is_rational(term.base)
         place = None if is_alone else next((i for i, t in enumerate(pending) if are_conjugate(term, t, style)), None)
         if place is not None:

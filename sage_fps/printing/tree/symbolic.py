@@ -35,6 +35,7 @@ from .nodes import (
     shortest_tree,
     terms_of,
 )
+from .text import collected, text
 
 # Sage would rewrite these at a symbolic index, or ask Maxima about their operands.
 _HELD = frozenset("binomial factorial gamma floor ceil sin cos arctan2 chebyshev_T chebyshev_U".split())
@@ -145,6 +146,18 @@ def over_one_denominator(terms: list[Tree]) -> Tree:
         return plain
     cleared = add_without_minus(tidy_product(scale * bottom, factors) for scale, factors in map(parts_of, terms))
     return shortest_tree([product(1 / bottom, [(cleared, 1)]), plain])
+
+
+def factored_sum(terms: list[Tree]) -> Tree:
+    """With the factors that all terms have taken out."""
+    products = [parts_of(term) for term in terms]
+    common = set.intersection(*({(text(f), e) for f, e in factors} for _, factors in products))
+    if any(len(collected(factors)) < len(factors) for _, factors in products):
+        common = set()
+    rest = [product(c, [(f, e) for f, e in factors if (text(f), e) not in common]) for c, factors in products]
+    shared = [(f, e) for f, e in products[0][1] if (text(f), e) in common]
+    total = over_one_denominator([t for r in rest for t in terms_of(r)])
+    return product(UNIT, [*shared, (total, 1)])
 
 
 def _rank(factor: Tree) -> int:
