@@ -231,7 +231,7 @@ def _chosen(name, expression, values):
 def _new_value(expression, values, known):
     head = expression.operator()
     if head is None:
-        return values[str(expression)] if expression.is_symbol() else _snapped(_number(expression))
+        return values[str(expression.variables()[0])] if expression.is_symbol() else _snapped(_number(expression))
     name = head.name() if hasattr(head, "name") else None
     if name in ("cases", "piecewise"):
         return value(_chosen(name, expression, values), values)

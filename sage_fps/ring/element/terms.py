@@ -18,11 +18,11 @@ from ...domains.constants.signs import floor_of_real_part
 from ...domains.constants.symbolic import constant_at, to_expression
 from ...domains.constants.symbols import bound_symbol
 from ...errors import UndecidedError
-from ...formulas.symbolic_functions import on_progression
 from ...holonomic.proof import leading_terms
 from ...limits import check_limit
 from ...operators.operator import Monomial, Terms
 from ...printing.display import finite_expression
+from ...printing.tree.written import on_progression
 from ...reading.arguments import as_exponent, as_monomial, as_natural, as_rational, holds_variable, subexpressions
 from ...series.arithmetic import Finite
 from ...series.twists import on_twists
