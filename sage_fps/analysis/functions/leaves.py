@@ -1,0 +1,89 @@
+"""Series that are known only inside their disc of convergence, by their terms and a bound."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from math import ceil, log2
+from typing import Any
+
+from sage.all import QQ, RBF, ZZ, ComplexBallField, oo
+
+from ...calculus.terms import coefficients
+from ...domains.constants.field import Scalar
+from ...series.node import Node
+from ...series.truncated import PLAIN
+from ..values.bounded import NoBoundYet
+from ..values.discs import Disc
+from .digits import disc
+from .jets import Jet, Trouble, is_finite, jet_ring
+from .unnamed import enclosure_of
+
+LONGEST_BOUNDING = 1024
+NEAREST_TO_THE_RIM = 7  # as a power of 1/2
+MOST_TERMS_PER_BIT = 40
+
+
+class Leaf:
+    """A power series that converges within ``radius``, which is ``oo`` or a function that gives a real ball."""
+
+    def __init__(self, node: Node, radius: Callable[[], Any]) -> None:
+        self.node, self._radius, self.is_real = node, radius, node.is_plainly_real()
+        self._bounds: dict[Any, Any] = {}
+        self._heads: dict[tuple[int, int], Jet] = {}
+
+    @cached_property
+    def radius(self) -> Any:
+        return self._radius()
+
+    def exact_jet(self, point: Scalar, order: int) -> list[Scalar] | None:
+        """The Taylor coefficients at a point, if they have names."""
+        return None
+
+    def _wider(self, reach: Any) -> Any:
+        """One of a few radii, so that their bounds are used again."""
+        if self.radius is oo:
+            return QQ(2) ** max(ceil(log2(float(reach.upper()) + 1e-9)) + 1, 0)
+        limit = self.radius.lower().exact_rational()
+        for j in range(1, NEAREST_TO_THE_RIM):
+            if reach < limit * (1 - QQ(2) ** (1 - j) * 3 / 4):
+                return limit * (1 - QQ(2) ** -j)
+        raise Trouble
+
+    def _bound(self, radius: Any) -> Any:
+        length = 32
+        while radius not in self._bounds:
+            try:
+                parts = Disc(self.node, RBF(radius), length, ComplexBallField(64 + length)).parts
+                self._bounds[radius] = parts[PLAIN].norm() * RBF(radius) ** self.node.lower
+            except NoBoundYet:
+                length *= 2
+                if length > LONGEST_BOUNDING:
+                    self._bounds[radius] = RBF(oo)
+        return self._bounds[radius]
+
+    def _head(self, length: int, precision: int) -> Jet:
+        if (length, precision) not in self._heads:
+            values = coefficients(self.node, QQ.zero(), QQ.one(), length)
+            self._heads[length, precision] = jet_ring(precision)([enclosure_of(c, precision) for c in values])
+        return self._heads[length, precision]
+
+    def jet(self, region: Any, order: int) -> Jet:
+        """The first terms, and Cauchy's estimate for the rest on a circle around the region."""
+        if not is_finite(region) or not region.above_abs() < 1000:
+            raise Trouble
+        precision, reach = region.parent().precision(), RBF(region.above_abs())
+        radius = self._wider(reach)
+        bound, between = self._bound(radius), (7 * reach + radius) / 8
+        if not bound.is_finite():
+            raise Trouble
+        ratio = between / radius
+        bits = min(precision, max(region.accuracy(), 0) + 20) + max(float((bound + 1).upper().log2()), 0)
+        length = 1 << ceil(log2(bits / -log2(float(ratio.upper())) + order))
+        if length > MOST_TERMS_PER_BIT * precision:
+            raise Trouble
+        head, tail, values = self._head(length, precision), bound * ratio**length / (1 - ratio), []
+        for k in range(order):
+            values.append(disc(head(region), region.parent().base()(tail / (between - reach) ** k)))
+            head = head.derivative() / ZZ(k + 1)
+        return jet_ring(precision)(values)

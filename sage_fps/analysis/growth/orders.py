@@ -1,0 +1,155 @@
+"""Sorting what the singularities of one circle contribute into orders of magnitude."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cmp_to_key
+from typing import Any, NamedTuple
+
+import sage.all as sage
+from sage.all import QQ, SR
+
+from ...asymptotics.result import Order
+from ...domains.constants.field import Scalar, expression_sum, is_rational, narrow
+from ...domains.constants.signs import sign
+from ...domains.constants.symbolic import to_expression
+from ...limits import check_limit
+from ..functions.unnamed import is_zero
+from ..singularities.local import Local, TooShallow
+from .writing import Rate, nth_power, split_exponent
+
+LONGEST_GAP = 5  # after so many powers of n without a term, the expansion ends in a bound
+DEEPEST_SEARCH = 40
+
+
+class Stage(NamedTuple):
+    """``orders`` gives at most so many. If there are fewer and the last is no mere bound, the next stage follows."""
+
+    orders: Callable[[int], list[Order]]
+    explanation: Callable[[], list[str]]
+
+
+class Source(NamedTuple):
+    """rate^n times a series in 1/n, given to a depth. If it ``ends``, it has no terms that tend to zero."""
+
+    rate: Rate
+    series: Callable[[int], Local]
+    ends: bool = False
+
+
+class _Term(NamedTuple):
+    """coefficient * n^(-decay + I*frequency) * log(n)^log."""
+
+    decay: Scalar
+    log: int
+    frequency: Scalar
+    coefficient: Scalar
+    rate: Rate
+
+
+def compare(first: Scalar, second: Scalar) -> int:
+    return sign(narrow(first - second))
+
+
+def _by_size(first: _Term, second: _Term) -> int:
+    return compare(first.decay, second.decay) or second.log - first.log
+
+
+class Family:
+    """Sources with one modulus, or with moduli of which ``largest`` is the greatest; all times ``front``."""
+
+    def __init__(self, sources: list[Source], largest: Scalar, n: Any, front: Any = 1) -> None:
+        self.sources, self.n, self.largest, self.front = sources, n, largest, SR(front)
+        self._known: dict[int, tuple[int, Local]] = {}
+        self._written: list[Order] = []
+
+    def _deepen(self, place: int, more: int) -> None:
+        depth = self._known[place][0] + more if place in self._known else 2
+        while True:
+            check_limit("max_degree", depth, "the number of terms at a singularity")
+            try:
+                self._known[place] = depth, self.sources[place].series(depth)
+                return
+            except TooShallow:
+                depth += 1 + depth // 2
+                if depth > 2 * DEEPEST_SEARCH + more:
+                    raise
+
+    def _reach(self, place: int) -> Scalar | None:
+        """The least decay at which terms may be missing."""
+        series = self._known[place][1]
+        if self.sources[place].ends and series.precision > 0:
+            return None
+        return min((split_exponent(series.precision + twist)[0] for twist in series.twists), key=cmp_to_key(compare))
+
+    def _groups(self, reach: Scalar | None, count: int) -> list[list[_Term]]:
+        terms = []
+        for place, (_, series) in self._known.items():
+            for m, c in series.terms.items():
+                decay, frequency = split_exponent(narrow(m.total))
+                if reach is None or compare(decay, reach) < 0:
+                    terms.append(_Term(decay, m.log, -frequency, c * (-1) ** m.log, self.sources[place].rate))
+        groups: list[list[_Term]] = []
+        for term in sorted(terms, key=cmp_to_key(_by_size)):
+            is_new = not groups or _by_size(groups[-1][0], term)
+            if is_new and len(groups) == count:
+                break
+            if not is_zero(term.coefficient):
+                groups.append([term]) if is_new else groups[-1].append(term)
+        return groups
+
+    def orders(self, count: int) -> list[Order]:
+        for place in set(range(len(self.sources))) - set(self._known):
+            self._deepen(place, 0)
+        while True:
+            reaches = {place: reach for place in self._known if (reach := self._reach(place)) is not None}
+            reach = min(reaches.values(), key=cmp_to_key(compare), default=None)
+            groups = self._groups(reach, count)
+            decays = [group[0].decay for group in groups] + ([] if reach is None else [reach])
+            for i, decay in enumerate(decays[:count]):
+                if i and not all(s.ends for s in self.sources) and compare(decay, decays[i - 1] + LONGEST_GAP) > 0:
+                    return [*self._orders(groups[:i]), Order(0, self._size(decays[i - 1] + LONGEST_GAP, 0))]
+                if i < len(groups) and all(is_zero(term.coefficient) is None for term in groups[i]):
+                    return [*self._orders(groups[:i]), Order(0, self._size(decay, groups[i][0].log))]
+            if reach is None or len(groups) == count:
+                return self._orders(groups)
+            if not groups and min(self._known[place][0] for place in reaches) > DEEPEST_SEARCH:
+                return [Order(0, self._size(reach - 1, 0))]
+            span = narrow(reach - decays[0])
+            more = int((span * (count - len(groups)) / len(groups)).ceil()) if groups and is_rational(span) else 1
+            more = max(1, min(more, count - len(groups)))
+            for place, own in reaches.items():
+                if compare(own, reach + more) < 0:
+                    self._deepen(place, more)
+
+    def _power(self, decay: Scalar, log: int) -> Any:
+        return self.front * self.n ** to_expression(narrow(-decay)) * sage.log(self.n) ** log
+
+    def _size(self, decay: Scalar, log: int) -> Any:
+        return self._geometric(self.largest) * self._power(decay, log)
+
+    def _geometric(self, modulus: Scalar) -> Any:
+        known = vars(self).setdefault("_powers", [])
+        if not any(modulus is other for other, _ in known):
+            known.append((modulus, nth_power(modulus, self.n)))
+        return next(power for other, power in known if modulus is other)
+
+    def _orders(self, groups: list[list[_Term]]) -> list[Order]:
+        for group in groups[len(self._written) :]:
+            waves: dict[int, list[Any]] = {}
+            for term in group:
+                waves.setdefault(id(term.rate.modulus), []).append(term)
+            term = expression_sum(
+                [
+                    self._geometric(like[0].rate.modulus)
+                    * expression_sum([t.rate.wave(t.coefficient, t.frequency, self.n) for t in like])
+                    for like in waves.values()
+                ]
+            )
+            first = group[0]
+            self._written.append(Order(term * self._power(first.decay, first.log), self._size(first.decay, first.log)))
+        return self._written[: len(groups)]
+
+
+def bound(size: Any, reason: str) -> Stage:
+    return Stage(lambda count: [Order(QQ.zero(), size)], lambda: [reason])

@@ -1,0 +1,131 @@
+"""The searches for the singularities of a series, each of which goes on where it last stopped."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from sage.all import QQ, RBF, ZZ, oo
+
+from ..domains.constants.symbolic import to_constant
+from ..domains.polynomials import T
+from ..errors import FPSError, UndecidedError
+from ..holonomic.guessing import any_operator, least_operator, solution
+from ..operators.operator import Monomial, Operator
+from ..series.analytic import Hadamard, Solution
+from ..series.arithmetic import Finite, Integral, Product, multiply
+from ..series.node import Node, once_per_node
+from ..solvers.routes import closed_form
+from .functions.graph import Function
+from .functions.jets import Trouble
+from .functions.translation import Translation, ramification_of
+from .functions.unnamed import as_constant, enclosure_of
+from .growth.general_terms import radius_of_form
+from .singularities import holonomic
+from .singularities.circles import Circle, Search
+
+
+class Circles:
+    """A lazy list. After an interrupt the search starts again, and passes over what it has given."""
+
+    def __init__(self, search: Callable[[], Iterator[Circle]]) -> None:
+        self._search, self._found = search, list[Circle | FPSError | None]()
+        self._running: Iterator[Circle] | None = None
+
+    def get(self, index: int) -> Circle | None:
+        """``None`` if there are fewer; the one before it must have been asked for."""
+        if index == len(self._found):
+            running, self._running = self._running, None
+            if running is None:
+                running = self._search()
+                for _ in self._found:
+                    next(running)
+            try:
+                self._found.append(next(running, None))
+            except UndecidedError as error:
+                self._found.append(error)
+            except Trouble:
+                self._found.append(UndecidedError("cannot enclose a value of the function at a singular point"))
+            self._running = running
+        if isinstance(found := self._found[index], FPSError):
+            raise found
+        return found
+
+
+class FunctionSearch(NamedTuple):
+    """The series is the function of z = t^(1/ramification), over a power ``pole`` of z."""
+
+    function: Function
+    pole: int
+    ramification: int
+    circles: Circles
+
+
+@once_per_node
+def as_function(node: Node) -> FunctionSearch:
+    ramification = ramification_of(node)
+    function, pole = Translation(ramification, _reach).of(node)
+    return FunctionSearch(
+        function, pole, ramification, Circles(lambda: Search(function, node.is_plainly_real()).circles())
+    )
+
+
+def without_monomial(node: Node) -> Node:
+    """A series with the same radius."""
+    if isinstance(node, Product) and isinstance(first := node.children[0], Finite) and len(first.monomials) == 1:
+        return node if first.is_plain() and first.lower in ZZ else multiply(*node.children[1:])
+    return node
+
+
+def radius_as_function(node: Node) -> Any:
+    search = as_function(without_monomial(node))
+    circle = search.circles.get(0)
+    return oo if circle is None else as_constant(circle.radius**search.ramification)
+
+
+def radius_by_formula(node: Node) -> Any:
+    form = closed_form(node).form
+    if form is None:
+        raise UndecidedError("it has no closed form")
+    return radius_of_form(form)
+
+
+def _reach(node: Node) -> Any:
+    """``oo``, or a real ball below which the series converges."""
+    if isinstance(node, Solution):
+        moduli = [point.modulus for point in holonomic.singular_points(node)]
+        return RBF(min(modulus.lower() for modulus in moduli)) if moduli else oo
+    try:
+        radius = radius_as_function(node.children[0]) if isinstance(node, Integral) else radius_by_formula(node)
+    except FPSError:
+        return _reach(solution(any_operator(node), node))
+    if radius is not oo and not radius:
+        raise UndecidedError("a part of the series diverges")
+    return oo if radius is oo else RBF(enclosure_of(to_constant(radius)).real())
+
+
+@once_per_node
+def as_solution(node: Node) -> Circles:
+    first = Circles(lambda: holonomic.circles(node))
+    try:
+        first.get(0)
+    except UndecidedError:
+        # An equation of lower order may lack the singular point, or the solution, that was in doubt.
+        operator = least_operator(node, QQ.one())
+        if operator.order() < any_operator(node).order():
+            return Circles(lambda: holonomic.circles(solution(operator, node)))
+    return first
+
+
+@once_per_node
+def without_factorials(node: Node) -> tuple[int, Node]:
+    """The power of n! in the coefficients, and the power series whose coefficients are divided by it."""
+    power = holonomic.factorial_power(any_operator(node)) or 0
+    if not power:
+        return 0, node
+    if power not in ZZ or not node.is_plain() or node.lower not in ZZ or node.step not in ZZ:
+        raise UndecidedError(f"its recurrence lets the coefficients grow like n!^({power}), which is no whole power")
+    top, bottom = (T**0, T**power) if power > 0 else ((T + 1) ** -power, T**0)
+    weights = Solution(Operator([bottom * T, -top * (T + 1)]), {Monomial(QQ.zero()): QQ.one()})
+    product = Hadamard(node, weights)
+    return int(power), solution(any_operator(product), product)

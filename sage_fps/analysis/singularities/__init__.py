@@ -1,0 +1,1 @@
+"""Where a series is singular, nearest first, and how it behaves there."""

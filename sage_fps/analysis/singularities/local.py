@@ -1,0 +1,143 @@
+"""Truncated series in powers of u and log(u), whose arithmetic never tests a constant for zero."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from sage.all import QQ, ZZ
+
+from ...domains.accessors import length_of
+from ...domains.constants.field import Scalar
+from ...errors import UndecidedError
+from ...interrupts import allow_interrupt
+from ...operators.operator import Monomial, Terms
+from ..functions.unnamed import dot, is_zero, narrow
+
+CONSTANT = Monomial(QQ.zero())
+UNTWISTED = frozenset([QQ.zero()])
+
+
+class TooShallow(Exception):
+    """More terms are needed."""
+
+
+class Local(NamedTuple):
+    """The terms whose exponent has a rational part below ``precision``; later ones have only these ``twists``."""
+
+    terms: Terms
+    precision: Any
+    twists: frozenset[Scalar] = UNTWISTED
+
+    @staticmethod
+    def of(coefficients: Iterable[Scalar], precision: Any) -> Local:
+        """A power series."""
+        pairs = ((Monomial(QQ(i)), narrow(c)) for i, c in enumerate(coefficients) if i < precision)
+        return Local({m: c for m, c in pairs if length_of(c)}, QQ(precision))
+
+    @property
+    def lower(self) -> Any:
+        return min((m.exponent for m in self.terms), default=self.precision)
+
+    @property
+    def constant(self) -> Scalar:
+        if self.precision <= 0:
+            raise TooShallow
+        return self.terms.get(CONSTANT, QQ.zero())
+
+    def where(self, is_kept: Callable[[Monomial], bool]) -> Local:
+        return self._replace(terms={m: c for m, c in self.terms.items() if is_kept(m)})
+
+    def with_constant(self, value: Scalar) -> Local:
+        return total([self.where(lambda m: m != CONSTANT), Local.of([value], max(self.precision, 1))])
+
+    def cut(self, precision: Any) -> Local:
+        """To this precision, taking unknown terms for zero."""
+        return self.where(lambda m: m.exponent < precision)._replace(precision=precision)
+
+    def scaled(self, value: Scalar, by: Monomial = CONSTANT) -> Local:
+        terms = {_times(m, by): narrow(c * value) for m, c in self.terms.items()} if length_of(value) else {}
+        return Local(terms, self.precision + by.exponent, frozenset(narrow(t + by.twist) for t in self.twists))
+
+    def times(self, other: Local, most: Any = None) -> Local:
+        allow_interrupt()
+        precision = min(self.precision + other.lower, other.precision + self.lower)
+        precision = precision if most is None else min(precision, most)
+        pairs: dict[Monomial, list[tuple[Scalar, Scalar]]] = {}
+        for m, a in self.terms.items():
+            for n, b in other.terms.items():
+                if m.exponent + n.exponent < precision:
+                    pairs.setdefault(_times(m, n), []).append((a, b))
+        terms = {m: value for m, products in pairs.items() if length_of(value := dot(products))}
+        return Local(terms, precision, frozenset(narrow(s + t) for s in self.twists for t in other.twists))
+
+    def power(self, exponent: int) -> Local:
+        """For a positive exponent."""
+        result = self
+        for digit in bin(exponent)[3:]:
+            result = result.times(result)
+            result = result.times(self) if digit == "1" else result
+        return result
+
+    def derivative(self) -> Local:
+        parts = [Local({}, self.precision - 1, self.twists)]
+        for m, c in self.terms.items():
+            for factor, log in ((m.total, m.log), (QQ(m.log), m.log - 1)):
+                if length_of(factor):
+                    parts.append(parts[0]._replace(terms={Monomial(m.exponent - 1, m.twist, log): c * factor}))
+        return total(parts)
+
+    def trimmed(self, below: Any = None) -> Local:
+        """Without the first terms that are zero; each of an exponent up to ``below`` is decided too."""
+        terms = dict(self.terms)
+        for m in sorted(self.terms, key=lambda m: m.exponent):
+            if any(n.exponent < m.exponent for n in terms) and (below is None or m.exponent > below):
+                break
+            if (vanishes := is_zero(terms[m])) is None:
+                raise UndecidedError("cannot decide whether a part of the function vanishes at a singular point")
+            if vanishes:
+                del terms[m]
+        return self._replace(terms=terms)
+
+    def substituted_in(self, coefficient: Callable[[int], Scalar]) -> Local:
+        """The power series with these coefficients, at this series, whose exponents are positive."""
+        if self.precision <= 0:
+            raise TooShallow
+        if self.twists != UNTWISTED:
+            raise UndecidedError("the expansion at a singular point would need infinitely many irrational exponents")
+        parts, power = [Local.of([coefficient(0)], self.precision)], self
+        while power.terms:
+            parts.append(power.scaled(coefficient(len(parts))))
+            power = power.times(self, self.precision)
+        return total(parts)
+
+    def exp(self) -> Local:
+        return self.substituted_in(lambda k: 1 / ZZ(k).factorial())
+
+    def unit_power(self, exponent: Scalar) -> Local:
+        """Of 1 plus this series."""
+        binomials = [QQ.one()]
+
+        def coefficient(k: int) -> Scalar:
+            binomials.append(narrow(binomials[k] * (exponent - k) / (k + 1)))
+            return binomials[k]
+
+        return self.substituted_in(coefficient)
+
+
+def _times(first: Monomial, second: Monomial) -> Monomial:
+    return Monomial(first.exponent + second.exponent, narrow(first.twist + second.twist), first.log + second.log)
+
+
+def total(parts: list[Local]) -> Local:
+    precision, terms = min(part.precision for part in parts), dict[Monomial, Scalar]()
+    for part in parts:
+        for m, c in part.terms.items():
+            if m.exponent < precision:
+                terms[m] = narrow(terms[m] + c) if m in terms else c
+    twists = frozenset().union(*(part.twists for part in parts))
+    return Local({m: c for m, c in terms.items() if length_of(c)}, precision, twists)
+
+
+def is_singular_term(m: Monomial) -> bool:
+    return bool(m.log or length_of(m.twist) or m.exponent < 0 or m.exponent not in ZZ)
