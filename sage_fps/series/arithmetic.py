@@ -190,7 +190,7 @@ def multiply_terms(first: Terms, second: Terms) -> Terms:
 
 def _aligned(nodes: tuple[Node, ...]) -> tuple[Node, ...]:
     """The same series, with one twist for all exponents that differ by rational numbers."""
-    twists = [twist for node in nodes if not node.is_plain() for twist, _ in node.shapes if twist]
+    twists = [twist for node in nodes if not node.is_plain() for twist, _ in node.shapes]
     units = corrections(twists) if twists else None
     return tuple(_corrected(node, units) for node in nodes) if units else nodes
 
