@@ -17,14 +17,15 @@ from sage.all import QQ, ZZ, lcm
 
 from ..compat import product_series
 from ..limits import check_limit, spend
-from .constants.field import CONSTANTS, Constant, Dense, Scalar, common_tower
+from .constants.field import CONSTANTS, Constant, Dense, Scalar, common_tower, narrow
 from .constants.tower import RATIONAL_POLYNOMIALS, Tower
 
 Exponents = tuple[int, ...]
 Parts = dict[Exponents, Any]
 
 INTEGER_POLYNOMIALS = ZZ["t"]
-ZERO = RATIONAL_POLYNOMIALS.zero()
+FEW_PAIRS, FEW_ENTRIES = 16, 64
+ZERO, ONE = RATIONAL_POLYNOMIALS.zero(), RATIONAL_POLYNOMIALS.one()
 
 
 class Components:
@@ -38,6 +39,8 @@ class Components:
     @staticmethod
     def of(coefficients: list[Scalar], tower: Tower) -> Components | None:
         """``None`` if a coefficient has a denominator."""
+        if not tower.generators:
+            return Components(tower, {(0,): RATIONAL_POLYNOMIALS([narrow(c) for c in coefficients])})
         if tower.is_univariate:
             dense = [_dense_parts(c, tower) for c in coefficients]
             if all(pair is not None and pair[1] is None for pair in dense):
@@ -55,6 +58,8 @@ class Components:
 
     def coefficients(self) -> list[Scalar]:
         length = self.degree() + 1
+        if not self.tower.generators:
+            return [CONSTANTS(c) for c in self.rational().list()]
         spend(length * len(self.parts))
         width = max(self.parts, default=(0,))[0] + 1
         if self.tower.is_univariate and width <= 4 * len(self.parts):
@@ -69,8 +74,21 @@ class Components:
     def one(self) -> Components:
         return Components(self.tower, {(0,) * len(self.tower.gens): RATIONAL_POLYNOMIALS.one()})
 
+    def rational(self) -> Any:
+        """The polynomial over ``QQ``, if no generator occurs; else ``None``."""
+        if len(self.parts) > 1 or any(map(any, self.parts)):
+            return None
+        return next(iter(self.parts.values()), ZERO)
+
+    def scalar(self, functional: Callable[[Any], Any]) -> Scalar:
+        """The image under a linear map from the polynomials over ``QQ`` to ``QQ``; for at most one generator."""
+        values = [0] * (max(self.parts, default=(0,))[0] + 1)
+        for (j,), p in self.parts.items():
+            values[j] = functional(p)
+        return Dense(self.tower, RATIONAL_POLYNOMIALS(values)) if len(values) > 1 else CONSTANTS(values[0])
+
     def degree(self) -> int:
-        return int(max((p.degree() for p in self.parts.values()), default=-1))
+        return int(max([p.degree() for p in self.parts.values()], default=-1))
 
     def mapped(self, linear_map: Callable[[Any], Any]) -> Components:
         """The image under a linear map of the polynomials over ``QQ``."""
@@ -103,6 +121,9 @@ class Components:
 
     def times(self, other: Components, count: int | None = None) -> Components:
         """The product, or its first ``count`` terms."""
+        if count is None and len(self.parts) * len(other.parts) <= FEW_PAIRS:
+            spend(len(self.parts) * len(other.parts))
+            return Components(self.tower, _reduced(self.tower, _by_pairs(self.parts, other.parts, None)))
         count = self.degree() + other.degree() + 1 if count is None else count
         if count <= 0:
             return Components(self.tower, {})
@@ -127,8 +148,13 @@ def _dense_parts(value: Scalar, tower: Tower) -> Any:
 
 def _transposed(rows: list[Any]) -> list[Any]:
     """Over one denominator, so that each new polynomial is brought to lowest terms once, not each coefficient."""
+    width = max((p.degree() for p in rows), default=-1) + 1
+    if len(rows) == 1:
+        return [ONE * c for c in rows[0].list()]
+    if width * len(rows) <= FEW_ENTRIES:
+        return [RATIONAL_POLYNOMIALS(list(column)) for column in zip(*(p.padded_list(width) for p in rows))]
     denominator = ZZ(lcm([p.denominator() for p in rows]))
-    width, inverse = max((p.degree() for p in rows), default=-1) + 1, ~denominator
+    inverse = ~denominator
     integers = [(p * denominator).padded_list(width) for p in rows]
     return [RATIONAL_POLYNOMIALS(list(column)) * inverse for column in zip(*integers)]
 
@@ -139,11 +165,11 @@ def _integral(parts: Parts) -> tuple[Parts, Any]:
     return {exponents: p * scale for exponents, p in parts.items()}, scale
 
 
-def _by_pairs(left: Parts, right: Parts, count: int) -> Parts:
+def _by_pairs(left: Parts, right: Parts, count: int | None) -> Parts:
     total: Parts = {}
     for a, p in left.items():
         for b, q in right.items():
-            key, product = tuple(map(add, a, b)), product_series(p, q, count)
+            key, product = tuple(map(add, a, b)), p * q if count is None else product_series(p, q, count)
             total[key] = total[key] + product if key in total else product
     return total
 
@@ -177,6 +203,8 @@ def _unpacked(p: Any, count: int, block: int) -> list[Any]:
 
 def _reduced(tower: Tower, parts: Parts) -> Parts:
     if not tower.relations:
+        return parts
+    if tower.modulus is not None and max(parts, default=(0,))[0] < tower.relation_degrees[0]:
         return parts
     total: Parts = {}
     for exponents, p in parts.items():

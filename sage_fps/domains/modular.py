@@ -8,8 +8,9 @@ from typing import Any
 
 from sage.all import GF, QQ, ZZ, matrix, previous_prime
 
+from .constant_polynomials import constant_polynomials
 from .constants.field import Scalar, common_tower, is_rational, narrow
-from .constants.tower import Tower
+from .constants.tower import RATIONAL_TOWER, Tower
 
 LARGEST_PRIME = 8388593  # below 2^23, where Sage's matrices are fastest
 MOST_PRIMES = 300
@@ -83,9 +84,23 @@ def modular_polynomials(polynomials: list[Any]) -> list[Any] | None:
         return (
             [ring(p.list()) for p in polynomials] if all(p.denominator() % LARGEST_PRIME for p in polynomials) else None
         )
+    parts = [constant_polynomials()(p).components() for p in polynomials]
+    if None not in parts and len(towers := {part.tower for part in parts} - {RATIONAL_TOWER}) == 1:
+        return _modular_components(parts, *towers)
     width = max(p.degree() for p in polynomials) + 1
     image = modular_matrix([p.padded_list(width) for p in polynomials], width)
     return None if image is None else [image.base_ring()["t"](list(row)) for row in image]
+
+
+def _modular_components(polynomials: list[Any], tower: Tower) -> list[Any] | None:
+    if (found := specialization(tower)) is None:
+        return None
+    field, (root,) = found
+    ring = field["t"]
+    if not all(field(q.denominator()) for p in polynomials for q in p.parts.values()):
+        return None
+    images = [[ring(q.list()) * root**j for (j,), q in p.parts.items()] for p in polynomials]
+    return [sum(parts, ring.zero()) for parts in images]
 
 
 def likely_support(reduced: Any, column: int) -> list[int] | None:

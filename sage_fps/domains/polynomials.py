@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cache, reduce
+from functools import reduce
 from math import inf, prod
 from typing import Any
 
-from sage.all import QQ, SR, PolynomialRing, power_mod
+from sage.all import QQ, SR, ZZ, power_mod
+from sage.all import gcd as sage_gcd
 
-from .components import INTEGER_POLYNOMIALS, mapped, multiplied
+from .components import INTEGER_POLYNOMIALS, Components, mapped, multiplied
+from .constant_polynomials import ConstantPolynomial, constant_polynomials
 from .constants.atoms import Atom
 from .constants.field import (
     CONSTANTS,
     Constant,
+    Dense,
     Scalar,
     atom_power,
     common_tower,
@@ -41,13 +44,6 @@ VARIABLE_ATOM = Atom("variable", "variable", SR.symbol("t"), positive=True)
 VARIABLE = atom_power(VARIABLE_ATOM)
 
 
-@cache
-def constant_polynomials() -> Any:
-    ring = PolynomialRing(CONSTANTS, "t")
-    ring.set_karatsuba_threshold(10**6)  # its subtractions cost more than they save on constants
-    return ring
-
-
 def polynomial(coefficients: Iterable[Scalar]) -> Polynomial:
     """The polynomial with these coefficients, over ``QQ`` if it can be."""
     coefficients = list(coefficients)
@@ -63,7 +59,18 @@ def over_rationals(p: Polynomial) -> bool:
 
 
 def narrowed(p: Polynomial) -> Polynomial:
-    return p if over_rationals(p) else polynomial(p.list())
+    if over_rationals(p):
+        return p
+    p = p if isinstance(p, ConstantPolynomial) else constant_polynomials()(p)
+    if (components := p.held_components()) is not None:
+        rational = components.rational()
+        return p if rational is None else rational
+    return polynomial(p.list()) if all(map(is_rational, p)) else p
+
+
+def field_components(p: Polynomial) -> Components | None:
+    """If the coefficients lie in a number field with one generator, and are not all rational."""
+    return p.components() if isinstance(p, ConstantPolynomial) else None
 
 
 def scaled(p: Polynomial, factor: Scalar) -> Polynomial:
@@ -71,13 +78,16 @@ def scaled(p: Polynomial, factor: Scalar) -> Polynomial:
         return p * narrow(factor)
     if is_rational(factor) and narrow(factor) == 1:
         return narrowed(p)
-    return polynomial([c * factor for c in p.list()])
+    if over_rationals(p) and type(factor) is Dense and factor.tower.modulus is not None:
+        parts = {(j,): p * c for j, c in enumerate(factor.top.list())}
+        return narrowed(constant_polynomials()(Components(factor.tower, parts)))
+    return narrowed(constant_polynomials()(p) * CONSTANTS(factor))
 
 
 def product(*factors: Polynomial) -> Polynomial:
     result, *others = factors
     for p in others:
-        is_plain = over_rationals(result) and over_rationals(p)
+        is_plain = all(over_rationals(q) or field_components(q) for q in (result, p))
         is_short = min(result.degree(), p.degree()) < LOWEST_SPLIT_DEGREE
         coefficients = None if is_plain or is_short else multiplied(result.list(), p.list())
         result = narrowed(result * p) if coefficients is None else polynomial(coefficients)
@@ -87,6 +97,9 @@ def product(*factors: Polynomial) -> Polynomial:
 def remainder(p: Polynomial, modulus: Polynomial) -> Polynomial:
     if p.degree() < modulus.degree():
         return narrowed(p)
+    if (components := field_components(p)) is not None:
+        is_plain = over_rationals(modulus)
+        return narrowed(p.parent()(components.mapped(lambda q: q % modulus)) if is_plain else p % modulus)
     is_worth_splitting = over_rationals(modulus) and not over_rationals(p) and p.degree() >= LOWEST_SPLIT_DEGREE
     if is_worth_splitting and (coefficients := mapped(p.list(), lambda component: component % modulus)) is not None:
         return polynomial(coefficients)
@@ -103,6 +116,9 @@ def monic(p: Polynomial) -> Polynomial:
 def evaluate(p: Polynomial, point: Scalar) -> Scalar:
     if over_rationals(p) and not isinstance(point, Constant):
         return p(point)
+    components = p.held_components() if isinstance(p, ConstantPolynomial) else None
+    if components is not None and not isinstance(point, Constant):
+        return narrow(components.scalar(lambda component: component(point)))
     total = QQ.zero()
     for coefficient in reversed(p.list()):
         total = total * point + coefficient
@@ -113,6 +129,8 @@ def evaluator(p: Polynomial) -> Callable[[Any], Scalar]:
     """For the values of one polynomial at many integers."""
     if over_rationals(p):
         return INTEGER_POLYNOMIALS(p) if p.denominator() == 1 else p
+    if (components := field_components(p)) is not None and len(components.parts) <= p.degree() + 2:
+        return lambda n: components.scalar(lambda component: component(n))
     coefficients = p.list()
     tower = common_tower(coefficients)
     highest, *others = [in_tower(c, tower) for c in reversed(coefficients)]
@@ -133,6 +151,8 @@ def substituted(p: Polynomial, slope: Scalar, shift: Scalar) -> Polynomial:
         return p(inner)
     if p.degree() < 1:
         return p
+    if over_rationals(inner) and (components := field_components(p)) is not None:
+        return narrowed(p.parent()(components.mapped(lambda component: component(inner))))
     is_worth_splitting = over_rationals(inner) and p.degree() >= LOWEST_SPLIT_DEGREE
     if is_worth_splitting and (coefficients := mapped(p.list(), lambda component: component(inner))) is not None:
         return polynomial(coefficients)
@@ -306,6 +326,10 @@ def are_plainly_coprime(polynomials: list[Polynomial]) -> bool:
     return bool(reduce(lambda p, q: p.gcd(q), images).degree() == 0)
 
 
+def _content(p: Polynomial) -> Any:
+    return ZZ(sage_gcd([c.numerator() for c in (p * p.denominator()).list()])) / p.denominator()
+
+
 def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
     """Scaled by one constant so as to have no denominators and no content, the last one leading positively."""
     if all(map(over_rationals, polynomials)):
@@ -313,6 +337,11 @@ def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
         scale = polynomials[-1].leading_coefficient().sign() / content
         return [p * scale for p in polynomials]
     inverse = ~polynomials[-1].leading_coefficient()
+    if all(over_rationals(p) or field_components(p) for p in polynomials):
+        monics = [constant_polynomials()(scaled(p, inverse)) for p in polynomials]
+        if all(p.components() for p in monics):
+            content = rational_gcd(_content(q) for p in monics for q in p.components().parts.values())
+            return [scaled(narrowed(p), ~content) for p in monics]
     rows = [[CONSTANTS(c * inverse) for c in p.list()] for p in polynomials]
     tower = common_tower(c for row in rows for c in row)
     multiple = tower.ring.one()

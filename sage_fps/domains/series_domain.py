@@ -10,7 +10,7 @@ from sage.all import QQ
 
 from .components import Components
 from .constants.field import Constant, Dense, Scalar, common_tower, densified
-from .constants.tower import Tower
+from .constants.tower import RATIONAL_TOWER, Tower
 
 LARGEST_FIELD_DEGREE = 256
 LARGEST_RATE_DEGREE = 8
@@ -90,6 +90,12 @@ def _geometric(coefficients: list[Scalar], factor: Scalar, ratio: Scalar) -> lis
         result.append(coefficient * factor)
         factor *= ratio
     return result
+
+
+def in_one_field(operands: list[Components]) -> list[Components] | None:
+    """For components that are each rational or in one generator."""
+    towers = {operand.tower for operand in operands} - {RATIONAL_TOWER} or {RATIONAL_TOWER}
+    return [Components(*towers, operand.parts) for operand in operands] if len(towers) == 1 else None
 
 
 def in_components(series: list[list[Scalar]], *scalars: Scalar) -> list[Components] | None:

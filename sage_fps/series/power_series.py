@@ -13,6 +13,7 @@ from sage.all import QQ
 
 from ..compat import cos_and_sin_series, exp_series, log_series, product_series
 from ..domains.accessors import length_of
+from ..domains.components import Components
 from ..domains.constants.field import (
     Scalar,
     common_tower,
@@ -23,8 +24,17 @@ from ..domains.constants.field import (
     sum_of_products,
 )
 from ..domains.constants.tower import Tower
-from ..domains.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, over_rationals, polynomial, scaled
-from ..domains.series_domain import Rescaling, in_components, is_one_parameter
+from ..domains.polynomials import (
+    RATIONAL_POLYNOMIALS,
+    Polynomial,
+    constant_polynomials,
+    field_components,
+    narrowed,
+    over_rationals,
+    polynomial,
+    scaled,
+)
+from ..domains.series_domain import Rescaling, in_components, in_one_field, is_one_parameter
 from ..progress import Progress
 from . import newton
 
@@ -65,11 +75,28 @@ def _without_denominators(
     return [polynomial(rescaling.restored(result)) for result in results]
 
 
+def _in_number_field(*operands: Polynomial) -> list[Components] | None:
+    """Their components, if the coefficients lie in a number field with one generator."""
+    found = [constant_polynomials()(p).components() for p in operands]
+    return None if None in found else in_one_field(found)
+
+
+def _is_long(p: Polynomial, count: int) -> bool:
+    components = field_components(p) if count >= SHORT else None
+    return components is not None and max(q.number_of_terms() for q in components.parts.values()) > FEW_TERMS
+
+
+def _from_components(components: Components) -> Polynomial:
+    return narrowed(constant_polynomials()(components))
+
+
 def multiply(p: Polynomial, q: Polynomial, count: int) -> Polynomial:
     if count <= 0:
         return RATIONAL_POLYNOMIALS.zero()
     if over_rationals(p) and over_rationals(q):
         return product_series(p, q, count)
+    if count >= SHORT and (found := _in_number_field(p, q)) is not None:
+        return _from_components(found[0].times(found[1], count))
     return _without_denominators(lambda a, b: [_product(a, b, count)], [p, q], count)[0]
 
 
@@ -113,16 +140,21 @@ def unit_power(unit: Polynomial, exponent: Scalar, count: int) -> Polynomial:
             return base if exponent == -1 else base.power_trunc(int(abs(exponent)), count)
         if unit.number_of_terms() > FEW_TERMS:
             return exp_series(log_series(unit, count) * exponent, count)
+    if _is_long(unit, count) and (found := _in_number_field(unit, polynomial([exponent]))) is not None:
+        return _from_components(_newton_power(*found, exponent, count))
     return _without_denominators(lambda u: [_power(u, exponent, count)], [unit], count)[0]
+
+
+def _newton_power(base: Components, multiple: Components, exponent: Scalar, count: int) -> Components:
+    if is_integer(exponent) and abs(narrow(exponent)) < 64:
+        base = base if narrow(exponent) > 0 else newton.inverse(base, count)
+        return newton.natural_power(base, int(abs(narrow(exponent))), count)
+    return newton.exponential(newton.logarithm(base, count).times(multiple), count)
 
 
 def _power(unit: Coefficients, exponent: Scalar, count: int) -> Coefficients:
     if count >= SHORT and not _is_sparse(unit) and (found := in_components([unit], exponent)):
-        base, multiple = found
-        if is_integer(exponent) and abs(narrow(exponent)) < 64:
-            base = base if narrow(exponent) > 0 else newton.inverse(base, count)
-            return newton.natural_power(base, int(abs(narrow(exponent))), count).coefficients()
-        return newton.exponential(newton.logarithm(base, count).times(multiple), count).coefficients()
+        return _newton_power(*found, exponent, count).coefficients()
     result, terms = [QQ.one()], _nonzero(unit)[1:]
     weights = [(i, c * (exponent + 1) * i, c) for i, c in terms]
     for n in range(1, count):
@@ -139,6 +171,8 @@ def exponential(small: Polynomial, count: int) -> Polynomial:
     """Of a series without a constant term, as are the arguments below."""
     if over_rationals(small):
         return exp_series(small, count)
+    if _is_long(small, count):
+        return _from_components(newton.exponential(small.components(), count))
     return _without_denominators(lambda s: [_exponential(s, count)], [small], count)[0]
 
 

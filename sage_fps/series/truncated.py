@@ -84,7 +84,8 @@ class Truncated:
         places = range(int(first), int(first + stride * length), int(stride))
         if over_rationals(p):
             return [p[i] for i in places]
-        return [narrow(p[i]) if p[i] else zero for i in places]
+        values = p.truncate(places[-1] + 1).list() if places else []
+        return [narrow(values[i]) if 0 <= i < len(values) and values[i] else zero for i in places]
 
     def size(self, count: int) -> int:
         """The bytes of the first ``count`` coefficients."""

@@ -283,7 +283,7 @@ class Dense(Constant):
         if not self.top:
             raise ZeroDivisionError("division by zero")
         if self.tower.modulus is not None:
-            return self._checked(self.top.inverse_mod(self.tower.modulus), None)
+            return self._checked(self.top.xgcd(self.tower.modulus)[1], None)
         scale = ~self.top.leading_coefficient()
         return self._checked(
             (RATIONAL_POLYNOMIALS.one() if self.bottom is None else self.bottom) * scale, self.top * scale
@@ -329,6 +329,7 @@ class ConstantField(Field):
     Element = Constant
     is_nonzero: Callable[[Constant], bool]  # ``zero_test`` supplies it, since it computes with constants in turn
     hidden_integer: Callable[[Constant], Any]
+    polynomials: Callable[[], Any]  # ``constant_polynomials`` supplies it
 
     def __init__(self) -> None:
         Field.__init__(self, QQ, category=Fields().Infinite())
@@ -338,6 +339,9 @@ class ConstantField(Field):
 
     def _coerce_map_from_(self, source: Any) -> bool:
         return bool(QQ.has_coerce_map_from(source))
+
+    def _pushout_(self, other: Any) -> Any:
+        return self.polynomials() if other is RATIONAL_POLYNOMIALS else None
 
     def characteristic(self) -> int:
         return 0
