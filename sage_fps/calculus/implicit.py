@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
-from sage.all import QQ, ZZ
+from sage.all import QQ, SR, ZZ
 
 from ..domains.constants.field import CONSTANTS, Scalar, rational_gcd
-from ..domains.constants.symbolic import to_expression
+from ..domains.constants.signs import is_real_generator
+from ..domains.constants.symbolic import ExpressionKey, operator_name, to_constant, to_expression
 from ..domains.polynomials import (
-    VARIABLE,
     Polynomial,
     constant_polynomials,
     evaluate,
     function_at,
-    function_derivative,
     polynomial,
 )
 from ..errors import NoSeriesError, UndecidedError
@@ -22,10 +22,10 @@ from ..functions.derivatives import partial_derivative
 from ..holonomic.algebra import UNIT
 from ..holonomic.bivariate import factors_in_y
 from ..holonomic.guessing import guess_for, solution
+from ..holonomic.precision import Ball, TooImprecise, read_in_balls
 from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation
-from ..limits import check_limit
-from ..operators.closure import annihilator
+from ..operators.closure import algebraic_annihilator
 from ..operators.operator import Monomial, Operator, Terms, add_term
 from ..series.arithmetic import VARIABLE_NODE, Finite, add, constant, derivative, monomial, multiply, scale
 from ..series.node import Expansion, Node
@@ -37,6 +37,8 @@ from .evaluation import Evaluator, MakeEvaluator
 from .inverse import Solved, inverse
 
 MOST_NEWTON_STEPS = 200
+MOST_REFINEMENTS = 5
+_ANY_X, _ANY_Y = SR.symbol(), SR.symbol()
 
 
 class Curve:
@@ -69,23 +71,60 @@ class Root(Solved):
 
     def __init__(self, curve: Curve, value: Scalar) -> None:
         self.curve, self.value = curve, value
+        # The grid is a guess, and each step of the iteration checks it.
         probe = curve.reader(add(constant(value), monomial(QQ((7, 13)), QQ.one()))).read(curve.expression)
         start = curve.reader(constant(value)).read(curve.expression)
         if not probe.is_plain():
             raise NoSeriesError("the solution would need infinitely many powers of a logarithm or symbolic exponents")
         step = rational_gcd([1, probe.step, probe.lower, start.step, start.lower])
         super().__init__((), QQ.zero(), step, constants=[value])
-        self.atoms |= probe.atoms | start.atoms
         self._approximation: tuple[Terms, Any] = ({Monomial(QQ.zero()): value} if value else {}, step)
+        self.is_analytic = True  # in y, at the initial point
+        self.atoms |= self._proved_atoms()
+
+    def _proved_atoms(self) -> frozenset[Any]:
+        """
+        Hensel's lemma: in a ball where the derivative by y is a unit, and whose center solves the equation as far as
+        the ball is known, there is one solution, and the iteration finds it.
+        """
+        curve, obstacle = self.curve, ""
+        for _ in range(MOST_REFINEMENTS):
+            terms, reached = self._approximation
+            x, y = (curve.point.variable, Ball(curve.point.variable_node())), (curve.y, Ball(Finite(terms), reached))
+            try:
+                (level, steepness), atoms = self._in_balls([x, y])
+                if steepness.valuation() == 0 < steepness.precision and level.valuation() >= reached:
+                    return atoms
+            except TooImprecise as error:
+                obstacle = f": {error}"
+            self.is_analytic = False
+            self._reach(2 * reached)
+        raise UndecidedError(f"the equation is not proved to be analytic along its solution{obstacle}")
+
+    def _in_balls(self, bindings: list[tuple[Any, Ball]]) -> tuple[list[Ball], frozenset[Any]]:
+        curve = self.curve
+        try:
+            return read_in_balls(curve.evaluator, bindings, [curve.expression, curve.steepness])
+        except TooImprecise:
+            # A solution with a real slope may run along a branch cut.
+            across = partial_derivative(curve.expression, curve.point.variable)
+            atoms = read_in_balls(curve.evaluator, bindings, [across, curve.steepness])[1]
+            if not all(is_real_generator(*pair) for pair in atoms):
+                raise
+            return read_in_balls(curve.evaluator, bindings, [curve.expression, curve.steepness], True)
 
     def _parts(self, count: int, precision: Any) -> Expansion:
+        yield from ()
+        return parts_of_terms(self._reach(precision), self.lower, self.step, count)
+
+    def _reach(self, precision: Any) -> Terms:
         for _ in range(MOST_NEWTON_STEPS):
             terms, reached = self._approximation
             if reached >= precision:
-                return parts_of_terms(terms, self.lower, self.step, count)
+                return terms
             reader, goal = self.curve.reader(Finite(terms)), min(2 * reached, precision)
             error = branches.divide(reader.read(self.curve.expression), reader.read(self.curve.steepness))
-            correction = (yield error, goal).terms(error.lower, goal)
+            correction = error.expand(goal).terms(error.lower, goal)
             if any(m.shape != (0, 0) or m.exponent <= 0 or m.exponent / self.step not in ZZ for m in correction):
                 break
             terms = dict(terms)
@@ -96,6 +135,11 @@ class Root(Solved):
         raise UndecidedError(
             "Newton's iteration does not converge to a series; the equation is not analytic at the point"
         )
+
+    def identity(self, element: Callable[[Node], Any]) -> Any:
+        x, y = self.curve.point.variable, self.curve.y
+        key = ExpressionKey(self.curve.expression.subs({x: _ANY_X, y: _ANY_Y}))
+        return key, element(self.curve.point.variable_node()), self.value
 
     def slope(self) -> Node:
         reader = self.curve.reader(self)
@@ -111,20 +155,20 @@ class Root(Solved):
     def residual(self) -> Node:
         return self.curve.reader(self).read(self.curve.expression)
 
-    def find_operator(self) -> Operator | None:
+    def minimal_polynomial(self) -> Polynomial | None:
+        """With polynomials in t^step as coefficients, if the curve is given by a polynomial."""
         whole = self.curve.polynomial_in_y(self.step)
-        if whole is None:
+        return None if whole is None else next(p for p in factors_in_y(whole) if not evaluate(_at_zero(p), self.value))
+
+    def curve_polynomial(self) -> tuple[Polynomial, Any] | None:
+        return None if (minimal := self.minimal_polynomial()) is None else (minimal, self.step)
+
+    def find_operator(self) -> Operator | None:
+        minimal = self.minimal_polynomial()
+        if minimal is None:
             guess = guess_for(self)
             return guess if guess is not None and self.is_solved_by(solution(guess, self)) else None
-        minimal = next(p for p in factors_in_y(whole) if not evaluate(_at_zero(p), self.value))
-        check_limit("max_order", minimal.degree(), "the degree of the algebraic function")
-        across = constant_polynomials()([function_derivative(c) * VARIABLE * self.step for c in minimal.list()])
-        common, inverse_steepness, _ = minimal.derivative().xgcd(minimal)
-        slope, y = -across * inverse_steepness * ~common[0] % minimal, constant_polynomials().gen()
-        derivatives: dict[Any, Any] = {
-            i: (i * y ** (i - 1) * slope % minimal).dict() if i else {} for i in range(minimal.degree())
-        }
-        return annihilator((y % minimal).dict(), derivatives, self.step)
+        return algebraic_annihilator(minimal, self.step)
 
 
 def _at_zero(p: Polynomial) -> Polynomial:
@@ -144,18 +188,26 @@ def implicit_node(curve: Curve, value: Scalar) -> Node:
         raise NoSeriesError(
             f"{where} is a singular point: the derivative by {curve.y} is zero there; try implicit_branches"
         )
-    x = curve.point.variable
+    if is_zero(reader.read(curve.expression)):
+        return constant(value)
+    root = Root(curve, value)
+    return (_as_inverse(curve, value) if root.is_analytic else None) or root
+
+
+def _as_inverse(curve: Curve, value: Scalar) -> Node | None:
+    """If x is a function of y, the solution is its inverse, for which there is Lagrange's formula."""
+    x, at = curve.point.variable, curve.point.at
     slope = partial_derivative(curve.expression, x)
-    if (
-        not slope.has(x)
-        and not slope.has(curve.y)
-        and not slope.is_trivial_zero()
-        and curve.polynomial_in_y(QQ.one()) is None
-    ):
-        # x is a function of y, so the solution is its inverse, for which there is Lagrange's formula.
-        function = curve.evaluator([(curve.y, add(constant(value), VARIABLE_NODE))]).read(
-            -curve.expression.subs({x: curve.point.at}) / slope
-        )
-        if function.is_plain() and function.step.denominator() == 1:
-            return add(constant(value), compose(inverse(function), monomial(QQ(curve.point.side), QQ.one())))
-    return Root(curve, value) if not is_zero(reader.read(curve.expression)) else constant(value)
+    if at is None or slope.has(x) or slope.is_trivial_zero() or curve.polynomial_in_y(QQ.one()) is not None:
+        return None
+    if any(part.has(x) and operator_name(part) for part in _parts_of(curve.expression)):
+        return None  # the derivative of a step is zero too
+    reader = curve.evaluator([(x, constant(to_constant(at))), (curve.y, add(constant(value), VARIABLE_NODE))])
+    function = scale(branches.divide(reader.read(curve.expression), reader.read(slope)), QQ(-1))
+    if not function.is_plain() or function.step.denominator() != 1 or branches.start_of(function) != 1:
+        return None
+    return add(constant(value), compose(inverse(function), monomial(QQ(curve.point.side), QQ.one())))
+
+
+def _parts_of(expression: Any) -> list[Any]:
+    return [expression, *(part for operand in expression.operands() for part in _parts_of(operand))]

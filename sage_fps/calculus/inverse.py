@@ -9,7 +9,7 @@ from sage.all import QQ
 
 from ..domains.constants.field import Scalar, is_integer, narrow
 from ..domains.constants.signs import IMAGINARY_UNIT, PI, floor_of_real_part, has_parameters
-from ..domains.polynomials import over_rationals, polynomial
+from ..domains.polynomials import polynomial
 from ..errors import FPSError, UndecidedError
 from ..holonomic.guessing import guess_for
 from ..holonomic.proof import is_zero
@@ -79,8 +79,7 @@ class Reversion(Solved):
         unit = plain_part((yield self.children[0], precision).on(QQ.one(), self.step, count))
         # With s = t^step, the function to the power step is a power series in s, and so is its inverse.
         ratio = power_series.unit_power(unit, self.step, count)
-        if over_rationals(ratio):
-            inverse = ratio.shift(1).revert_series(count + 1).shift(-1)
+        if (inverse := power_series.reverted(ratio, count)) is not None:
             return {PLAIN: power_series.unit_power(inverse, 1 / self.step, count)}
         exponents = [1 + self.step * k for k in range(count)]
         return {PLAIN: polynomial(power_series.unit_power(unit, -n, k + 1)[k] / n for k, n in enumerate(exponents))}

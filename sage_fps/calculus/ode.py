@@ -12,10 +12,11 @@ from ..domains.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, po
 from ..errors import FPSError, NoSeriesError, NotHolonomicError
 from ..functions.derivatives import partial_derivative
 from ..holonomic.guessing import guess_for, solution
+from ..holonomic.precision import Ball, TooImprecise, read_in_balls
 from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation
 from ..operators.operator import Monomial, Operator, Terms
-from ..series.arithmetic import Finite, add, constant, derivative, monomial, subtract
+from ..series.arithmetic import Finite, constant, derivative, subtract
 from ..series.node import Expansion, Node
 from ..series.point import Point
 from ..series.power_series import multiply
@@ -51,21 +52,18 @@ class System:
         return self.evaluator([(self.point.variable, self.point.variable_node()), *zip(self.unknowns, nodes)])
 
     def _checked_atoms(self) -> frozenset[Any]:
-        """Refuse a point where the right side is not analytic, as seen along the initial values and along a line."""
-        atoms: frozenset[Any] = frozenset()
-        for tilt in (0, 1):
-            nodes = [
-                add(constant(v), monomial(QQ((tilt * (7 + 4 * i), 13)), QQ.one())) for i, v in enumerate(self.values)
-            ]
-            reader = self.reader(nodes)
-            try:
-                for expression in [*self.slopes, *(entry for row in self.jacobian for entry in row)]:
-                    node = reader.read(expression)
-                    atoms = atoms.union(node.atoms, *(n.atoms for n in nodes))
-                    if not _is_analytic(node.terms(node.lower, QQ(4))):
-                        raise NoSeriesError(SINGULAR)
-            except NoSeriesError:
-                raise NoSeriesError(SINGULAR) from None
+        """Refuse a point unless the right side is proved to be analytic for all series with the initial values."""
+        x = (self.point.variable, Ball(self.point.variable_node()))
+        bindings = [x, *((y, Ball(constant(value), QQ.one())) for y, value in zip(self.unknowns, self.values))]
+        entries = [entry for row in self.jacobian for entry in row]
+        try:
+            balls, atoms = read_in_balls(self.evaluator, bindings, [*self.slopes, *entries])
+        except (NoSeriesError, TooImprecise) as error:
+            raise NoSeriesError(f"{SINGULAR} ({error})") from None
+        # Newton's step from n terms reaches n + 1 more than are known of the Jacobian; those are at least n - 1.
+        for ball in balls:
+            if ball.precision < 0 or not _is_analytic(ball.center.terms(ball.center.lower, QQ(4))):
+                raise NoSeriesError(SINGULAR)
         return atoms
 
     def is_solved_by(self, candidates: list[Node]) -> bool:

@@ -50,7 +50,6 @@ from .named import (
 )
 
 _FOUND: Memo[None, tuple[Node | None, list[SumRecurrence]]] = Memo()
-_ARGUMENT = SR.symbol()
 
 
 class Formula(Coefficients, Recorded):
@@ -132,9 +131,6 @@ class _Reader(SummandReader):
             top, bottom = self.linear(operands[0]), self._rising_index(operands[1])
             rate = narrow(top[0] / bottom[0])
             return _named(Generated(fuss_series(rate, narrow(top[1] - rate * bottom[1])), bottom))
-        if name == "catalan_number":
-            u = _ARGUMENT
-            return self.within(sage.binomial(2 * u, u) / (u + 1), u, self._rising_index(operands[0]))
         if name in (*SUMS, "root_sum"):
             return self._sum(*operands) if name in SUMS else self._root_sum(expression)
         if name not in RECURRENCES and name not in EXPONENTIAL_GENERATING_FUNCTIONS:

@@ -11,9 +11,10 @@ from sage.all import QQ, matrix
 
 from ..domains.modular import likely_support
 from ..domains.polynomials import Polynomial
+from ..domains.rows import domain_for
 from ..errors import LimitExceededError
 from ..limits import metered, spend
-from ..operators.elimination import Domain, first_relation
+from ..operators.elimination import first_relation
 from ..operators.operator import coprime
 from ..series.node import Node
 from .algebra import Element, scalar
@@ -91,7 +92,7 @@ class _Search:
 
     def _relation(self, monomials: list[Orders]) -> PolynomialEquation | None:
         vectors = self.translation.numerators([self._product(m) for m in monomials])
-        domain = Domain(value for vector in vectors for value in vector.values())
+        domain = domain_for(value for vector in vectors for value in vector.values())
         rows = [domain.cleared(vector) for vector in vectors]
         image = domain.modular_image([row for row, _ in rows])
         support = list(range(len(rows))) if image is None else _first_dependence(image)

@@ -19,6 +19,7 @@ from ..series.arithmetic import Finite, IntegerPower, Product, Sum, add
 from ..series.node import Node, once_per_node
 from ..series.rules import has_inner_sum
 from .algebra import Basis, Element, accumulate, scalar, times
+from .heights import valuation_bound_by_heights
 from .relations import is_consequence
 from .shifts import valuation_bound_by_recurrences
 from .translation import Translation, integration_constant
@@ -101,8 +102,9 @@ def _valuation_bound(node: Node, translation: Translation) -> Any:
     """An exponent that the valuation does not exceed unless the series is zero, or ``None``."""
     if isinstance(node, Solution):
         return node.lower
-    if (bound := valuation_bound_by_recurrences(node)) is not None:
-        return bound
+    for method in (valuation_bound_by_recurrences, valuation_bound_by_heights):
+        if (bound := method(node)) is not None:
+            return bound
     element, candidates = translation.element(node), [node.lower]
     for _ in range(MOST_DIFFERENTIATIONS + 1):
         (numerator,) = translation.numerators([element])

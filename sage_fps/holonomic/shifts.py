@@ -10,9 +10,10 @@ from sage.all import QQ
 
 from ..domains.constants.field import ONE, Scalar, rational_gcd
 from ..domains.polynomials import Polynomial, as_function, substituted
+from ..domains.rows import domain_for
 from ..limits import check_limit
 from ..operators.closure import first_regular_index
-from ..operators.elimination import Domain, first_relation
+from ..operators.elimination import first_relation
 from ..operators.operator import add_term, coprime
 from ..series.analytic import Coefficients, Solution
 from ..series.arithmetic import Finite, Sum, constant_value, finite_factor
@@ -39,7 +40,7 @@ def _remainders(recurrence: Recurrence, stride: int) -> Iterator[dict[int, Scala
 def common_recurrence(recurrences: list[Recurrence], stride: int = 1) -> Recurrence:
     """One for all their solutions, past the roots of their leading coefficients. All shifts are by ``stride``."""
     check_limit("max_order", sum(len(r) - 1 for r in recurrences), "the order of the recurrence")
-    domain = Domain(c for recurrence in recurrences for p in recurrence for c in p.list())
+    domain = domain_for(c for recurrence in recurrences for p in recurrence for c in p.list())
     rows = zip(*(_remainders(recurrence, stride) for recurrence in recurrences))
     vectors = (domain.cleared({(i, j): c for i, part in enumerate(row) for j, c in part.items()}) for row in rows)
     return coprime(first_relation(domain, vectors) or [])

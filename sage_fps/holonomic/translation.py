@@ -188,9 +188,9 @@ class Translation(Algebra):
                 return self.element(at_argument(slope, order - 1))
             if isinstance(outer, Composite) and _is_single_valued(outer.children[0]):
                 return self.element(node.compose(outer.children[0], at_argument(outer.children[1]), 0))
-            if isinstance(outer, Implicit) and order:
+            if isinstance(outer, Implicit) and outer.has_slope and order:
                 return self.element(at_argument(outer.slope(), order - 1))
-            if isinstance(outer, Implicit):
+            if isinstance(outer, Implicit) and outer.has_slope:
                 if (plain := outer.plain_form(node)) is not None:
                     return self.element(plain)
                 implicit, identity = outer, (outer.identity(self.element), inner, node.winding)
@@ -209,10 +209,11 @@ class Translation(Algebra):
         try:
             operator = own_operator(node)
         except NotHolonomicError:
-            return self.unknown(node, False) if isinstance(node, Implicit) else self._opaque(node, scalar(1))
+            has_slope = isinstance(node, Implicit) and node.has_slope
+            return self.unknown(node, False) if has_slope else self._opaque(node, scalar(1))
         return self._solution(operator, initial_values(node, operator))
 
-    def unknown(self, node: Implicit, linear: bool) -> Element:
+    def unknown(self, node: Any, linear: bool) -> Element:
         """A generator for a series whose derivative is written in terms of itself."""
         return self._unknown(node.identity(self.element), self._theta_from(node.slope), linear, (node, node))
 

@@ -11,6 +11,7 @@ from sage.symbolic.operators import FDerivativeOperator
 
 from ..calculus import branches
 from ..calculus.composition import compose
+from ..calculus.functional.systems import Equations
 from ..calculus.implicit import Curve, implicit_node
 from ..calculus.inverse import inverse
 from ..calculus.ode import System
@@ -47,13 +48,18 @@ def _value(value: Any, *variables: Any) -> Any:
     return to_constant(expression)
 
 
-def implicit_series(equation: Any, x: Any, y: Any, x0: Any = 0, y0: Any = 0, **limits: Any) -> FormalPowerSeries:
+def implicit_series(equation: Any, x: Any, y: Any, x0: Any = 0, y0: Any = 0, **limits: Any) -> Any:
     """
     Return the series of the solution `y(x)` of an equation through the regular point ``(x0, y0)``.
+
+    For a system, ``equation``, ``y`` and ``y0`` are lists, and so is the result.
 
     EXAMPLES::
 
         sage: from sage_fps import implicit_series
+        sage: u, v = var('u v')
+        sage: implicit_series([u == x*(1 + v)^2, v == x*(1 + u)], x, [u, v], 0, [0, 0])[0][0:5]
+        [0, 1, 2, 3, 6]
         sage: y = var('y')
         sage: implicit_series(x + y^3 - y, x, y, 0, 0)
         sum(x^(2*k + 1)*binomial(3*k, k)/(2*k + 1), k, 0, +Infinity)
@@ -61,9 +67,27 @@ def implicit_series(equation: Any, x: Any, y: Any, x0: Any = 0, y0: Any = 0, **l
         [0, 1, 1/2, 2/3, 1]
     """
     options = Options.new(**limits)
-    curve = _curve(equation, x, y, x0)
     with options.in_force():
+        if isinstance(equation, (list, tuple)) or isinstance(y, (list, tuple)):
+            return _implicit_system(equation, x, y, x0, y0, options)
+        curve = _curve(equation, x, y, x0)
         return series_from(implicit_node(curve, _value(y0, curve.point.variable, curve.y)), curve.point, options)
+
+
+def _implicit_system(equations: Any, x: Any, unknowns: Any, x0: Any, values: Any, options: Options) -> list[Any]:
+    equations, unknowns = (list(e) if isinstance(e, (list, tuple)) else [e] for e in (equations, unknowns))
+    values = list(values) if isinstance(values, (list, tuple)) else [values] * len(unknowns)
+    if not unknowns or not len(equations) == len(unknowns) == len(values):
+        raise ValueError(
+            f"there are {len(equations)} equations and {len(values)} initial values for {len(unknowns)} unknowns"
+        )
+    point, unknowns = as_point(as_variable(x), x0), list(map(as_variable, unknowns))
+    if len({str(symbol) for symbol in [point.variable, *unknowns]}) <= len(unknowns):
+        raise ValueError("the variable and the unknowns must all differ")
+    values = [_value(value, point.variable, *unknowns) for value in values]
+    system = Equations(point, list(map(_left_minus_right, equations)), unknowns, values, Reader)
+    system.require_regular()
+    return [series_from(node, point, options) for node in system.solved()]
 
 
 def implicit_branches(

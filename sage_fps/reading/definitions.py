@@ -15,7 +15,7 @@ from ..domains.constants.symbolic import REAL_FLOATS, to_constant, to_expression
 from ..domains.linear import combination
 from ..domains.polynomials import Polynomial, evaluate, scaled, substituted
 from ..errors import NotHolonomicError
-from ..holonomic.guessing import any_operator, guess_operator, solution
+from ..holonomic.guessing import any_operator
 from ..holonomic.proof import is_zero
 from ..holonomic.summation.recurrences import composed, sequence_node, unrolled
 from ..operators.closure import first_regular_index, valid_everywhere
@@ -28,6 +28,7 @@ from ..series.point import Point
 from ..series.rules import free_symbols, with_own_indices
 from .arguments import as_exponent, as_expression, as_variable, read
 from .equations import cleared_coefficients, linear_equation, recurrence_parts
+from .expressions import Reader
 
 
 def _constant(value: Any, point: Point) -> Scalar:
@@ -142,14 +143,12 @@ def guess(terms: Any, start: Any, spare: Any, point: Point) -> Node:
     values, start = [_constant(value, point) for value in terms], _integer(start, "the start")
     if _integer(spare, "spare") < 1:
         raise ValueError("a guess needs at least one spare term")
-    known = Finite({Monomial(QQ(start + n)): value for n, value in enumerate(values) if value})
-    skipped = next((n for n, value in enumerate(values) if value), len(values))
-    operator = guess_operator(values[skipped:], QQ(start + skipped), QQ.one(), int(spare))
-    if operator is None or any(
-        m.exponent >= start + len(values) and m.exponent in ZZ for m in operator.free_monomials([QQ.zero()])
-    ):
-        raise NotHolonomicError(f"no recurrence fits these {len(values)} terms with {spare} to spare; give more terms")
-    return _oriented(solution(operator, known), point)
+    from ..calculus.functional.guesses import guessed
+
+    node = guessed(values, start, int(spare), Reader)
+    if node is None:
+        raise NotHolonomicError(f"no equation fits these {len(values)} terms with {spare} to spare; give more terms")
+    return _oriented(node, point)
 
 
 def given_coefficients(initial: Any, point: Point) -> dict[Monomial, Scalar]:

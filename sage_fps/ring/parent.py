@@ -20,8 +20,9 @@ from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
 from ..compat import POLYNOMIAL_RINGS, lazy_series_ring_classes
-from ..domains.bases import check_base, coefficient_field, embeds, joined_base, parameter_names
+from ..domains.bases import check_base, check_conversion, coefficient_field, embeds, joined_base, parameter_names
 from ..equations.linear import DifferentialEquation, Recurrence
+from ..printing.quotients import Quotient
 from ..reading import definitions
 from ..reading.arguments import as_point, read
 from ..series import arithmetic
@@ -30,6 +31,7 @@ from .expansion_point import Place
 from .mixing import action_of_truncated
 from .series_base import Options, SeriesBase
 from .smallest_base import base_for
+from .undefined import PendingRing
 
 NO_FACTORS = "polynomials over series are not factored; implicit_branches gives the roots of an algebraic curve"
 NO_IDEALS = (
@@ -156,7 +158,8 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             if embeds(source.base_ring(), self.base_ring()):
                 return self.element_class(self, value._node, value._options)
             with value._options.in_force():
-                return self._from_node(value._node, value._options)
+                check_conversion(source.base_ring(), self.base_ring(), value._node.atoms)
+            return self._from_node(value._node, value._options)
         if isinstance(value, (sage.Integer, sage.Rational)) or type(value) is int:
             return self.element_class(self, arithmetic.constant(QQ(value)))
         with (options := Options.new()).in_force():
@@ -302,7 +305,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             sage: M*M.inverse() == 1
             True
         """
-        return FractionField_generic(self)
+        return FractionField_generic(self, Quotient)
 
     def _factor_univariate_polynomial(self, polynomial: Any, **options: Any) -> Any:
         raise NotImplementedError(NO_FACTORS)
@@ -436,9 +439,11 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
 
     def guess(self, terms: Any, start: Any = 0, spare: Any = 3) -> SeriesBase:
         """
-        Return a holonomic series that begins with the given coefficients.
+        Return a series that begins with the given coefficients, and solves a simple equation.
 
-        At least ``spare`` of them, beyond those that fix the recurrence, must confirm it.
+        A linear recurrence is tried first, then an algebraic equation. Both are then tried for the series with the
+        weights `1/n!`, and for the logarithmic derivative, the reciprocal and the inverse of either.
+        At least ``spare`` terms, beyond those that fix the equation, must confirm it.
         The result is a guess, and :meth:`~sage_fps.ring.element.FormalPowerSeries.explain` says so.
 
         EXAMPLES::
@@ -448,6 +453,24 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             sum(x^k*binomial(2*k, k), k, 0, +Infinity)
         """
         return self._defined(lambda: definitions.guess(terms, start, spare, self._point), guessed=True)
+
+    def undefined(self, valuation: Any = 0) -> Any:
+        """
+        Return a series to be used in its own definition, which its method ``define`` then takes.
+
+        The definition may hold arithmetic, Sage's functions, ``integral``, ``derivative``, compositions, and other
+        undefined series. Each term from ``valuation`` on must follow from the earlier ones.
+
+        EXAMPLES::
+
+            sage: from sage_fps import FormalPowerSeriesRing
+            sage: R.<z> = FormalPowerSeriesRing(QQ)
+            sage: C = R.undefined()
+            sage: C.define(1 + z*C^2)
+            sage: C[0:6], C.has_closed_form()
+            ([1, 1, 2, 5, 14, 42], True)
+        """
+        return PendingRing(self).undefined(valuation)
 
     def _defined(self, make: Any, guessed: bool = False) -> SeriesBase:
         """A series over this base, or over a larger one if its definition brings new constants."""

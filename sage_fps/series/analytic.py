@@ -11,7 +11,7 @@ from sage.symbolic.operators import FDerivativeOperator
 from ..domains.constants import elementary
 from ..domains.constants.field import Scalar, is_integer, narrow, rational_gcd
 from ..domains.constants.symbolic import ExpressionKey, constant_at, to_expression
-from ..domains.polynomials import Polynomial, polynomial, scaled
+from ..domains.polynomials import Polynomial, polynomial, scaled, shifted
 from ..errors import LimitExceededError, NoSeriesError
 from ..operators.operator import Monomial, Operator, Terms
 from ..operators.unrolling import Unrolling
@@ -72,7 +72,7 @@ class Wave(Node):
         skipped = int(self.lower / self.step)
         small = _only((yield self.children[0], precision).on(QQ.zero(), self.step, count + skipped))
         cosine, sine = power_series.cosine_and_sine(small, count + skipped)
-        return {PLAIN: (scaled(cosine, self.weights[0]) + scaled(sine, self.weights[1])).shift(-skipped)}
+        return {PLAIN: shifted(scaled(cosine, self.weights[0]) + scaled(sine, self.weights[1]), -skipped)}
 
 
 class Solution(Node):
@@ -248,6 +248,8 @@ class Taylor(Node):
 class Implicit(Node):
     """A series that solves an equation in itself; higher layers supply the kinds."""
 
+    has_slope = True
+
     def slope(self) -> Node:
         """The derivative, as a function of this node."""
         raise NotImplementedError
@@ -263,6 +265,10 @@ class Implicit(Node):
     def identity(self, element: Callable[[Node], Any]) -> Any:
         """Equal only for nodes of the same equation; ``element`` writes a node in a form that compares."""
         return self
+
+    def curve_polynomial(self) -> tuple[Polynomial, Any] | None:
+        """One that it solves, with polynomials in t^step as coefficients, and that step."""
+        return None
 
     def residual(self) -> Node | None:
         """What the equation says is zero, as a function of this node, unless it is a differential equation."""

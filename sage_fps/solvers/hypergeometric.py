@@ -240,7 +240,7 @@ def _has_no_solution_modulo_prime(
     """Full rank at one point proves it, unless the constants have a relation that the point does not know."""
     polynomials = [*recurrence, polynomial([base]), top, bottom]
     tower = tower_of(_atoms(polynomials))
-    is_costly = tower.generators or len(recurrence) > SHORT_RECURRENCE
+    is_costly = len(recurrence) > SHORT_RECURRENCE or (tower.generators and tower.modulus is None)
     images = modular_polynomials(polynomials) if is_costly and tower.independent else None
     if images is None:
         return False

@@ -2,7 +2,26 @@
 
 import numerics
 import pytest
-from sage.all import QQ, SR, arcsin, binomial, cos, cosh, diff, exp, factorial, function, log, sin, sqrt, tan, var
+from sage.all import (
+    QQ,
+    SR,
+    I,
+    arcsin,
+    binomial,
+    cos,
+    cosh,
+    diff,
+    exp,
+    factorial,
+    function,
+    imag_part,
+    log,
+    pi,
+    sin,
+    sqrt,
+    tan,
+    var,
+)
 
 from sage_fps import (
     NoSeriesError,
@@ -87,3 +106,19 @@ def test_bad_problems():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_analyticity_is_proved_and_not_sampled():
+    with pytest.raises(NoSeriesError, match="singular point"):
+        ode_series(diff(Y, x) == 1 + Y ** QQ((11, 2)), Y, [0, 0])
+    # Along y = 7x/13 the root is real, and along the solution it is not.
+    assert implicit_series(y + x - y ** QQ((21, 2)), x, y).apply(imag_part)[QQ((21, 2))] == 1
+    assert implicit_series(y - x - y ** QQ((3, 2)), x, y).base_ring() is QQ
+    assert implicit_series(log(y) - I * pi - x, x, y, 0, -1) == fps(-exp(x))
+
+
+def test_a_solution_is_proved_to_solve_its_equation():
+    series = implicit_series(y == x + sin(x * y), x, y)
+    assert series == x + sin(x * series)
+    assert series == implicit_series(2 * y - 2 * x == 2 * sin(x * y), x, y)
+    assert series != implicit_series(y == x + sin(x * y) + y**20, x, y)

@@ -177,6 +177,7 @@ _GAMMAS: dict[tuple[str | None, int], Any] = {
     ("gamma", 1): lambda u: [(u, 1)],
     ("factorial", 1): lambda u: [(u + 1, 1)],
     ("binomial", 2): lambda top, bottom: [(top + 1, 1), (bottom + 1, -1), (top - bottom + 1, -1)],
+    ("catalan_number", 1): lambda u: [(2 * u + 1, 1), (u + 1, -1), (u + 2, -1)],
     ("pochhammer", 2): lambda first, count: [(first + count, 1), (first, -1)],
 }
 

@@ -196,6 +196,8 @@ class SummandReader:
             first, second = map(self.linear, operands)
             if is_rational(first[0]) and is_rational(second[0]):
                 return self.binomial(first, second) if name == "binomial" else self._rising(first, second)
+        if name == "catalan_number":
+            return self._catalan(self.linear(operands[0]))
         if name in ("exp", "sin", "cos", "sinh", "cosh"):
             return self._wave(name, self.linear(operands[0]))
         if name in ("floor", "ceil", "abs", "sgn", "min", "max", "kronecker_delta"):
@@ -280,6 +282,12 @@ class SummandReader:
         if not top[0] and not is_integer(top[1]):  # the same, without gamma at arguments that decrease
             return product(_exponential(QQ(-1), bottom), self._rising(_minus(ZERO_FORM, top), bottom), below)
         return product(self._rising((rest[0], narrow(rest[1] + 1)), bottom), below)
+
+    def _catalan(self, form: Linear) -> list[Summand]:
+        slope, shift = form
+        if not self.is_integral(form) or not self.is_positive((slope, shift + 1)):
+            raise Unsupported
+        return product(self.gamma((2 * slope, 2 * shift + 1)), *(self.gamma((slope, shift + i), -1) for i in (1, 2)))
 
     @staticmethod
     def _wave(name: str, angle: Linear) -> list[Summand]:
