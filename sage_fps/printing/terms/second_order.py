@@ -134,7 +134,7 @@ def _fibonacci_pair(first: Scalar, second: Scalar) -> LucasPair | None:
 
 def _chebyshev_pair(first: Scalar, second: Scalar) -> LucasPair | None:
     norm = simplified(first * second)
-    if is_rational(norm) and not norm.is_square():
+    if not first + second or (is_rational(norm) and not norm.is_square()):
         return None
     scale = elementary.some_square_root(norm)
     if not atoms_of([scale]) <= atoms_of([norm]):
