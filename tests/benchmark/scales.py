@@ -1,4 +1,8 @@
-"""Asymptotic series by us and by SymPy's ``series`` and ``aseries``: how often they are right, and how long they take."""
+"""
+Asymptotic series by us and by SymPy's ``series`` and ``aseries``: how often they are right, and how long they take.
+
+An answer is wrong also if only its order term is, as when that leaves out a power of a logarithm.
+"""
 
 import statistics
 
@@ -40,7 +44,9 @@ def verdict(function, main, errors, points):
         stretch = [{"x": mp.mpf(point) * (1 + mp.mpf(i) / 23)} for i in range(5)]
         return max(sum(abs(numerics.value(e, values)) for e in expressions) for values in stretch)
 
-    with mp.workdps(700 if function.has(SR("erf(x)")) else 160):
+    with mp.workdps(100):
+        lost = int(mp.log10(1 + size([main], points[1]) / size(errors, points[1])))
+    with mp.workdps(160 + min(lost, 2000)):
         before, after = (size([function - main], point) / size(errors, point) for point in points)
         if after > max(2 * before, mp.mpf(10) ** -20) or after > 10**4:
             return "wrong"

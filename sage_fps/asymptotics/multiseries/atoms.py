@@ -17,7 +17,7 @@ from ...series.arithmetic import add, constant, scale
 from ...series.node import Node
 from . import streams
 from .germs import NOTHING, ONE, UNIT_EXPONENT, Atom, Germ, Scale, Write, conjugate_constant, is_natural
-from .streams import ZERO, Stream
+from .streams import Stream
 
 LARGEST_EXPANDED_POWER = 8
 
@@ -174,7 +174,7 @@ def folded(germ: Germ) -> Germ:
     if not any(map(is_constant_phase, germ.atoms)):
         return germ
     return Germ.total(
-        coefficient * elementary.exp(IMAGINARY_UNIT * (monomial[0][1] if monomial else ZERO))
+        coefficient * elementary.exp(IMAGINARY_UNIT * monomial[0][1]) if monomial else coefficient
         for monomial, coefficient in germ.collected(is_constant_phase).items()
     )
 

@@ -10,7 +10,16 @@ from sage.all import QQ
 from ...calculus.branches import Obstacle, constant_logarithm, constant_power
 from ...domains.constants import elementary as constants
 from ...domains.constants.field import Scalar, is_integer, rational_part
-from ...domains.constants.signs import IMAGINARY_UNIT, PI, is_real, known_sign, real_and_imaginary, real_sign
+from ...domains.constants.signs import (
+    IMAGINARY_UNIT,
+    PI,
+    has_parameters,
+    is_real,
+    known_sign,
+    real_and_imaginary,
+    real_sign,
+)
+from ...domains.constants.symbolic import to_constant, to_expression
 from ...errors import UndecidedError
 from ...limits import check_limit
 from .atoms import LARGEST_EXPANDED_POWER, Bounded, Cosine, Exponential, Phase, Sine, Unit, folded
@@ -19,7 +28,7 @@ from .leading import Lead, is_zero, leading
 from .streams import ZERO, compare, tidy
 from .writing import expression_of
 
-HALF, MINUS_ONE = QQ((1, 2)), QQ(-1)
+HALF, MINUS_ONE, MINUS_I = QQ((1, 2)), QQ(-1), -IMAGINARY_UNIT
 
 
 def constant_of(germ: Germ) -> Scalar | None:
@@ -28,12 +37,32 @@ def constant_of(germ: Germ) -> Scalar | None:
     return None if germ.atoms else germ.terms.get((), ZERO)
 
 
+def _cartesian(value: Scalar) -> Scalar:
+    """The same number with its parts apart, if Sage proposes parts that prove right, as for sqrt(1 + I)."""
+    if has_parameters(value) or real_and_imaginary(value) is not None:
+        return value
+    written = to_expression(value)
+    proposed = tidy(to_constant(written.real_part()) + IMAGINARY_UNIT * to_constant(written.imag_part()))
+    return value if proposed - value else proposed
+
+
+def real_and_imaginary_parts(germ: Germ) -> tuple[Germ, Germ]:
+    if germ.is_plainly_real:
+        return germ, NOTHING
+    turned = germ * MINUS_I
+    if turned.is_plainly_real:
+        return NOTHING, turned
+    germ = Germ({monomial: _cartesian(value) for monomial, value in germ.terms.items()})
+    real = (germ + germ.conjugate()) * HALF
+    return real, (germ - real) * MINUS_I
+
+
 def real_part(germ: Germ) -> Germ:
-    return germ if germ.is_plainly_real else (germ + germ.conjugate()) * HALF
+    return real_and_imaginary_parts(germ)[0]
 
 
 def imaginary_part(germ: Germ) -> Germ:
-    return NOTHING if germ.is_plainly_real else (germ - germ.conjugate()) * (-IMAGINARY_UNIT / 2)
+    return real_and_imaginary_parts(germ)[1]
 
 
 def is_real_germ(germ: Germ) -> bool:
@@ -93,6 +122,8 @@ def _factored(germ: Germ, lead: Lead, may_turn: bool) -> tuple[Scalar, Monomial]
     first, *others = germ.terms
     common = tuple(p for p in first if isinstance(p[0], (Unit, Exponential)) and all(p in m for m in others))
     front = times(times(lead.monomial, steady), common)
+    if not others and front == first:
+        return value, front
     (unit,) = Unit.of(germ * Germ({raised(front, MINUS_ONE): tidy(1 / value)}) - 1).terms
     return value, times(front, unit)
 
@@ -128,7 +159,9 @@ def power(germ: Germ, exponent: Scalar) -> Germ:
 
 
 def inverse(germ: Germ) -> Germ:
-    return power(germ, MINUS_ONE)
+    if germ.inverse is None:
+        germ.inverse = power(germ, MINUS_ONE)
+    return germ.inverse
 
 
 def log(germ: Germ) -> Germ:
@@ -209,7 +242,7 @@ def _exp_of_small(small: Germ) -> Germ:
         if simpler is not None:
             result *= Germ.monomial(raised(next(iter(simpler.terms)), value))
             small -= Germ({monomial: value})
-    if not small.is_plainly_real and (angle := small * -IMAGINARY_UNIT).is_plainly_real:
+    if not small.is_plainly_real and (angle := small * MINUS_I).is_plainly_real:
         cosine, sine = _waves_of_small(angle)
         return result * (cosine + sine * IMAGINARY_UNIT)
     return result * Exponential.of(small)
@@ -229,10 +262,12 @@ def exp(germ: Germ) -> Germ:
     bounded = folded(bounded)
     value = bounded.terms.get((), ZERO)
     result = _exp_of_small(small)
-    for piece in large:
-        result *= _exp_of_large(real_part(piece)) * _phase(imaginary_part(piece))
+    for real, imaginary in map(real_and_imaginary_parts, large):
+        result *= _exp_of_large(real) * _phase(imaginary)
     if (wave := bounded - value).terms:
         result *= _exp_of_wave(real_part(wave)) * _phase(imaginary_part(wave))
+    if not value:
+        return result
     parts = real_and_imaginary(value) if any(isinstance(atom, Phase) for atom in result.atoms) else None
     if parts is None:
         return result * constants.exp(value)
@@ -249,7 +284,7 @@ def cos_and_sin(germ: Germ) -> tuple[Germ, Germ]:
     value = None if large else constant_of(bounded)
     if value is None:
         up, down = (exp(germ * (sign * IMAGINARY_UNIT)) for sign in (1, -1))
-        return (up + down) * HALF, (up - down) * (-IMAGINARY_UNIT / 2)
+        return (up + down) * HALF, (up - down) * (MINUS_I * HALF)
     (cosine, sine), (a, b) = _waves_of_small(small), constants.cos_and_sin(value)
     return cosine * a - sine * b, sine * a + cosine * b
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property, cmp_to_key, reduce
 from typing import Any, TypeVar
 
-from sage.all import QQ
+from sage.all import QQ, Integer, Rational
 
 from ...domains.constants.field import Scalar, is_integer
 from ...domains.constants.signs import conjugate, is_plainly_real
@@ -179,6 +179,7 @@ class Germ:
     def __init__(self, terms: dict[Monomial, Scalar]) -> None:
         self.terms = terms
         self.nonzero_terms: Stream | None = None  # kept here by ``leading``
+        self.inverse: Germ | None = None  # and this by ``elementary``
 
     @staticmethod
     def of(value: Any) -> Germ:
@@ -212,6 +213,8 @@ class Germ:
     def __mul__(self, other: Any) -> Germ:
         """A constant factor stands on the right, where Sage's coercion does not see the germ."""
         if not isinstance(other, Germ):
+            if type(other) in (int, Integer, Rational) and other == 1:
+                return self
             return Germ({monomial: tidy(value * other) for monomial, value in self.terms.items()} if other else {})
         terms: dict[Monomial, Scalar] = {}
         for first, a in self.terms.items():

@@ -11,7 +11,7 @@ from sage.all import QQ
 from ...domains.constants.field import Scalar, rational_part
 from ...errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ...holonomic import proof
-from .atoms import Exponential, Wave, folded
+from .atoms import Exponential, Wave, folded, is_constant_phase
 from .germs import NOTHING, ONE, Atom, Germ, Monomial, times
 from .nodes import by_factor, is_expandable, node_of, own_monomial
 from .streams import Stream, Term
@@ -99,7 +99,11 @@ def is_zero(germ: Germ) -> bool:
 
 def _is_still(germ: Germ) -> bool:
     """An oscillation that is zero by a hidden relation passes for a term; as such it is never divided by."""
-    return not germ.terms or (len(germ.terms) > 1 and not folded(_cleared(germ)).terms)
+    if len(germ.terms) < 2:
+        return not germ.terms
+    germ = _cleared(germ)
+    waves = germ.collected(lambda atom: not is_constant_phase(atom))
+    return all(len(amplitude.terms) > 1 and not folded(amplitude).terms for amplitude in waves.values())
 
 
 def _cleared(germ: Germ) -> Germ:

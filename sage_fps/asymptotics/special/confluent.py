@@ -25,6 +25,7 @@ from ...series.analytic import Solution
 from ..multiseries.composition import Outer
 from ..multiseries.elementary import (
     HALF,
+    cos_and_sin,
     direction,
     exp,
     imaginary_part,
@@ -101,15 +102,18 @@ def _first_order_taylor(q: Scalar, u: Germ, value: Germ, order: int) -> Germ:
 
 
 def _series(upper: list[Scalar], start: int, step: int, small: Germ) -> Germ:
+    upper = list(map(tidy, upper))
+    if ends := [int(-a) for a in upper if is_natural(-a)]:
+        places = range(start, min(ends) + 1, step)
+        return Germ.total(
+            power(small, QQ(k)) * (_coefficient(upper, k) * (-1) ** ((step - 1) * (k // 2))) for k in places
+        )
     key = (_outer, frozenset(Counter(upper).items()), start, step)
     return small.scale.shared(key, lambda: _outer(upper, start, step)).at(small)
 
 
 def formal(upper: list[Scalar], small: Germ) -> Germ:
     """The hypergeometric series with no lower parameter. On the imaginary axis it splits into two real series."""
-    upper = list(map(tidy, upper))
-    if ends := [int(-a) for a in upper if is_natural(-a)]:
-        return Germ.total(power(small, QQ(k)) * _coefficient(upper, k) for k in range(min(ends) + 1))
     if small.is_plainly_real or not (small * I).is_plainly_real:
         return _series(upper, 0, 1, small)
     unit = I * half_plane(small)
@@ -183,7 +187,21 @@ def cosh_integral(z: Germ) -> Germ:
     return (ei(z) - exponential_integral(UNIT, z)) * HALF
 
 
+def _wave_integral(z: Germ) -> tuple[Germ, Germ]:
+    """The integrals of cos(u)/u and of sin(u)/u from +Infinity, along the positive axis."""
+    cosine, sine = cos_and_sin(z)
+    f, g = (_series([UNIT, UNIT], start, 2, inverse(z)) * inverse(z) for start in (0, 1))
+    return f * sine - g * cosine, -f * cosine - g * sine
+
+
+def sin_integral(z: Germ) -> Germ:
+    heading = real_heading(z)
+    return (_wave_integral(z * heading)[1] + PI * HALF) * heading if heading else sinh_integral(z * I) * -I
+
+
 def cos_integral(z: Germ) -> Germ:
+    if real_heading(z) > 0:
+        return _wave_integral(z)[0]
     return cosh_integral(z * I) + log(z) - log(z * I)
 
 
@@ -191,7 +209,16 @@ def erf(z: Germ) -> Germ:
     return exp(-z * z) * inverse(z) * tail(UNIT, HALF, z * z) * (-1 / root(PI)) + real_sign(direction(z))
 
 
+def erfi(z: Germ) -> Germ:
+    limit = NOTHING if real_heading(z) else Germ.of(I * half_plane(z))
+    return exp(z * z) * inverse(z) * tail(UNIT, HALF, -z * z) * (1 / root(PI)) + limit
+
+
 def fresnel(is_sine: bool, z: Germ) -> Germ:
+    if heading := real_heading(z):
+        cosine, sine = cos_and_sin(angle := z * z * (PI * HALF))
+        f, g = (_series([UNIT, HALF], start, 2, inverse(angle)) * inverse(z * PI) for start in (0, 1))
+        return (-f * cosine - g * sine if is_sine else f * sine - g * cosine) + HALF * heading
     up, down = (erf(z * (root(PI) * (1 - s * I) / 2)) * ((1 + s * I) / 4) for s in (1, -1))
     return (up - down) * -I if is_sine else up + down
 
@@ -218,8 +245,9 @@ def bessel_i(nu: Scalar, z: Germ) -> Germ:
 
 def _cylinder(nu: Scalar, z: Germ, lag: Scalar) -> Germ:
     """The solution of Bessel's equation that is like cos(z - lag*pi) along the positive axis."""
-    waves = (exp((z - PI * lag) * (s * I)) * _bessel_tail(nu, z * (-s * I)) for s in (1, -1))
-    return Germ.total(waves) * power(z * (2 * PI), -HALF)
+    cosine, sine = cos_and_sin(z - PI * lag)
+    even, odd = (_series([HALF + nu, HALF - nu], start, 2, inverse(z) * HALF) for start in (0, 1))
+    return (even * cosine + odd * sine) * power(z * (PI * HALF), -HALF)
 
 
 def bessel_j(nu: Scalar, z: Germ) -> Germ:

@@ -12,13 +12,12 @@ from functools import partial
 
 from sage.all import QQ
 
-from ...domains.constants.signs import IMAGINARY_UNIT as I
 from ..multiseries.germs import Germ
 from . import confluent, gamma_and_zeta, inverses
 
 AT_INFINITY: dict[tuple[str, int], Callable[..., Germ]] = {
     ("erf", 1): confluent.erf,
-    ("erfi", 1): lambda z: confluent.erf(z * I) * -I,
+    ("erfi", 1): confluent.erfi,
     ("fresnel_sin", 1): partial(confluent.fresnel, True),
     ("fresnel_cos", 1): partial(confluent.fresnel, False),
     ("Ei", 1): confluent.ei,
@@ -26,7 +25,7 @@ AT_INFINITY: dict[tuple[str, int], Callable[..., Germ]] = {
     ("exp_integral_e", 2): confluent.exponential_integral,
     ("sinh_integral", 1): confluent.sinh_integral,
     ("cosh_integral", 1): confluent.cosh_integral,
-    ("sin_integral", 1): lambda z: confluent.sinh_integral(z * I) * -I,
+    ("sin_integral", 1): confluent.sin_integral,
     ("cos_integral", 1): confluent.cos_integral,
     ("gamma", 2): confluent.upper_gamma,
     ("bessel_J", 2): confluent.bessel_j,
