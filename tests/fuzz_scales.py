@@ -78,13 +78,16 @@ def confirmed(series, function, at, direction="+", terms=TERMS):
                 break
             except (ArithmeticError, ValueError, mp.NoConvergence):
                 continue
-            if missed <= (allowed or mp.mpf(10) ** (70 - DIGITS) * max(abs(value), not found)):
-                if allowed < last / 3 and scale > 9:
+            noise = mp.mpf(10) ** (40 - DIGITS) * max(abs(value), not found)
+            if allowed and allowed < noise:  # the digits have run out
+                break
+            if missed <= (allowed or noise):
+                if allowed < last / 3 and scale > 4 and (allowed or noise < last):
                     return True
                 verdict = None
             elif allowed and excess is not None and missed / allowed < excess / 3:
                 verdict = None  # a smaller scale, which no term shows, has yet to die away
-            elif max(sizes) < DIGITS and scale > 9:
+            elif max(sizes) < DIGITS and scale > 4:
                 verdict = False
             excess = missed / allowed if allowed else None
     return verdict

@@ -37,7 +37,7 @@ class AsymptoticSeries(SageObject):
 
         sage: from sage_fps import asymptotic_series
         sage: asymptotic_series(log(x + log(x)))
-        log(x) + log(x)/x - 1/2*log(x)^2/x^2 + O(log(x)^3/x^3)
+        log(x) + log(x)/x - log(x)^2/(2*x^2) + O(log(x)^3/x^3)
     """
 
     def __init__(
@@ -78,7 +78,7 @@ class AsymptoticSeries(SageObject):
 
             sage: from sage_fps import asymptotic_series
             sage: asymptotic_series(x^(1/x)).expression(2)
-            log(x)/x + 1
+            1 + log(x)/x
         """
         return expression_sum(self.terms(terms))
 
@@ -106,7 +106,7 @@ class AsymptoticSeries(SageObject):
 
             sage: from sage_fps import asymptotic_series
             sage: asymptotic_series(Ei(x)).formula()
-            e^x*sum(factorial(k)/x^(k + 1), k, 0, +Infinity)
+            e^x*sum(factorial(k - 1)*x^(-k), k, 1, +Infinity)
         """
         if self._formula is None:
             raise NoClosedFormError(
@@ -124,7 +124,7 @@ class AsymptoticSeries(SageObject):
 
             sage: from sage_fps import asymptotic_series
             sage: ((factor, series),) = asymptotic_series(Ei(x)).parts()
-            sage: factor, series[-4]
+            sage: factor, series[4]
             (e^x, 6)
         """
         if self._parts is None:

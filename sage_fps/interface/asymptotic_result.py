@@ -8,6 +8,7 @@ from typing import Any
 
 from sage.all import SR
 from sage.misc.lazy_list import lazy_list
+from sage.symbolic.operators import add_vararg
 
 from ..asymptotics import parts
 from ..asymptotics.multiseries.germs import Germ, Scale
@@ -111,9 +112,11 @@ class SeriesOfFunction(WrittenSeries):
         choices = [(side * base, at, side) for base, at in ((small, SR.zero()), (1 / small, None)) for side in (1, -1)]
         base, at, side = min(choices, key=lambda choice: size(choice[0]))
         formula = series_from(part.node, Point(symbol, at, side), self._options).formula()
+        summands = formula.operands() if formula.operator() is add_vararg else [formula]
+        summands.sort(key=lambda summand: "Infinity" in str(summand))
         if operator_name(base) == "exp":
-            formula = formula.subs({symbol ** SR.wild(): (base.operands()[0] * SR.wild()).exp()})
-        return formula.subs({symbol: base})
+            summands = [term.subs({symbol ** SR.wild(): (base.operands()[0] * SR.wild()).exp()}) for term in summands]
+        return written_sum([(SR.one(), term.subs({symbol: base})) for term in summands])
 
     def _account(self) -> str:
         facts = self.conditions()

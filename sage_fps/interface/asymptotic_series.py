@@ -29,10 +29,10 @@ def asymptotic_series(f: Any, x: Any = None, at: Any = sage.oo, *, dir: str = "+
 
         sage: from sage_fps import asymptotic_series
         sage: asymptotic_series(sin(1/x + exp(-x)) - sin(1/x))
-        e^(-x) - 1/2*e^(-x)/x^2 + 1/24*e^(-x)/x^4 + O(e^(-x)/x^6)
+        e^(-x) - e^(-x)/(2*x^2) + e^(-x)/(24*x^4) + O(e^(-x)/x^6)
         sage: series = asymptotic_series(x^x, at=0)
         sage: series.expression(2), series.error(2)
-        (x*log(x) + 1, x^2*log(x)^2)
+        (1 + x*log(x), x^2*log(x)^2)
     """
     from .asymptotic_result import SeriesOfFunction
 

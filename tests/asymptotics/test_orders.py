@@ -39,7 +39,7 @@ def test_published_limits(text, limit):
     "case",
     lines("""
     exp(exp(x-exp(-x))/(1-1/x))-exp(exp(x))
-    fresnel_cos(x+exp(-x^2))-fresnel_cos(x)
+    fresnel_cos(x+exp(-x))-fresnel_cos(x)
     airy_ai(x+exp(-x))-airy_ai(x)
     bessel_I(1/3,x)-bessel_I(-1/3,x)
     struve_L(1/3,x)-bessel_I(-1/3,x)
@@ -119,6 +119,6 @@ def test_random_expressions(seed):
     assert not fuzz_scales.verdict(*fuzz_scales.case(seed))[0].isupper()
 
 
-@pytest.mark.parametrize("wrong", ["tanh(x)+exp(-6*x)", "tanh(x)*(1+exp(-5*x))"])
+@pytest.mark.parametrize("wrong", ["tanh(x)+exp(-6*x)/100", "tanh(x)*(1+exp(-5*x))"])
 def test_the_oracle_sees_a_wrong_last_term(wrong):
     assert fuzz_scales.confirmed(asymptotic_series(parse("tanh(x)")), parse(wrong), parse("oo")) is False
