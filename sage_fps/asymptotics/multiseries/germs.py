@@ -26,6 +26,7 @@ Monomial = tuple[tuple["Atom", Scalar], ...]  # in the order in which the atoms 
 Shared = TypeVar("Shared")
 Write = Callable[["Germ"], Any]
 UNIT_EXPONENT = QQ.one()
+_BY_SIZE = cmp_to_key(compare)
 
 
 class Atom:
@@ -94,7 +95,7 @@ class Scale:
         self.meets_stokes_line = False
         self._shared: dict[Hashable, Any] = {}
 
-    def shared(self, key: Hashable, make: Callable[[], Shared]) -> Shared:
+    def shared(self, key: Any, make: Callable[[], Shared]) -> Shared:
         if key not in self._shared:
             self._shared[key] = make()
         return self._shared[key]
@@ -289,7 +290,7 @@ class Germ:
         top, summands = self.top, []
         for others, finite in self.collected(lambda atom: atom.top is top and atom is not top).items():
             terms = [(m[0][1] if m else ZERO, c) for m, c in finite.collected(lambda atom: atom is top).items()]
-            stream = Stream(sorted(terms, key=cmp_to_key(lambda a, b: compare(a[0], b[0]))))
+            stream = Stream(sorted(terms, key=lambda term: _BY_SIZE(term[0])))
             summands.append(streams.product(stream, self.scale.stream(others)) if others else stream)
         return streams.total(summands)
 

@@ -161,7 +161,9 @@ class Dirichlet(Atom):
     def __init__(self, z: Germ, start: Scalar, ratio: Scalar, order: int) -> None:
         lead = leading(exp(-z))
         assert lead is not None
-        self.element: Any = fastest(atom for atom, _ in lead.monomial)
+        element = fastest(atom for atom, _ in lead.monomial)
+        assert element is not None
+        self.element = element
         super().__init__(z.scale, fastest([self.element, *z.atoms]))
         self.z, self.arguments, self.rate = z, (z,), dict(lead.monomial)[self.element]
         self.start, self.ratio, self.order = start, ratio, order

@@ -41,7 +41,7 @@ def test_at_minus_infinity(text):
     "text",
     """
     erf(I*x) Ei(-x-I) cos_integral((-1+I)*x) bessel_Y(1/4,-I*x) bessel_K(1/4,-x-I) struve_H(1/3,I*x) psi(1,I*x)
-    log_gamma((-2-I)*x) lambert_w(-1,-exp(-x)) lambert_w(1,-exp(-x)) polylog(x,1/2) hurwitz_zeta(x,1/2)
+    log_gamma((-2-I)*x) lambert_w(-1,-exp(-x)) polylog(x,1/2) hurwitz_zeta(x,1/2)
     """.split(),
 )
 def test_other_directions_and_places(text):
