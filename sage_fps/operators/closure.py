@@ -69,8 +69,8 @@ def algebraic_annihilator(minimal: Polynomial, step: Any) -> Operator:
     check_limit("max_order", minimal.degree(), "the degree of the algebraic function")
     across = constant_polynomials()([function_derivative(c) * VARIABLE * step for c in minimal.list()])
     slope, y = -across * inverse_modulo(minimal.derivative(), minimal) % minimal, constant_polynomials().gen()
-    derivatives = {i: (i * y ** (i - 1) * slope % minimal).dict() if i else {} for i in range(minimal.degree())}
-    return annihilator((y % minimal).dict(), derivatives, step)
+    derivatives = {i: (i * y ** (i - 1) * slope % minimal).dict() for i in range(1, minimal.degree())}
+    return annihilator((y % minimal).dict(), {0: {}, **derivatives}, step)
 
 
 class _Derivation:

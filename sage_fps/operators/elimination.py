@@ -72,6 +72,3 @@ def _eliminated(domain: RowDomain, row: Row, pivot_row: Row, key: Hashable) -> R
 def relation_among(vectors: list[dict[Any, Scalar]]) -> list[Polynomial] | None:
     domain = domain_for(function for vector in vectors for function in vector.values())
     return first_relation(domain, map(domain.cleared, vectors))
-
-
-Domain = domain_for

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from sage.all import QQ, ZZ, matrix, prod
+from sage.all import QQ, ZZ, matrix
 
 from ..domains.constants.field import Scalar, narrow
 from ..domains.polynomials import Polynomial, evaluator, over_rationals
 from ..domains.sizes import OBJECT_BYTES, check_memory, scalar_bytes
 from ..interrupts import allow_interrupt
+from .ratio_products import ratio_product
 
 SHORT_RUN = 16
-CANCELLED_RUN = 64
 
 Rows = list[list[Scalar]]
 
@@ -27,7 +27,7 @@ def far_term(polynomials: list[Polynomial], window: list[Scalar], start: int, st
     steps = _Steps(leading, weights, is_rational)
     steps.check_size(start, stop)
     if len(window) == 1 and is_rational:
-        return window[0] * _ratio_product(weights[0], leading, start, stop)
+        return window[0] * ratio_product(weights[0], leading, start, stop)
     rows, denominator = steps.product(start, stop)
     return narrow(sum((entry * value for entry, value in zip(rows[-1], window)), QQ.zero()) / denominator)
 
@@ -66,10 +66,3 @@ class _Steps:
 
 def _times(first: Rows, second: Rows) -> Rows:
     return [[sum(a * b for a, b in zip(row, column)) for column in zip(*second)] for row in first]
-
-
-def _ratio_product(top: Any, bottom: Any, start: int, stop: int) -> Any:
-    """The product of top(n)/bottom(n). Cancelling pays only in short runs and at the end."""
-    runs = (list(map(ZZ, range(low, min(low + CANCELLED_RUN, stop)))) for low in range(start, stop, CANCELLED_RUN))
-    ratios = [prod(map(top, run)) / prod(map(bottom, run)) for run in runs]
-    return prod([ratio.numerator() for ratio in ratios]) / prod([ratio.denominator() for ratio in ratios])

@@ -48,6 +48,8 @@ class Chain:
     def _step_to(self, stop: int, count: int) -> None:
         terms = self.terms
         progress = Progress("computed %d of %d terms from a recurrence")
+        if self.rational and len(self.polynomials) == 2 and terms and len(terms[-1]) == 1:
+            self._multiply_on(stop, progress, count)
         for n in range(len(terms), stop):
             progress(n, count)
             index = ZZ(n)
@@ -62,6 +64,17 @@ class Chain:
                 products = [term[0] * value(index) for _, value, term in sources]
                 total = sum(products[1:], products[0]) if products else 0
                 terms.append([total / leading] if total else [])
+
+    def _multiply_on(self, stop: int, progress: Progress, count: int) -> None:
+        """The same for two rational terms, as far as neither factor vanishes."""
+        terms, (value,), top, bottom = self.terms, self.terms[-1], self.earlier[0][2], self.leading
+        for n in map(ZZ, range(len(terms), stop)):
+            above, below = top(n), bottom(n)
+            if not above or not below:
+                return
+            terms.append([value := value * (above / below)])
+            if not len(terms) & 255:
+                progress(len(terms), count)
 
     def _check_growth(self, count: int) -> None:
         known, width = len(self.terms), min(len(self.polynomials) + 2, FIRST_WEIGHED // 2)
