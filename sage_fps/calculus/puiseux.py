@@ -139,6 +139,12 @@ class Branch(Implicit, Recorded):
         """With rational functions of t as coefficients."""
         return constant_polynomials()([as_function(row) for row in _rows(self.plane, QQ.one())])
 
+    def curve_polynomial(self) -> tuple[Polynomial, Any]:
+        return self.minimal_polynomial(), QQ.one()
+
+    def residual(self) -> Node:
+        return self._curve_at(self)
+
     def find_operator(self) -> Operator:
         return algebraic_annihilator(self.minimal_polynomial(), QQ.one())
 
@@ -164,7 +170,7 @@ def branch_nodes(curve: Curve, value: Scalar) -> list[Node]:
         raise ValueError(
             f"{curve.expression} is not a polynomial in {curve.point.variable} and {curve.y} that holds {curve.y}"
         )
-    found = []
+    found: list[Node] = []
     for irreducible in factors_in_y(whole):
         rows = [numerator_and_denominator(c)[0] for c in irreducible.list()]
         plane = {(QQ(i), j): narrow(c) for j, row in enumerate(rows) for i, c in row.dict().items()}

@@ -79,7 +79,7 @@ def scaled(p: Polynomial, factor: Scalar) -> Polynomial:
     if is_rational(factor) and narrow(factor) == 1:
         return narrowed(p)
     if over_rationals(p) and type(factor) is Dense and factor.tower.modulus is not None:
-        parts = {(j,): p * c for j, c in enumerate(factor.top.list())}
+        parts: dict[Any, Any] = {(j,): p * c for j, c in enumerate(factor.top.list())}
         return narrowed(constant_polynomials()(Components(factor.tower, parts)))
     return narrowed(constant_polynomials()(p) * CONSTANTS(factor))
 

@@ -95,7 +95,8 @@ def _geometric(coefficients: list[Scalar], factor: Scalar, ratio: Scalar) -> lis
 def in_one_field(operands: list[Components]) -> list[Components] | None:
     """For components that are each rational or in one generator."""
     towers = {operand.tower for operand in operands} - {RATIONAL_TOWER} or {RATIONAL_TOWER}
-    return [Components(*towers, operand.parts) for operand in operands] if len(towers) == 1 else None
+    tower = towers.pop()
+    return None if towers else [Components(tower, operand.parts) for operand in operands]
 
 
 def in_components(series: list[list[Scalar]], *scalars: Scalar) -> list[Components] | None:

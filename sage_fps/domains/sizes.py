@@ -16,7 +16,11 @@ TRUSTED_SHARE = 2000  # growth is trusted once the terms take this fraction of t
 
 def scalar_bytes(value: Scalar) -> int:
     if type(value) is Dense:
-        return CONSTANT_BYTES + sum(polynomial_bytes(p) for p in value.dense_parts if p is not None)
+        return (
+            CONSTANT_BYTES
+            + polynomial_bytes(value.top)
+            + (0 if value.bottom is None else polynomial_bytes(value.bottom))
+        )
     if isinstance(value, Constant):
         parts = (p for p in (value.numerator_, value.denominator_) if p is not None)
         return CONSTANT_BYTES + sum(scalar_bytes(c) for p in parts for c in p.coefficients())

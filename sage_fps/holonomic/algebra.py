@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ
 
+from ..domains.accessors import leading_rational
 from ..domains.constants import elementary
 from ..domains.constants.field import CONSTANTS, ONE, Constant, Scalar, is_integer, is_rational, narrow, rational_part
 from ..domains.factoring import factor
@@ -110,7 +111,7 @@ def _oriented(angle: Powers, is_sine: bool) -> tuple[Powers, int]:
     """The angle or its negative, and the factor that the change costs."""
     if not angle:
         return angle, 0 if is_sine else 1
-    if CONSTANTS(angle[0][1]).numerator_.lc() > 0:
+    if leading_rational(angle[0][1]) > 0:
         return angle, 1
     return _merged((), angle, -1), -1 if is_sine else 1
 

@@ -141,7 +141,7 @@ def unit_power(unit: Polynomial, exponent: Scalar, count: int) -> Polynomial:
         if unit.number_of_terms() > FEW_TERMS:
             return exp_series(log_series(unit, count) * exponent, count)
     if _is_long(unit, count) and (found := _in_number_field(unit, polynomial([exponent]))) is not None:
-        return _from_components(_newton_power(*found, exponent, count))
+        return _from_components(_newton_power(found[0], found[1], exponent, count))
     return _without_denominators(lambda u: [_power(u, exponent, count)], [unit], count)[0]
 
 
@@ -154,7 +154,7 @@ def _newton_power(base: Components, multiple: Components, exponent: Scalar, coun
 
 def _power(unit: Coefficients, exponent: Scalar, count: int) -> Coefficients:
     if count >= SHORT and not _is_sparse(unit) and (found := in_components([unit], exponent)):
-        return _newton_power(*found, exponent, count).coefficients()
+        return _newton_power(found[0], found[1], exponent, count).coefficients()
     result, terms = [QQ.one()], _nonzero(unit)[1:]
     weights = [(i, c * (exponent + 1) * i, c) for i, c in terms]
     for n in range(1, count):

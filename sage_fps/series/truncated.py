@@ -77,7 +77,7 @@ class Truncated:
     def coefficients(self, start: Any, step: Any, length: int) -> list[Scalar]:
         """Those of t^(start + step*i) for i < length."""
         zero, p = QQ.zero(), plain_part(self.parts)
-        first, stride = ((start - self.offset) / self.step, step / self.step) if self.step else (None, None)
+        first, stride = ((start - self.offset) / self.step, step / self.step) if self.step else (zero, zero)
         if not self.step or first not in ZZ or stride not in ZZ:
             found = self.terms(start, start + step * length)
             return [found.get(Monomial(start + step * i), zero) for i in range(length)]

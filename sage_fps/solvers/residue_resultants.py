@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, ZZ, PolynomialRing, QQbar, matrix
 
+from ..domains.constants.tower import newton_sums
 from .principal_parts import principal_coefficients
 
 
@@ -49,9 +50,7 @@ def values_polynomial(values: Any, poles: Any) -> Any:
     degree, ring = poles.degree(), residue_ring(poles.parent())
     if values.degree() < 1:
         return (ring.gen() - values[0]) ** degree
-    sums = (poles.derivative().reverse(degree - 1) * poles.reverse().inverse_series_trunc(degree)).padded_list(
-        2 * degree
-    )
+    sums = newton_sums(poles.monic().list()[:-1])
     traces, power = [], values**0
     for _ in range(degree):
         power = power * values % poles

@@ -105,6 +105,8 @@ class Root(FieldGenerator):
     For a relative field, ``relation`` has the coefficients of its monic polynomial.
     """
 
+    _expression: Any
+
     def __init__(self, minimal: Any, place: Location, names: Names = None, relation: Any = None, shown: Any = None):
         self.minimal, self.place, self.names = minimal, place, names
         self.name, self.is_explicit = names[0] if names else None, shown is not None
@@ -115,7 +117,7 @@ class Root(FieldGenerator):
         super().__init__("algebraic", key, shown, lower, real=not place[1], positive=not place[1] and place[0] > 0)
 
     @cached_property
-    def number(self) -> Any:  # type: ignore[override]
+    def number(self) -> Any:
         return root_at(self.minimal, self.place)
 
     @property

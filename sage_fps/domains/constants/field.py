@@ -221,11 +221,11 @@ class Dense(Constant):
         self._nonzero = None
 
     @cached_property
-    def numerator_(self) -> Any:  # type: ignore[override]
+    def numerator_(self) -> Any:
         return self.tower.from_dense(self.top)
 
     @cached_property
-    def denominator_(self) -> Any:  # type: ignore[override]
+    def denominator_(self) -> Any:
         return None if self.bottom is None else self.tower.from_dense(self.bottom)
 
     @cached_property
@@ -484,7 +484,7 @@ def is_integer(value: Scalar) -> bool:
         and (found := CONSTANTS.hidden_integer(value)) is not None
     ):
         value.tower, value.numerator_, value.denominator_ = RATIONAL_TOWER, RATIONAL_TOWER.ring(found), None
-        vars(value).pop("dense_parts", None)
+        value.__dict__.pop("dense_parts", None)
     return is_rational(value) and narrow(value).denominator() == 1
 
 

@@ -31,7 +31,7 @@ def _in_radicals(minimal: Any, place: Location) -> Scalar | None:
 
 class _Named(Root):
     @cached_property
-    def alias(self) -> Any:  # type: ignore[override]
+    def alias(self) -> Any:
         radicals = _in_radicals(self.minimal, self.place)
         is_simple = radicals is not None and all(atom.is_prime_radical() for atom, _ in radicals.generators())
         return CONSTANTS(radicals).trimmed() if is_simple else None
