@@ -109,6 +109,8 @@ def assumed_now() -> Facts:
 
 def _fits(new: Facts, facts: Facts, free: frozenset[Atom]) -> bool:
     """Whether the new facts can be added for series that already hold these parameters."""
+    if all(fact.is_convention for fact in new):
+        return not any(fact.kind == "complex" and fact.free & other.free for fact in facts for other in new)
     if any(fact.kind in ("zero", "unknown", "complex") and fact.free & free for fact in new):
         return False
     others = connected(facts, frozenset[Atom]().union(*(fact.free for fact in new)))
@@ -173,7 +175,7 @@ def _conventions(generators: Generators, exponents: frozenset[Atom], facts: Fact
         for pair in sorted(generators, key=lambda pair: (pair[0].depth, pair[0].key, pair[1])):
             is_real_generator(*pair)
         draft.note(*positive_by_default(exponents, draft.facts))
-    return tuple(fact for fact in draft.used if fact not in facts and not _is_said_by_convention(fact))
+    return tuple(fact for fact in draft.used if fact not in facts and not fact.is_convention)
 
 
 def settled(context: Context, generators: Generators, twists: set[Scalar]) -> Context:
@@ -188,10 +190,6 @@ def settled(context: Context, generators: Generators, twists: set[Scalar]) -> Co
     exponents = frozenset[Atom]().union(*map(free_atoms, twists if len(twists) > 1 else ()))
     taken = _conventions(composite, exponents, united(assumed, used)) if composite or exponents else ()
     return Context(used, assumed, taken, free)
-
-
-def _is_said_by_convention(fact: Fact) -> bool:
-    return fact.kind == "real" and all(atom in fact.free and index == 1 for atom, index in fact.value.generators())
 
 
 def as_relation(fact: Fact) -> Any:
@@ -217,7 +215,7 @@ def _is_implied(fact: Fact, others: Facts) -> bool:
 
 def relations(context: Context) -> list[Any]:
     """Without those that follow from the others, and without saying that a parameter is real."""
-    kept = [fact for fact in context.facts if not _is_said_by_convention(fact)]
+    kept = [fact for fact in context.facts if not fact.is_convention]
     with BLANK.in_force():
         for fact in reversed(list(kept)):
             others = tuple(other for other in kept if other is not fact)

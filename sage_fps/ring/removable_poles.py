@@ -20,6 +20,7 @@ from ..reading.expressions import Reader
 from ..series.analytic import Solution
 from ..series.arithmetic import Finite, monomial
 from ..series.node import Expansion, Node, children_first
+from ..series.point import Point
 from ..series.recorded import Codec, Recorded
 from ..series.rule_fields import OTHER_NUMBERS
 from ..series.truncated import parts_of_terms
@@ -61,7 +62,7 @@ class Limit(Recorded):
     def of(self, value: Scalar) -> Scalar:
         if is_rational(value):
             return value
-        expression, epsilon = to_expression(value), SR.symbol(self.epsilon)
+        expression, epsilon = value.expression(), SR.symbol(self.epsilon)
         limit = None
         with suppress(NoSeriesError, ZeroDivisionError):
             if all(atom.kind == "parameter" for atom, _ in value.generators() if any(map(self._is_own, atom.free))):
@@ -85,6 +86,16 @@ class Limit(Recorded):
     @classmethod
     def from_record(cls, codec: Codec, children: list[Node], data: list[Any]) -> Node:
         return cls(children[0], *data)
+
+
+def limit_function(function: Any, point: Point, epsilon: str) -> Any:
+    """The limit of an expression at each fixed value of the variable near a finite point."""
+    t, small = SR.symbol(), monomial(QQ.one(), QQ.one())
+    local = function.subs({point.variable: point.at + point.side * t})
+    limit = approach(Reader([(SR.symbol(epsilon), small)]).read(local)).limit()
+    if limit is None or any(str(atom.expression).startswith(epsilon) for atom in free_atoms(limit)):
+        raise ZeroDivisionError("the function has no limit at these values")
+    return to_expression(limit).subs({t: point.side * (point.variable - point.at)})
 
 
 def by_equation(limit: Limit) -> Node | None:

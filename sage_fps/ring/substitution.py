@@ -25,7 +25,7 @@ from .expansion import expanded
 from .expansion_point import Place
 from .parent import FormalPowerSeriesRing
 from .records import from_records, read_point, to_records, written_point
-from .removable_poles import Limit, approaching, by_equation
+from .removable_poles import Limit, approaching, by_equation, limit_function
 from .series_base import Options
 from .smallest_base import base_for
 
@@ -84,10 +84,11 @@ def _holds(fact: Fact, values: dict[Any, Any]) -> bool:
         return False
 
 
-def _anew(series: Any, values: dict[Any, Any], options: Options) -> Any:
+def _anew(series: Any, values: dict[Any, Any], options: Options, function: Any = None) -> Any:
     name, at, direction = _place(series, values).arguments()
-    source = expression_at(series._options.source, values, [series._point.variable])
-    return expanded(source, SR.symbol(name), at, direction, options)
+    if function is None:
+        function = expression_at(series._options.source, values, [series._point.variable])
+    return expanded(function, SR.symbol(name), at, direction, options)
 
 
 def _place(series: Any, values: dict[Any, Any]) -> Place:
@@ -101,10 +102,13 @@ def _inside(series: Any, values: dict[Any, Any], options: Options) -> Any:
     except (ZeroDivisionError, UndecidedError) as error:
         if isinstance(error, UndecidedError) and series._options.source is not None:
             return _anew(series, values, options)
-        limit = _limit(series, values, error)
+        epsilon, near = approaching(series._node, values)
+        limit = _limit(series, near, epsilon, error)
         if (node := by_equation(limit)) is None and series._options.source is not None:
-            with suppress(FPSError, ZeroDivisionError, ValueError, RuntimeError):
-                anew = _anew(series, values, options)
+            with suppress(FPSError, ZeroDivisionError, ValueError, RuntimeError, TypeError):
+                source = expression_at(series._options.source, near, [series._point.variable])
+                function = limit_function(source, _place(series, values).point, epsilon)
+                anew = _anew(series, values, options, function)
                 if _first_terms(limit, anew._node) == _first_terms(limit, limit):
                     return anew
         node = node or limit
@@ -118,9 +122,8 @@ def _inside(series: Any, values: dict[Any, Any], options: Options) -> Any:
     return ring.element_class(ring, node, options)
 
 
-def _limit(series: Any, values: dict[Any, Any], error: Exception) -> Limit:
+def _limit(series: Any, near: dict[Any, Any], epsilon: str, error: Exception) -> Limit:
     """The error stands if the first coefficients have no limits."""
-    epsilon, near = approaching(series._node, values)
     try:
         limit = Limit(_node_at(series, near), epsilon)
     except (ZeroDivisionError, UndecidedError):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from .symbols import is_anonymous
+
 VARIABLE_DEPTH = 10**9
 # "undefined" is a value of a function that the user declared but did not define.
 FREE_KINDS = ("parameter", "undefined", "variable")
@@ -48,6 +50,7 @@ class Atom:
         self.real = real and not self.has_parameters
         self.positive = positive and not self.has_parameters
         self.free: frozenset[Atom] = frozenset([self] if kind in FREE_KINDS else []).union(*(a.free for a in below))
+        self.is_dummy = kind == "variable" or (kind == "parameter" and is_anonymous(key[len("parameter(") : -1]))
         self.balls: dict[Any, Any] = {}
 
     def __eq__(self, other: object) -> bool:

@@ -14,7 +14,6 @@ from typing import Any
 from ...limits import context_in_force, with_context
 from .atoms import Atom
 from .field import CONSTANTS, Scalar, is_rational, narrow
-from .symbols import is_anonymous
 
 INTEGER_KINDS = ("integer", "even", "odd")
 INEQUALITIES = ("positive", "nonnegative")
@@ -36,7 +35,7 @@ def free_atoms(value: Scalar) -> frozenset[Atom]:
 
 def is_dummy(atom: Atom) -> bool:
     """An index or an unknown of our own. It counts as positive, and no condition speaks of it."""
-    return atom.kind == "variable" or (atom.kind == "parameter" and is_anonymous(str(atom.expression)))
+    return atom.is_dummy
 
 
 class Fact:
@@ -50,6 +49,8 @@ class Fact:
         self.kind, self.value, self.shown = kind, CONSTANTS(value).trimmed(), shown
         self.free = free_atoms(self.value)
         self.key = (kind, constant_key(self.value))
+        # That a parameter is real goes without saying; it is noted since a complex value may be put in later.
+        self.is_convention = kind == "real" and all(a in self.free and i == 1 for a, i in self.value.generators())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Fact) and self.key == other.key
@@ -68,7 +69,7 @@ def united(*groups: Iterable[Fact]) -> Facts:
 def connected(facts: Facts, free: frozenset[Atom]) -> Facts:
     """The facts that bear on these parameters, directly or through others."""
     while True:
-        found = tuple(fact for fact in facts if fact.free & free)
+        found = tuple(fact for fact in facts if not fact.free.isdisjoint(free))
         wider = free.union(*(fact.free for fact in found))
         if wider == free:
             return found

@@ -13,13 +13,13 @@ from ..enclosures.functions import is_finite
 from .algebraic import algebraic_atom
 from .atoms import Atom
 from .balls import atom_ball, ball
-from .context import INTEGER_KINDS, constant_key, current_context
+from .context import INTEGER_KINDS, Fact, constant_key, current_context
 from .field import CONSTANTS, Constant, Scalar, atom_power, is_integer, is_rational, narrow, rational_part
 from .signs import (
     IMAGINARY_UNIT,
     PI,
     has_parameters,
-    is_always_real,
+    is_always_real, is_granted,
     is_nonzero_somewhere,
     is_plainly_real,
     known_sign,
@@ -29,6 +29,7 @@ from .signs import (
 HALF = QQ((1, 2))
 TRIAL_DIVISION_BOUND = 2**16
 LARGEST_ATOM_EXPONENT = 2000
+PIECEWISE = ("sgn", "unit_step", "heaviside", "floor", "ceil", "frac", "max", "min")
 INVERSE_HYPERBOLIC = ("arcsinh", "arccosh", "arctanh")
 
 
@@ -44,6 +45,9 @@ def function_atom(name: str, expression: Any, arguments: list[Scalar]) -> Scalar
         # Integers are not generic: gamma(-n) has a pole at each of them.
         if any(_declared(free) for free in atom.free) and not is_nonzero_somewhere(value):
             raise UndecidedError(f"cannot decide whether {expression} is finite and not zero at integers")
+        may_vanish = name in PIECEWISE and name != "sgn" and not any(free.is_dummy for free in atom.free)
+        if may_vanish and not is_granted(Fact("nonzero", value)):
+            raise UndecidedError(f"cannot decide whether {expression} is zero; settle it with assume()")
         return value
     for precision in (64, 1024):
         if not (enclosure := atom_ball(atom, precision, {})).contains_zero() and is_finite(enclosure):

@@ -8,18 +8,19 @@ from itertools import combinations, pairwise
 from math import prod
 from typing import Any
 
-from sage.all import AA, QQ, RIF, I, oo
+from sage.all import QQ, RIF, I, RealIntervalField, oo
 
 from ..enclosures.functions import is_finite
 from ..enclosures.inequalities import Row, is_contradictory
 from .atoms import Atom
 from .balls import Sample, ball
-from .context import INEQUALITIES, INTEGER_KINDS, Fact, Facts, connected, free_atoms
+from .context import INEQUALITIES, INTEGER_KINDS, Fact, Facts, connected, free_atoms, united
 from .field import CONSTANTS, Constant, Scalar, atom_power, common_tower
 
 Box = dict[Atom, Any]
 
 LINE, HALF_LINE = RIF(-oo, oo), RIF(0, oo)
+UNIVARIATE, NARROW = QQ["t"], RealIntervalField(100)
 SAMPLE_SIZES = (1, 5, 37, 3)  # so that one sample lies below 1, and others beyond the first periods of a wave
 MOST_MULTIPLIED_FACTS, ATTEMPTS = 8, 12
 _INCREASING = {
@@ -56,6 +57,8 @@ def _monomial_range(tower: Any, exponents: Any, box: Box) -> Any:
 
 def value_range(value: Constant, box: Box) -> Any:
     """An interval that holds a real constant for all parameters in the box."""
+    if value.is_rational():
+        return RIF(value.rational())
     top, bottom = (
         RIF(1) if p is None else sum((c * _monomial_range(value.tower, e, box) for e, c in p.dict().items()), RIF(0))
         for p in (value.numerator_, value.denominator_)
@@ -75,20 +78,33 @@ def _univariate(value: Constant, atom: Atom) -> Any:
         return None
     value = _cleared(value)
     place = value.tower.position[atom]
-    return QQ["t"]({exponents[place]: c for exponents, c in value.numerator_.dict().items()})
+    return UNIVARIATE({exponents[place]: c for exponents, c in value.numerator_.dict().items()})
 
 
-def _cells(atom: Atom, facts: Facts, extra: Any = 1) -> list[tuple[Any, Any]]:
-    """The open intervals between roots on which the facts about this parameter alone hold, each with a point."""
+@lru_cache(maxsize=256)
+def _real_roots(p: Any) -> list[Any]:
+    """Intervals, in order. PARI isolates the roots exactly and refines them to twice this precision."""
+    roots = p.radical().__pari__().polrootsreal(precision=2 * NARROW.precision()) if p.degree() > 0 else ()
+    return [NARROW(root.sage()) * NARROW(1 - QQ(2) ** -90, 1 + QQ(2) ** -90) for root in roots]
+
+
+def _cells(atom: Atom, facts: Facts, extra: Any = 1) -> list[tuple[Any, Any]] | None:
+    """
+    The open intervals between roots on which the facts about this parameter alone hold, each with a point.
+
+    ``None`` if all is linear, which needs no roots.
+    """
     known = [p for fact in facts if fact.kind in INEQUALITIES and (p := _univariate(fact.value, atom)) is not None]
-    roots = sorted(prod(known, start=QQ["t"](extra)).roots(AA, multiplicities=False))
-    points = [roots[0] - 1, *((r + s) / 2 for r, s in pairwise(roots)), roots[-1] + 1] if roots else [AA(1)]
-    ends = [-oo, *map(RIF, roots), oo]
-    return [
-        (RIF(low).union(RIF(high)), point)
-        for low, high, point in zip(ends, ends[1:], points)
-        if all(p(point) > 0 for p in known)
-    ]
+    if all(p.degree() < 2 for p in [*known, UNIVARIATE(extra)]):
+        return None
+    roots = _real_roots(prod(known, start=UNIVARIATE(extra)))
+    if any(r.overlaps(s) for r, s in pairwise(roots)):
+        return None
+    around = [roots[0] - 1 - abs(roots[0]), *roots, roots[-1] + 1 + abs(roots[-1])] if roots else [NARROW(1)] * 2
+    points = [((r.upper() + s.lower()) / 2).exact_rational() for r, s in pairwise(around)]
+    ends = [RIF(-oo), *map(RIF, roots), RIF(oo)]
+    cells = [(low.union(high), point) for (low, high), point in zip(pairwise(ends), points)]
+    return [cell for cell in cells if all(p(cell[1]) > 0 for p in known)]
 
 
 def linear_parts(value: Constant, atom: Atom) -> tuple[Constant, Constant] | None:
@@ -102,17 +118,20 @@ def linear_parts(value: Constant, atom: Atom) -> tuple[Constant, Constant] | Non
     )
 
 
+@lru_cache(maxsize=1024)
+def _bounds_in(fact: Fact) -> list[tuple[Atom, Constant, Constant]]:
+    """Each parameter in which an inequality is linear, with its factor and the rest."""
+    atoms = sorted(fact.free, key=lambda atom: atom.key) if fact.kind in INEQUALITIES else ()
+    return [(atom, *parts) for atom in atoms if (parts := linear_parts(fact.value, atom))]
+
+
 def _narrowed(box: Box, facts: Facts) -> Box:
-    box = dict(box)
-    for _ in range(2 + len(facts) // 2):
-        for fact in facts:
-            for atom in sorted(fact.free, key=lambda atom: atom.key) if fact.kind in INEQUALITIES else ():
-                parts = linear_parts(fact.value, atom)
-                slope, rest = (value_range(part, box) for part in parts) if parts else (LINE, LINE)
-                if not slope.contains_zero() and not (end := -rest / slope).is_NaN():
-                    box[atom] = _within(
-                        box.get(atom, LINE), RIF(end.lower(), oo) if slope > 0 else RIF(-oo, end.upper())
-                    )
+    box, bounds = dict(box), [bound for fact in facts for bound in _bounds_in(fact)]
+    for _ in range(1 + sum(len(fact.free) > 1 for fact in facts)):
+        for atom, slope, rest in sorted(bounds, key=lambda bound: bool(free_atoms(bound[1]) | free_atoms(bound[2]))):
+            slopes = value_range(slope, box)
+            if not slopes.contains_zero() and not (end := -value_range(rest, box) / slopes).is_NaN():
+                box[atom] = _within(box.get(atom, LINE), RIF(end.lower(), oo) if slopes > 0 else RIF(-oo, end.upper()))
     return box
 
 
@@ -134,7 +153,7 @@ def follows(value: Constant, facts: Facts, strictly: bool) -> bool:
         return True
     if len(free := free_atoms(value)) == 1 and (p := _univariate(value, *free)) is not None:
         cells = _cells(*free, facts, p)
-        if all(p(point) > 0 for _, point in cells) and not (strictly and p.roots(AA)):
+        if cells is not None and all(p(point) > 0 for _, point in cells) and not (strictly and _real_roots(p)):
             return True
     known = [(_cleared(fact.value), fact.kind == "positive") for fact in facts if fact.kind in INEQUALITIES]
     known.append((-value, not strictly))
@@ -181,7 +200,7 @@ def _candidates(atom: Atom, facts: Facts, values: Any, seed: int, size: int) -> 
     """Numbers in the interval, positive ones first."""
     kinds = {fact.kind for fact in facts if fact.value.generators() == [(atom, 1)]}
     parts = [values]
-    if len(cells := _cells(atom, facts)) > 1:
+    if len(cells := _cells(atom, facts) or []) > 1:
         parts = [cell.intersection(values) for cell, _ in reversed(cells) if cell.overlaps(values)]
     sides = [
         (side, (side * part).intersection(HALF_LINE)) for side in (1, -1) for part in parts if (side * part).upper() > 0
@@ -204,7 +223,9 @@ def _sample(atoms: tuple[Atom, ...], facts: Facts, number: int) -> Sample | None
     for attempt in range(1 + 3 * (len(atoms) > 1)):
         sample: Sample = {}
         for place, atom in enumerate(atoms):
-            box = _narrowed({**box_of(facts), **{a: RIF(v) for a, v in sample.items() if v in QQ}}, facts)
+            box = box_of(facts)
+            if sample:
+                box = _narrowed({**box, **{a: RIF(v) for a, v in sample.items() if v in QQ}}, facts)
             due = [fact for fact in facts if atom in fact.free and fact.free <= {atom, *sample}]
             seed, size = 1 + 7 * number + (1 + number % 2) * place + 29 * attempt, SAMPLE_SIZES[(number + attempt) % 4]
             candidates = _candidates(atom, facts, box.get(atom, LINE), seed, size)
@@ -220,8 +241,8 @@ def _sample(atoms: tuple[Atom, ...], facts: Facts, number: int) -> Sample | None
 def samples(free: frozenset[Atom], facts: Facts) -> Iterator[Sample]:
     """Points that are proved to lie inside the region. They depend on the order of the names, not on the names."""
     facts = tuple(sorted(connected(facts, free), key=lambda fact: fact.key))
-    solved = {fact for fact in facts if fact.kind == "zero"}  # their parameters are read as their values
-    facts = tuple(fact for fact in facts if fact not in solved)
+    # A parameter that an equation gives is read as its value.
+    facts = tuple(fact for fact in facts if fact.kind != "zero" and not fact.is_convention)
     atoms = tuple(sorted(free.union(*(fact.free for fact in facts)), key=lambda atom: atom.key))
     for number in range(len(SAMPLE_SIZES) if atoms else 1):
         if (sample := _sample(atoms, facts, number)) is not None:
@@ -230,8 +251,10 @@ def samples(free: frozenset[Atom], facts: Facts) -> Iterator[Sample]:
 
 def is_possible(new: Facts, facts: Facts) -> bool:
     """Whether a point is found at which the new facts hold, with those of the others that bear on them."""
+    if all(fact.is_convention or fact in facts for fact in new):
+        return True
     free = frozenset[Atom]().union(*(fact.free for fact in new))
-    return next(samples(free, (*facts, *new)), None) is not None
+    return next(samples(free, united(facts, new)), None) is not None
 
 
 def normalized(value: Scalar) -> Constant:

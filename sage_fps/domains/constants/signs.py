@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import islice
 from math import prod
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..enclosures.functions import REAL_VALUED, is_finite, real_where
 from .algebraic import to_algebraic_number
 from .atoms import FREE_KINDS, Atom
 from .balls import ball
-from .context import BLANK, Fact, Facts, connected, current_context, free_atoms, is_dummy, united
+from .context import BLANK, INEQUALITIES, Fact, Facts, connected, current_context, free_atoms, is_dummy, united
 from .field import CONSTANTS, Constant, Scalar, atom_power, is_rational, narrow
 from .regions import follows, is_possible, normalized, samples
 
@@ -29,7 +30,8 @@ def has_parameters(value: Scalar) -> bool:
 
 def facts_about(free: frozenset[Atom]) -> Facts:
     dummies = [Fact("positive", atom_power(atom)) for atom in free if is_dummy(atom)]
-    return tuple(sorted(united(connected(current_context().facts, free), dummies), key=lambda fact: fact.key))
+    known = [fact for fact in connected(current_context().facts, free) if not fact.is_convention]
+    return tuple(sorted(united(known, dummies), key=lambda fact: fact.key))
 
 
 def _needs_to_be_real(atom: Atom, index: int) -> list[Scalar] | None:
@@ -81,10 +83,10 @@ def is_real_generator(atom: Atom, index: int) -> bool:
         return False
     if (needed := _needs_to_be_real(atom, index)) is not None:
         return all(not value or require_positive(value) for value in needed)
-    return _granted(Fact("real", atom_power(atom, QQ((1, index)))))
+    return is_granted(Fact("real", atom_power(atom, QQ((1, index)))))
 
 
-def _granted(fact: Fact) -> bool:
+def is_granted(fact: Fact) -> bool:
     """Whether the fact is known, or can be noted as a condition that holds somewhere in the region."""
     context = current_context()
     if fact in context.facts or (context.can_choose and is_possible((fact,), facts_about(fact.free))):
@@ -96,7 +98,7 @@ def _granted(fact: Fact) -> bool:
 def require_positive(value: Scalar) -> bool:
     """Whether a real constant is positive. In a draft that becomes a condition, if it is neither proved nor false."""
     found = known_sign(value)
-    return found == 1 if found is not None else _granted(Fact("positive", normalized(value)))
+    return found == 1 if found is not None else is_granted(Fact("positive", normalized(value)))
 
 
 @lru_cache(maxsize=256)
@@ -178,11 +180,16 @@ def _factor_sign(factor: Constant, facts: Facts, strictly: bool) -> int | None:
 
 def proved_sign(value: Scalar, facts: Facts, strictly: bool = False) -> int | None:
     """The sign of a real constant wherever the facts hold; unless ``strictly``, apart from where it vanishes."""
-    return _proved_sign(Fact("positive", value), facts, strictly) if has_parameters(value) else known_sign(value)
+    if not has_parameters(value):
+        return known_sign(value)
+    facts = tuple(sorted({fact for fact in facts if fact.kind in INEQUALITIES}, key=lambda fact: fact.key))
+    return _proved_sign(Fact("positive", value), facts, strictly)
 
 
 @lru_cache(maxsize=4096)
 def _proved_sign(claim: Fact, facts: Facts, strictly: bool) -> int | None:
+    if claim in facts:
+        return 1
     with BLANK.in_force():
         result, factors = _factors(claim.value)
         for factor, multiplicity in factors:
@@ -288,7 +295,7 @@ def is_real(value: Scalar) -> bool:
         return not (parts[1] if parts is not None else _numerical_sign(value, "imag"))
     context = current_context()
     if parts is None:
-        if _granted(Fact("nonreal", value)):
+        if is_granted(Fact("nonreal", value)):
             return False
         raise UndecidedError(f"cannot decide whether {value} is real; settle it with assume()")
     rests_on_real(pair for pair in value.generators() if pair[0].has_parameters)
@@ -306,11 +313,15 @@ def is_nonzero_somewhere(value: Scalar) -> bool:
 
 
 def floor_of_real_part(value: Any) -> int:
-    """For a constant without parameters."""
-    for precision in (256, 8192):
-        if (enclosure := ball(value, precision).real()).rad() < 0.25:
-            nearest = int(enclosure.mid().round())
-            return nearest - (real_sign(value - nearest) < 0)
+    """With parameters, it must be the same throughout the region."""
+    free = free_atoms(value)
+    for sample in islice(samples(free, facts_about(free)), 1):
+        for precision in (256, 8192):
+            if (enclosure := ball(value, precision, sample).real()).rad() < 0.25:
+                nearest = int(enclosure.mid().round())
+                found = nearest - (real_sign(value - nearest) < 0)
+                if not free or real_sign(value - found) >= 0 > real_sign(value - found - 1):
+                    return found
     raise UndecidedError(f"cannot decide the floor of {value}")
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from math import gcd, prod
 from typing import Any
@@ -47,7 +48,8 @@ from .signs import (
     known_sign,
     real_and_imaginary,
     rests_on_real,
-    sign,
+    floor_of_real_part,
+    is_plainly_real,
 )
 from .symbols import shields
 from .zero_test import simplified
@@ -255,6 +257,8 @@ def _function_value(expression: Any) -> Scalar:
         entries = [*operands[0].operands(), *operands[1].operands(), operands[2]]
         return elementary.function_atom(name, _with_own_symbols(expression), list(map(to_constant, entries)))
     arguments = list(map(to_constant, operands))
+    if (value := _on_one_piece(name, arguments)) is not None:
+        return narrow(value)
     # Exact arguments in place of floats or hidden values may let Sage evaluate the function.
     rebuilt = _exact_call(head, [e.subs(shields(e)) for e in map(to_expression, arguments)])
     if operator_name(rebuilt) != name or len(rebuilt.operands()) != len(operands):
@@ -293,11 +297,24 @@ def _absolute_value(value: Scalar) -> Scalar:
     return elementary.power(real**2 + imaginary**2, elementary.HALF) if side is None else side * real
 
 
-def _by_sign(head: Any, value: Scalar, results: tuple[int, int, int]) -> Scalar:
-    """A step function may vanish on a whole interval, so it cannot be an atom."""
-    if real_and_imaginary(value) is not None and not is_real(value):
-        return elementary.function_atom(head.name(), head(to_expression(value), hold=True), [value])
-    return QQ(results[sign(value) + 1])
+def _on_one_piece(name: str | None, arguments: list[Scalar]) -> Scalar | None:
+    """The value of a function that is defined by cases, if the context tells which."""
+    if name not in elementary.PIECEWISE or not all(map(is_plainly_real, arguments)):
+        return None
+    u = arguments[0]
+    if name in ("max", "min"):
+        for other in arguments[1:]:
+            if (side := known_sign(other - u)) is None:
+                return None
+            u = other if side == (1 if name == "max" else -1) else u
+        return u
+    if name in ("floor", "ceil", "frac"):
+        with suppress(UndecidedError):
+            whole = QQ(-floor_of_real_part(-u) if name == "ceil" else floor_of_real_part(u))
+            return u - whole if name == "frac" else whole
+        return None
+    side = known_sign(u)
+    return None if not side else QQ(side if name == "sgn" else int(side > 0))
 
 
 def _ratio(pair: Callable[[Scalar], tuple[Scalar, Scalar]], top: int | None, bottom: int | None) -> Any:
@@ -316,8 +333,6 @@ _ELEMENTARY: dict[str | None, Callable[[Scalar], Scalar]] = {
     "factorial": lambda u: elementary.gamma(u + 1),
     "abs": _absolute_value,
     "erfc": lambda u: 1 - _read(SR(sage.erf(to_expression(u)))),
-    "sgn": lambda u: _by_sign(sage.sgn, u, (-1, 0, 1)),
-    "unit_step": lambda u: _by_sign(sage.unit_step, u, (0, 1, 1)),
     "conjugate": lambda u: _parts(u)[0] - IMAGINARY_UNIT * _parts(u)[1],
     "real_part": lambda u: _parts(u)[0],
     "imag_part": lambda u: _parts(u)[1],

@@ -285,14 +285,16 @@ def _recognized(value: Constant) -> Scalar:
     if count > MOST_RECOGNIZED_TERMS or (value.denominator_ is None and count == 1 == len(value.generators())):
         return value
     free = free_atoms(value)
-    point = next(samples(free, facts_about(free)), None) if free else {}
+    points = samples(free, facts_about(free)) if free else iter([{}])
+    point = next(points, None)
     try:
         for unit in (QQ.one(), PI) if point is not None else ():
             enclosure = ball(value, 128, point) / ball(unit, 128)
             if not enclosure.imag().contains_zero() or not enclosure.real().rad() < 1e-25:
                 break
             guess = enclosure.real().mid().nearby_rational(max_denominator=10**4)
-            if enclosure.real().overlaps(enclosure.real().parent()(guess)) and value == guess * unit:
+            fits = enclosure.real().overlaps(enclosure.real().parent()(guess))
+            if fits and all(ball(value - guess * unit, 64, other).contains_zero() for other in points) and value == guess * unit:
                 return guess * unit
     except UndecidedError:
         pass  # The longer form is as right as the shorter.

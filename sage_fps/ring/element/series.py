@@ -20,6 +20,7 @@ from ..hashing import series_hash
 from ..parent import FormalPowerSeriesRing
 from ..series_base import making, within_limits
 from ..storage import restored, stored
+from .algebraic import AlgebraicMethods
 from .calculus import CalculusMethods
 from .composition import CompositionMethods
 from .fields import FieldMethods
@@ -27,7 +28,9 @@ from .formulas import FormulaMethods
 from .terms import TermMethods
 
 
-class FormalPowerSeries(TermMethods, FormulaMethods, CalculusMethods, CompositionMethods, FieldMethods):
+class FormalPowerSeries(
+    AlgebraicMethods, TermMethods, FormulaMethods, CalculusMethods, CompositionMethods, FieldMethods
+):
     """
     An exact series: a finite sum of parts `t^\\alpha \\log(t)^j` times a power series in a root of `t`.
 
