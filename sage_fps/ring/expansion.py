@@ -57,7 +57,10 @@ def expanded(f: Any, x: Any, at: Any, direction: str, options: Options) -> Any:
             raise
         node, point = found
     field = None if isinstance(f, sage.Expression) else coefficient_field(sage.parent(f), str(point.variable))
-    if isinstance(f, sage.Expression) and len({*f.variables(), *(() if point.at is None else point.at.variables())}) > 1:
+    if (
+        isinstance(f, sage.Expression)
+        and len({*f.variables(), *(() if point.at is None else point.at.variables())}) > 1
+    ):
         options = options._replace(source=as_expression(f))
     return series_from(node, point, options, field or QQ)
 

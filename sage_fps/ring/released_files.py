@@ -18,6 +18,7 @@ from ..equations import linear, nonlinear
 from ..equations.saved import restored
 from ..formulas import symbolic_functions
 from ..printing.explanation import Explanation
+from ..printing.tree.written import OnProgression
 from ..series.point import Point
 from .expansion_point import Place
 
@@ -38,7 +39,7 @@ WORKING_DATA = {
     "strategy.routes": "Step Result",
     "strategy.sequences": "Summand",
 }
-IN_FORMULAS = ("Pochhammer", "Bernoulli", "Euler", "FiniteProduct", "OnProgression", "RootSum")
+IN_FORMULAS = ("Pochhammer", "Bernoulli", "Euler", "FiniteProduct", "RootSum")
 
 
 class _StandIn:
@@ -88,6 +89,7 @@ def register() -> None:
     classes: dict[tuple[str, str], type] = {
         **{(module, name): _StandIn for module, names in WORKING_DATA.items() for name in names.split()},
         **{("functions.formula_functions", name): getattr(symbolic_functions, name) for name in IN_FORMULAS},
+        ("functions.formula_functions", "OnProgression"): OnProgression,
         ("constants.field", "Constant"): _Constant,
         ("constants.field", "ConstantField"): _Constants,
         ("closed.point", "Point"): Point,

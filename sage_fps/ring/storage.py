@@ -29,6 +29,7 @@ from ..formulas import symbolic_functions
 from ..formulas.term import INDEX
 from ..functions.rows import U
 from ..limits import Limits
+from ..printing.tree.written import on_progression
 from ..reading.termwise_integrals import MOMENT_INDEX
 from ..series.analytic import UnitPower
 from ..series.node import Node, children_first
@@ -43,7 +44,7 @@ FORMAT = 2
 _OPERATORS = {"add": add_vararg, "multiply": mul_vararg, "power": operator.pow, "tuple": tuple}
 _COMPARISONS = {name: getattr(operator, name) for name in ("lt", "le", "eq", "ne", "ge", "gt")}
 _DUMMIES = {"index": INDEX, "argument": U, "moment": MOMENT_INDEX}
-_OWN_FUNCTIONS = {f.name(): f for f in vars(symbolic_functions).values() if isinstance(f, Function)}
+_OWN_FUNCTIONS = {f.name(): f for f in [*vars(symbolic_functions).values(), on_progression] if isinstance(f, Function)}
 
 
 def _number_tokens(number: Any) -> list[Any]:

@@ -43,13 +43,13 @@ from .regions import samples
 from .signs import (
     IMAGINARY_UNIT,
     PI,
+    floor_of_real_part,
     has_parameters,
+    is_plainly_real,
     is_real,
     known_sign,
     real_and_imaginary,
     rests_on_real,
-    floor_of_real_part,
-    is_plainly_real,
 )
 from .symbols import shields
 from .zero_test import simplified

@@ -294,7 +294,11 @@ def _recognized(value: Constant) -> Scalar:
                 break
             guess = enclosure.real().mid().nearby_rational(max_denominator=10**4)
             fits = enclosure.real().overlaps(enclosure.real().parent()(guess))
-            if fits and all(ball(value - guess * unit, 64, other).contains_zero() for other in points) and value == guess * unit:
+            if (
+                fits
+                and all(ball(value - guess * unit, 64, other).contains_zero() for other in points)
+                and value == guess * unit
+            ):
                 return guess * unit
     except UndecidedError:
         pass  # The longer form is as right as the shorter.
