@@ -28,7 +28,7 @@ def main(arguments: list[str] | None = None) -> int:
     write = latex if options.latex else str
     try:
         series = fps(options.function, options.var, options.at)
-        print(write(series.formula() if series.has_closed_form() else series))
+        print(write(series.formula() if series.has_formula() else series))
         if options.terms is not None:
             print(first_terms(series, options.terms, write))
     except (FPSError, ValueError, TypeError, ZeroDivisionError) as error:

@@ -7,6 +7,8 @@ from typing import Any
 import sage.all as sage
 from sage.all import ZZ
 
+from ..domains.constants.balls import estimate
+from ..domains.constants.signs import has_parameters
 from ..domains.constants.symbolic import to_expression
 from ..domains.constants.zero_test import simplified
 from ..operators.operator import Monomial, Terms
@@ -52,8 +54,15 @@ def monomial_tree(coefficient: Tree, monomial: Monomial, point: Point) -> Tree:
     return tidy_product(sign * number, [*factors, *last], len(last))
 
 
+def _height(monomial: Monomial) -> Any:
+    """Parameters in an exponent count as zero."""
+    if not monomial.twist or has_parameters(monomial.twist):
+        return monomial.exponent
+    return estimate(monomial.total, 53).real()
+
+
 def in_order(terms: Terms) -> Shown:
-    monomials = sorted(terms, key=lambda m: (m.exponent, -m.log, str(m.twist) if m.twist else ""))
+    monomials = sorted(terms, key=lambda m: (_height(m), -m.log, str(m.twist) if m.twist else ""))
     return [(m, to_expression(simplified(terms[m]))) for m in monomials]
 
 

@@ -16,7 +16,7 @@ from ..domains.constants.symbolic import operator_name, to_expression
 from ..domains.polynomials import numerator_and_denominator
 from ..domains.roots import all_roots
 from ..formulas.closed_form import Piece
-from ..formulas.named_sequences import Bernoulli, Euler, Harmonic, SelfPower
+from ..formulas.named_sequences import Bell, Bernoulli, Euler, Harmonic, SelfPower
 from ..formulas.term import INDEX
 
 HALF, ONE = elementary.HALF, QQ.one()
@@ -240,6 +240,14 @@ def _with_factors(s: Signature) -> Iterator[Basis]:
     elif isinstance(sequence, Harmonic) and s.has([], [ONE, ONE]):
         first, second = s.either((sage.bessel_I, sage.bessel_K), (sage.bessel_J, sage.bessel_Y))
         yield from ([second(order, s.root(2, 4)), first(order, s.root(2, 4))] for order in range(8))
+    elif operator_name(expression) == "harmonic_number" and s.has([], []):
+        logarithm, dilogarithm = log(1 - s.w), sage.dilog(s.w)
+        yield from ([function / (1 - s.w) ** power] for function in (logarithm, dilogarithm) for power in (1, 2))
+        yield from ([logarithm**2], [logarithm**3], [logarithm**2, dilogarithm], [logarithm**2 / (1 - s.w)])
+        inverse = s.either(sage.arctanh, sage.arctan)(s.root())
+        yield from ([inverse**2], [inverse / (1 - s.w)], [inverse * logarithm])
+    elif isinstance(sequence, Bell) and s.has([], [ONE]):
+        yield [exp(exp(s.w) - 1)]
     elif isinstance(sequence, SelfPower) and s.has([], [ONE]) and s.step == 1:
         yield [sage.lambert_w(-s.w)]
     elif (

@@ -52,6 +52,7 @@ from ..reading.expressions import Reader
 from ..series.arithmetic import integer_power, subtract
 from ..series.node import Node
 from ..series.point import Point, source_of
+from ..solvers.coefficients.best import best_formula
 from ..solvers.routes import closed_form, vanishes
 from .matching import LOCAL, SPARE_TERMS, named_sum, rational_expression, terms_expression
 
@@ -62,24 +63,23 @@ QUADRATIC_DEGREES = (2, 4, 8)
 
 
 def function_of(node: Node, point: Point) -> Any:
-    for local in _answers(node):
-        answer = _in_variable(local, point)
-        if _is_confirmed(answer, node, point):
-            return answer
-    source = source_of(node, point.variable)
-    if source is not None and _is_confirmed(source, node, point):
-        return source
-    raise NoClosedFormError("found no function whose series this is")
+    answer = next((answer for answer in _answers(node, point) if _is_confirmed(answer, node, point)), None)
+    if answer is None:
+        raise NoClosedFormError("found no function whose series this is")
+    return answer
 
 
-def _answers(node: Node) -> Iterator[Any]:
-    """A formula with finite sums, or with numbers that no candidate has, tells no more than the terms do."""
+def _answers(node: Node, point: Point) -> Iterator[Any]:
+    """The search for a formula with named numbers comes last, as it costs most."""
     form = closed_form(node).form
-    factors = [] if form is None else [named for piece in form.pieces for named in piece.term.factors]
-    if form is not None and not any(named.sequence.depth for named in factors):
-        yield from _sums(form)
-    if form is None or factors:
-        yield from _guesses(node)
+    if form is not None:
+        yield from (_in_variable(local, point) for local in _sums(form))
+    if form is None or any(piece.term.factors for piece in form.pieces):
+        yield from (_in_variable(local, point) for local in _guesses(node))
+    if (source := source_of(node, point.variable)) is not None:
+        yield source
+    if form is None and (named := best_formula(node, None, False, 0).form) is not None:
+        yield from (_in_variable(local, point) for local in _sums(named))
 
 
 def _is_confirmed(answer: Any, node: Node, point: Point) -> bool:

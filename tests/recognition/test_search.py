@@ -31,3 +31,12 @@ def test_function_comes_from_the_equation_alone(entry):
     answer = rebuilt.function()
     assert numerics.agrees(answer, f, at)
     assert ("hypergeometric" in str(answer)) == (entry in WITHOUT_A_NAME)
+
+
+@pytest.mark.parametrize(
+    "function", ["log(1 - x)/(1 - x)", "log(1 + 2*x)^2", "arctan(x)^2", "exp(exp(x) - 1)", "exp(x)/(1 - x)"]
+)
+def test_formulas_with_named_numbers_or_sums_lead_back_to_a_function(function):
+    series = fps(function)
+    rebuilt = (2 * series + 1 - series) - 1  # a new node, which does not remember the input
+    assert fps(rebuilt.function(), x) == series

@@ -7,17 +7,17 @@ from typing import Any
 
 from sage.all import QQ
 
-from ...domains.accessors import common_factor, rational_content
+from ...domains.accessors import rational_content
 from ...domains.constants.field import Scalar, is_rational, narrow, rational_gcd
 from ...domains.constants.signs import looks_negative
 from ...domains.polynomials import T, polynomial, product, scaled
 from ...formulas.term import Products, Term
 from ..tree import nodes
 from ..tree.nodes import UNIT, Call, Factors, Leaf, Power, Tree, as_linear, linear
-from ..tree.symbolic import tidy_product
+from ..tree.symbolic import constant_tree, tidy_product
 from ..tree.text import collected, text
 from .arrangements import Arrangement, arrangements, arrangements_of, layouts
-from .factored import Exponents, Factored, Summand, polynomial_tree
+from .factored import Exponents, Factored, Summand, content_of, polynomial_tree
 from .factorials import Layout
 from .inner_sums import factor_tree
 from .names import Style
@@ -85,8 +85,9 @@ def _times(summand: Summand, named: list[Tree]) -> Summand:
 
 
 def _rough_length(form: list[Summand], k: Leaf) -> float:
-    unit = Factored(_content([summand.weight.constant for summand in form]), {})
-    return nodes.add(_plain(s._replace(weight=s.weight.over(unit), base=UNIT), k) for s in form).length
+    unit = Factored(content_of([summand.weight.constant for summand in form]), {})
+    rest = nodes.add(_plain(s._replace(weight=s.weight.over(unit), base=UNIT), k) for s in form)
+    return rest.length + (0 if is_rational(unit.constant) else constant_tree(unit.constant).length)
 
 
 def _with_self_powers(layout: Layout, summand: Summand) -> Iterator[tuple[Layout, Scalar, Factors]]:
@@ -119,7 +120,7 @@ def _with_bracket(
     k, choices = style.k, 1 if len(summands) > MANY_SUMMANDS else None
     named, summands = _shared_factors(summands)
     constants = [summand.weight.constant for summand in summands]
-    content = _content(constants)
+    content = content_of(constants)
     for exponents in _shared_polynomials(summands)[:choices]:
         common = Factored(content, exponents)
         rest = [summand._replace(weight=summand.weight.over(common)) for summand in summands]
@@ -147,13 +148,6 @@ def _shared_factors(summands: list[Summand]) -> tuple[Factors, list[Summand]]:
         for summand, own in zip(summands, keys)
     ]
     return tuple(pair for pair, key in zip(summands[0].factors, keys[0]) if key in common), rest
-
-
-def _content(constants: list[Scalar]) -> Scalar:
-    if all(map(is_rational, constants)):
-        return rational_gcd(map(narrow, constants))
-    common = common_factor(constants)
-    return narrow(common * rational_content(constant / common for constant in constants))
 
 
 def _shared_polynomials(summands: list[Summand]) -> list[Exponents]:

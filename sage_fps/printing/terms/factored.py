@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, ZZ, binomial
 
-from ...domains.constants.field import Scalar, is_rational, narrow
+from ...domains.accessors import common_factor, rational_content
+from ...domains.constants.field import Scalar, is_rational, narrow, rational_gcd
 from ...domains.factoring import factor
 from ...domains.polynomials import Polynomial, has_variable, numerator_and_denominator, polynomial, primitive
 from ..tree import nodes
@@ -79,6 +80,14 @@ class Factored(NamedTuple):
             choose = Call("binomial", binomial, linear(k, 1, run[-1]), number(len(run)))
             found.append((COST_OF_RUN, constant, [*factors, (choose, 1)]))
         return found
+
+
+def content_of(constants: list[Scalar]) -> Scalar:
+    """Their greatest common divisor."""
+    if all(map(is_rational, constants)):
+        return rational_gcd(map(narrow, constants))
+    common = common_factor(constants)
+    return narrow(common * rational_content(constant / common for constant in constants))
 
 
 def _order(key: Key) -> tuple[Any, ...]:

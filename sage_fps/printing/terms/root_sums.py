@@ -7,7 +7,7 @@ from typing import Any
 
 from sage.all import QQ
 
-from ...domains.accessors import length_of, rational_content
+from ...domains.accessors import length_of
 from ...domains.constants.field import Scalar, atoms_of, is_rational, narrow
 from ...domains.constants.symbolic import to_expression
 from ...domains.polynomials import (
@@ -30,7 +30,7 @@ from ...formulas.term import Term
 from ..tree import nodes
 from ..tree.nodes import Call, Leaf, Power, Tree, linear
 from ..tree.symbolic import tree_of
-from .factored import Summand, polynomial_tree
+from .factored import Summand, content_of, polynomial_tree
 from .names import Style
 
 FARTHEST_POWER = 24
@@ -55,7 +55,7 @@ def root_summand(term: Term, style: Style) -> Summand:
     base = root if power > 0 else 1 / root
     weights = [_over_derivative(c, base, vanishing, atom) for c in top.list()]
     weights, shift, divisor = nodes.shortest(_weightings(weights, vanishing))
-    content = rational_content(c for weight in weights for c in weight.list())
+    content = content_of([c for weight in weights for c in weight.coefficients()])
     content *= -1 if is_rational(lead := weights[-1].leading_coefficient()) and narrow(lead) < 0 else 1
     factors = [
         (_weight_tree([scaled(weight, 1 / content) for weight in weights], style.k, alpha), 1),
@@ -92,7 +92,7 @@ def _weightings(weights: list[Polynomial], vanishing: Polynomial) -> Iterator[tu
         for way in (1, -1):
             current, step = start, power_modulo(T, -way, vanishing)
             for distance in range(reach + 1):
-                content = rational_content(c for weight in current for c in weight.list())
+                content = content_of([c for weight in current for c in weight.coefficients()])
                 cost = sum(_cost(scaled(weight, 1 / content)) for weight in current) + _cost(divisor)
                 lowest = min(weight.valuation() for weight in current if weight)
                 shift = way * distance + lowest

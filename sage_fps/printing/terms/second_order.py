@@ -160,7 +160,10 @@ def _binet_forms(first: Term, second: Term, k: Leaf) -> Iterator[Form]:
     shift, is_total = single
     one, other = (Power(base, linear(k, 1, shift)) for base in bases)
     both = nodes.add([one, other if is_total else nodes.negated(other)])
-    yield [Summand.of(first.rational / first.base**shift, QQ.one(), both)]
+    weight, gap = first.rational / first.base**shift, first.base - second.base
+    yield [Summand.of(weight, QQ.one(), both)]
+    if not is_rational(gap * gap):
+        yield [Summand.of(weight * gap, QQ.one(), both, nodes.product(1, [(constant_tree(gap), -1)]))]
 
 
 def _has_angle(real: Scalar, imaginary: Scalar, angle: Scalar) -> bool:
@@ -193,18 +196,21 @@ def _multiple(angle: Tree, count: Tree) -> Tree:
 
 def _waves(first: Term, second: Term, k: Leaf) -> Iterator[Form]:
     real, imaginary = (first.base + second.base) / 2, (first.base - second.base) / (2 * IMAGINARY_UNIT)
+    unit = QQ.one()
+    if has_parameters(imaginary) and not has_parameters(real / imaginary):  # the angle is fixed, for either sign
+        unit, real, imaginary = imaginary, real / imaginary, QQ.one()
     square = simplified(real * real + imaginary * imaginary)
     angle = _angle(real, imaginary, square)
     modulus = elementary.power(square, HALF) if is_rational(square) else None
 
     def wave(weight: Scalar, name: str, shift: int, phase: Scalar = 0) -> Summand:
         argument = nodes.add([_multiple(angle, linear(k, 1, shift)), *nodes.terms_of(constant_tree(phase))])
-        call = Call(name, getattr(sage, name), argument)
+        call, weight = Call(name, getattr(sage, name), argument), weight * unit**shift
         if modulus is not None:
-            return Summand.of(weight * modulus**shift, modulus, call)
+            return Summand.of(weight * modulus**shift, modulus * unit, call)
         sign = -1 if is_rational(numerator_of(square)) else 1
         growth = nodes.product(1, [(Power(constant_tree(square**sign), linear(k, HALF, HALF * shift)), sign)])
-        return Summand.of(weight, QQ.one(), growth, call)
+        return Summand.of(weight, unit, growth, call)
 
     mixed = []
     for shift in SHIFTS[:4]:

@@ -45,7 +45,7 @@ def binding(tree: Tree) -> int:
 def _binding_of_text(written: str) -> int:
     count = 1
     while count and not written.isidentifier():
-        written, count = re.subn(r"\([^()]*\)", "", written)
+        written, count = re.subn(r"\([^()]*\)|\[[^][]*\]", "", written)
     levels = ((SUM, "+- "), (PRODUCT, "*/"), (POWER, "^"))
     return next((level for level, signs in levels if any(sign in written for sign in signs)), ATOM)
 
