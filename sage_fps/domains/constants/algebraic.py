@@ -13,8 +13,10 @@ from sage.structure.element import Expression
 from sage.symbolic.function import BuiltinFunction
 
 from .atoms import Atom
-from .field import CONSTANTS, Constant, Scalar, atom_power
+from .field import CONSTANTS, Constant, Scalar, atom_power, polynomial_expression
 from .tower import RATIONAL_POLYNOMIALS, FieldGenerator, Location, location, separating_bits
+
+LONGEST_SEARCHED = 2000
 
 Names = tuple[str, str] | None  # as text and in LaTeX
 
@@ -144,6 +146,33 @@ def algebraic_atom(number: Any, expression: Any) -> Constant:
     atom = Root(minimal, location(minimal, number), shown=expression)
     atom.number = number
     return atom_power(atom)
+
+
+def field_element_expression(value: Constant) -> Any:
+    """
+    An element of a field with one such generator, as a quotient if that is much shorter; else ``None``.
+
+    In a cyclotomic field, 1/(w - 1) would have a term for each power of w. Euclid's algorithm finds all quotients
+    whose degrees add up to less than that of the field.
+    """
+    value, tower = value.trimmed(), value.trimmed().tower
+    if tower.modulus is None or not isinstance(tower.generators[0][0], Root) or value.dense_parts is None:
+        return None
+    plain, one = value.dense_parts[0], RATIONAL_POLYNOMIALS.one()
+    best, before, pair = (plain, one), (tower.modulus, 0 * one), (plain, one)
+    least = 0.7 * _written_length(plain, one)
+    while pair[0].degree() > 0 and _written_length(*pair) < LONGEST_SEARCHED and plain.number_of_terms() > 2:
+        multiple, rest = before[0].quo_rem(pair[0])
+        bottom = before[1] - multiple * pair[1]
+        before, pair = pair, (rest / bottom.leading_coefficient(), bottom.monic())
+        if (length := _written_length(*pair)) < least:
+            best, least = pair, length
+    top, bottom = (polynomial_expression(tower, tower.from_dense(p * p.denominator())) for p in best)
+    return top / bottom * (best[1].denominator() / best[0].denominator())
+
+
+def _written_length(*polynomials: Any) -> float:
+    return float(sum(1 + (c.height().nbits() - 1) / 6 for p in polynomials for c in p.coefficients()))
 
 
 def to_algebraic_number(value: Scalar) -> Any:

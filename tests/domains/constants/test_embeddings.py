@@ -17,7 +17,7 @@ from sage.all import (
 
 from sage_fps import FormalPowerSeriesRing, fps
 from sage_fps.domains.bases import in_base
-from sage_fps.domains.constants.algebraic import root_at, root_locations, to_algebraic_number
+from sage_fps.domains.constants.algebraic import field_element_expression, root_at, root_locations, to_algebraic_number
 from sage_fps.domains.constants.symbolic import to_constant, to_expression
 
 u, n = QQ["u"].gen(), SR.var("n")
@@ -110,3 +110,11 @@ def test_fields_without_a_common_embedding_do_not_mix():
     with pytest.raises(TypeError):
         f + variable(other)
     assert variable(PLAIN).exp().change_ring(other)[2] == QQ((1, 2))
+
+
+def test_an_element_is_shown_as_a_quotient_where_that_is_shorter():
+    w = CyclotomicField(31, "w").gen()
+    for element in (1 / w, w**2 / (w - 1), (2 * w + 3) / (w**3 - 5), w**7 + w**2 / 3 + 1):
+        shown = field_element_expression(to_constant(element))
+        assert len(str(shown)) < 25
+        assert to_constant(shown) == to_constant(element)
