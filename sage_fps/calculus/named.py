@@ -172,7 +172,7 @@ def fuss_series(rate: Scalar, offset: Scalar) -> Node:
 def tail(summand: Summand, first: int, period: int, residue: int) -> Node:
     """The sum over m >= first of summand(m) * t^(period*m + residue); the summand is regular there."""
     origin = QQ(period * first + residue)
-    factors = [named.recurrent if isinstance(named, Generated) else named for named in summand.named]
+    factors: list[Any] = [named.recurrent if isinstance(named, Generated) else named for named in summand.named]
     if None in factors:
         if len(factors) > 1:
             raise Unsupported

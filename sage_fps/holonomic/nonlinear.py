@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from contextlib import suppress
 from itertools import combinations_with_replacement
 from math import comb, prod
 from typing import Any
@@ -18,6 +19,7 @@ from ..operators.elimination import first_relation
 from ..operators.operator import coprime
 from ..series.node import Node
 from .algebra import Element, scalar
+from .resultants import equation_by_resultants
 from .sampling import sampled
 from .translation import Translation
 
@@ -27,6 +29,7 @@ logger = logging.getLogger(__name__)
 MOST_MONOMIALS = 130
 HIGHEST_QUADRATIC_ORDER = 6
 SPARE_POINTS = 4
+LONGEST_DIFFERENTIATED = 200  # the derivative of an element with more terms is not worth writing down
 
 Orders = tuple[int, ...]
 # Each term is a polynomial in t, and the orders of the derivatives that it multiplies.
@@ -34,7 +37,7 @@ PolynomialEquation = list[tuple[Polynomial, Orders]]
 
 
 def polynomial_equation(node: Node) -> PolynomialEquation | None:
-    """One of degree 2 if there is one of modest order, else one with few possible monomials."""
+    """One of degree 2 if there is one of modest order, else one with few monomials, else one of low order."""
     sizes = [(d, r) for d in range(3, 9) for r in range(1, 6) if comb(d + r + 1, d) <= MOST_MONOMIALS]
     sizes.sort(key=lambda size: comb(size[0] + size[1] + 1, size[0]))
     with metered():
@@ -50,6 +53,8 @@ def polynomial_equation(node: Node) -> PolynomialEquation | None:
                 continue
             if equation is not None:
                 return equation
+    with metered(), suppress(LimitExceededError):
+        return equation_by_resultants(search.translation, search.translation.element(node))
     return None
 
 
@@ -72,6 +77,8 @@ class _Search:
         return self._products[orders]
 
     def equation(self, degree: int, order: int) -> PolynomialEquation | None:
+        if any(len(self._derivative(k)) > LONGEST_DIFFERENTIATED for k in range(order)):
+            return None
         monomials = [m for d in range(degree + 1) for m in combinations_with_replacement(range(order + 1), d)]
         monomials.sort(key=lambda m: (m[-1:], len(m), m[::-1]))
         likely = self._likely_monomials(monomials, order)

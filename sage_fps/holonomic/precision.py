@@ -112,7 +112,7 @@ class BallReader:
 
     def _at(self, function: Any, argument: Node) -> Node:
         try:
-            return self.evaluator([(U, argument)]).read(function)  # type: ignore[no-any-return]
+            return self.evaluator([(U, argument)]).read(function)
         except (NoSeriesError, ZeroDivisionError) as error:
             raise TooImprecise(str(error)) from None
 

@@ -27,9 +27,8 @@ def is_consequence(translation: Translation, node: Node) -> bool:
             relations.append(translation.element(residual))
     element = translation.element(node)
     for relation in reversed(relations):
-        element = _remainder(
-            translation, *translation.numerators([element]), *translation.numerators([relation]), nonzero
-        )
+        (element,), (relation,) = (translation.numerators([part]) for part in (element, relation))
+        element = _remainder(translation, element, relation, nonzero)
     return not element
 
 

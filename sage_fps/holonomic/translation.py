@@ -175,7 +175,7 @@ class Translation(Algebra):
         def at_argument(other: Node, derivatives: int = 0) -> Node:
             for _ in range(derivatives):
                 other = derivative(other)
-            return node.compose(other, argument, node.winding)  # type: ignore[no-any-return]
+            return node.compose(other, argument, node.winding)
 
         if node.compose is not None:
             if isinstance(outer, Coefficients) and (equivalent := outer.equivalent()) is not None:

@@ -268,4 +268,4 @@ class FixedPoint(Solved, Recorded):
             list(map(codec.constant, valuations)),
             [Step(codec.expression(s), kind, list(map(codec.expression, operands))) for s, kind, operands in steps],
             list(zip(symbols, children)),
-        ).components[place]  # type: ignore[no-any-return]
+        ).components[place]

@@ -122,7 +122,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
         # A ring prints its point, so another way to write that is another ring; each coerces into the other.
         return UniqueRepresentation.__classcall__(cls, base, name, str(name.point.at))
 
-    def __init__(self, base: Any, place: Place, written: str) -> None:
+    def __init__(self, base: Any, place: Place, written: str = "") -> None:
         self._place, self._point = place, place.point
         check_base(base, str(self._point.variable))
         Parent.__init__(self, base=base, names=(str(self._point.variable),), category=IntegralDomains().Infinite())
@@ -182,9 +182,8 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
         """That of the coefficients, if the elements of another kind of ring are series of ours."""
         if type(ring).__module__ == "sage.rings.lazy_series_ring":
             is_ours = ring.variable_names() == self.variable_names() and self._point.describe() == "0"
-            if not is_ours or not isinstance(ring, tuple(lazy_series_ring_classes())):
-                return None
-            ring = ring.base_ring()
+            is_lazy = isinstance(ring, tuple(lazy_series_ring_classes()))
+            return coefficient_field(ring.base_ring(), self.variable_name()) if is_ours and is_lazy else None
         return coefficient_field(ring, self.variable_name())
 
     def _get_action_(self, other: Any, operation: Any, self_on_left: bool) -> Any:

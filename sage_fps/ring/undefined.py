@@ -29,7 +29,7 @@ class _Unknown:
         self.side: Any = None  # the expression that defines it
         self.meanings: Meanings = {}
         self.series: SeriesBase | None = None
-        self.user: Pending | None = None
+        self.user: Any = None  # what ``undefined`` returned
 
 
 # By name, in the order of their making: each symbol with the series, the unknown or the step that it stands for.
@@ -208,9 +208,9 @@ class PendingRing(UniqueRepresentation, Parent):
         return f"Expressions in series that are not yet defined, for the {self.ring}"
 
     def _coerce_map_from_(self, source: Any) -> bool:
-        if source is int or isinstance(source, PendingRing):
-            return source is int or source.ring._place == self.ring._place
-        return isinstance(source, Parent) and self.ring._pushout_(source) is not None
+        if isinstance(source, PendingRing):
+            return bool(source.ring._place == self.ring._place)
+        return source is int or (isinstance(source, Parent) and self.ring._pushout_(source) is not None)
 
     def _element_constructor_(self, value: Any) -> Pending:
         if isinstance(value, Pending):

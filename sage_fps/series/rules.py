@@ -26,7 +26,7 @@ Values = tuple[Scalar, ...]
 Evaluation = Callable[[Values], Scalar]
 
 
-def _has_call(expression: Any, names: Iterable[str]) -> bool:
+def _has_call(expression: Any, names: tuple[str, ...]) -> bool:
     return operator_name(expression) in names or any(_has_call(part, names) for part in expression.operands())
 
 

@@ -273,8 +273,8 @@ class SummandReader:
         rest = _minus(top, bottom)
         if not self.is_integral(bottom):
             if not self.is_integral(rest):
-                above, *below = ((slope, narrow(shift + 1)) for slope, shift in (top, bottom, rest))
-                return product(self.gamma(above), *(self.gamma(form, -1) for form in below))
+                above, *lower = ((slope, narrow(shift + 1)) for slope, shift in (top, bottom, rest))
+                return product(self.gamma(above), *(self.gamma(form, -1) for form in lower))
             bottom, rest = rest, bottom
         below = self.gamma((bottom[0], bottom[1] + 1), -1)
         if not below:

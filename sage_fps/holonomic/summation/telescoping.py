@@ -7,7 +7,6 @@ The first variable is n and the second is k. See Petkovsek, Wilf and Zeilberger,
 from __future__ import annotations
 
 import logging
-from itertools import count
 from typing import Any, NamedTuple
 
 from sage.all import QQ
@@ -55,10 +54,10 @@ class Telescoper(NamedTuple):
 
 def telescoper(term: TwoIndexTerm) -> Telescoper:
     """One of the least order."""
-    for order in count():
+    order = 0
+    while (found := telescoper_of_order(term, order)) is None:
+        order += 1
         check_limit("max_order", order, "the order of the telescoper")
-        if (found := telescoper_of_order(term, order)) is not None:
-            break
     return found
 
 
