@@ -8,13 +8,14 @@ from math import prod
 from typing import Any
 
 import sage.all as sage
-from sage.all import QQ, SR
+from sage.all import QQ, SR, ZZ
 from sage.functions.other import symbolic_sum
 
 from ..domains.constants.field import Scalar, narrow
 from ..domains.constants.symbolic import operator_name
 from ..domains.polynomials import VARIABLE, Polynomial, numerator_and_denominator, polynomial
 from ..errors import LimitExceededError, NoSeriesError, UndecidedError
+from ..holonomic.proof import is_zero
 from ..holonomic.summation.finite_sums import FiniteSum, SumRecurrence, factors_of, products_in, sum_recurrence
 from ..holonomic.summation.summands import (
     Linear,
@@ -31,15 +32,27 @@ from ..holonomic.summation.summands import (
 from ..limits import check_limit, metered
 from ..operators.closure import section_recurrence
 from ..operators.operator import Monomial
-from ..series.analytic import Coefficients
-from ..series.arithmetic import Finite, add, multiply
+from ..series.analytic import Coefficients, Hadamard, Solution
+from ..series.arithmetic import (
+    VARIABLE_NODE,
+    Finite,
+    Sum,
+    add,
+    constant_value,
+    finite_factor,
+    multiply,
+    scale,
+    subtract,
+)
 from ..series.node import Memo, Node
 from ..series.recorded import Codec, Recorded
 from ..series.rules import SUMS, evaluation
+from . import branches
 from .composition import compose
 from .named import (
     EXPONENTIAL_GENERATING_FUNCTIONS,
     INDEX_COMES_LAST,
+    ONE_NODE,
     RECURRENCES,
     Generated,
     Recurrent,
@@ -70,6 +83,10 @@ class Formula(Coefficients, Recorded):
 
     def equivalent(self) -> Node | None:
         return self._found()[0]
+
+    def proves_zero(self, node: Node) -> bool:
+        """Sequences that grow like n! are known by their exponential generating functions."""
+        return _is_power_series(node) and is_zero(_over_factorials(node))
 
     def proof(self) -> list[str]:
         try:
@@ -110,6 +127,28 @@ def _by_summands(rule: Coefficients, make_reader: Callable[[list[Any]], SummandR
         parts.append(Finite({Monomial(QQ(n)): value for n in irregular if (value := rule.value(n))}))
         parts += [tail(summand, first, period, residue) for summand in summands]
     return add(*parts)
+
+
+def _is_power_series(node: Node) -> bool:
+    return node.is_plain() and node.lower >= 0 and node.lower in ZZ and node.step in ZZ
+
+
+def _over_factorials(node: Node) -> Node:
+    """A power series with its coefficient at t^n divided by n!."""
+    exponential, split = branches.exponential(VARIABLE_NODE), finite_factor(node)
+    if isinstance(node, Sum):
+        return add(*map(_over_factorials, node.children))
+    if isinstance(node, Coefficients):
+        return formula_node(node.rule / sage.factorial(node.index), node.index, node.start)
+    if split is not None and (weight := constant_value(split[0])) is not None:
+        return scale(_over_factorials(split[1]), weight)
+    if isinstance(node, Hadamard):
+        geometric = branches.power(subtract(ONE_NODE, VARIABLE_NODE), QQ(-1))
+        for first, second in (node.children, node.children[::-1]):
+            is_candidate = isinstance(second, Solution) and _is_power_series(first)
+            if is_candidate and is_zero(subtract(Hadamard(second, exponential), geometric)):
+                return first
+    return Hadamard(node, exponential)
 
 
 def _named(sequence: Any) -> list[Summand]:

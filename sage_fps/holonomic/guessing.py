@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
-from sage.all import QQ
+from sage.all import QQ, matrix
 
 from ..domains.accessors import length_of
 from ..domains.constants.field import Scalar, atoms_of, is_rational, narrow, rational_gcd, rational_ratio
 from ..domains.linear import kernel
-from ..domains.modular import may_have_kernel
+from ..domains.modular import modular_matrix
 from ..domains.polynomials import Polynomial, polynomial
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ..operators.operator import Operator, Terms, transposed
@@ -46,19 +48,36 @@ def guess_operator(
             [w for i in range(span + 1) for w in (weighted[n - i] if i <= n else blank)] for n in range(len(values))
         ]
 
+    may_fit = _rank_test(values, exponents, max_order)
     # An equation at a zero that every operator of the size predicts confirms nothing.
     room = min(len(values), 2 * sum(map(bool, values)) + 2 * _trailing_zeros(values)) - spare + 1
     sizes = []
     for order in range(1, min(room, max_order + 1)):
         widest = room // (order + 1) - 1
-        if widest >= 0 and may_have_kernel(system(order, widest), (order + 1) * (widest + 1)):
+        if widest >= 0 and may_fit(order, widest):
             sizes += [(order, span) for span in range(widest + 1)]
     for order, span in sorted(sizes, key=lambda size: (size[0] + 1) * (size[1] + 1)):
-        rows, width = system(order, span), (order + 1) * (span + 1)
-        basis = kernel(rows, width) if may_have_kernel(rows, width) else []
+        width = (order + 1) * (span + 1)
+        basis = kernel(system(order, span), width) if may_fit(order, span) else []
         if basis:
             return Operator([polynomial(basis[0][i : i + order + 1]) for i in range(0, width, order + 1)], step)
     return None
+
+
+def _rank_test(values: list[Scalar], exponents: list[Scalar], max_order: int) -> Callable[[int, int], bool]:
+    """Whether an operator of an order and a span fits modulo a prime; the terms are reduced only once."""
+    image = modular_matrix([values, exponents], len(values)) if values else None
+    if image is None:
+        return lambda order, span: True
+    powers = matrix(list(accumulate([image[1]] * max_order, lambda row, e: row.pairwise_product(e), initial=image[0])))
+
+    def may_fit(order: int, span: int) -> bool:
+        columns = matrix(powers.base_ring(), (order + 1) * (span + 1), len(values))
+        for i in range(min(span + 1, len(values))):
+            columns.set_block(i * (order + 1), i, powers.submatrix(0, 0, order + 1, len(values) - i))
+        return bool(columns.rank() < columns.nrows())
+
+    return may_fit
 
 
 def _trailing_zeros(values: list[Scalar]) -> int:

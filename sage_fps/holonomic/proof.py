@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import nullcontext
 from contextvars import ContextVar
+from functools import partial
 from typing import Any
 
 from sage.all import QQ
@@ -14,7 +16,7 @@ from ..domains.polynomials import numerator_and_denominator
 from ..errors import NoSeriesError, UndecidedError
 from ..limits import is_metered, metered
 from ..operators.operator import Monomial, Terms
-from ..series.analytic import Coefficients, Implicit, Solution
+from ..series.analytic import Coefficients, Solution
 from ..series.arithmetic import Finite, IntegerPower, Product, Sum, add
 from ..series.node import Node, once_per_node
 from ..series.rules import has_inner_sum
@@ -153,21 +155,24 @@ def _factor_of_integral(translation: Translation, element: Element) -> tuple[Ele
 
 
 def _follows_from_equations(node: Node, translation: Translation) -> bool:
-    """Whether the equations of its implicit parts show that a series with zeros as its first terms is zero."""
-    if not translation.unknowns or _depth.get() >= MOST_REFORMULATIONS:
+    """Whether the equations or rules of its parts show that a series with zeros as its first terms is zero."""
+    rules = [part for part in translation.elements if isinstance(part, Coefficients) and part.equivalent() is None]
+    attempts = [partial(is_consequence, translation, node)] if translation.unknowns else []
+    attempts += [partial(implicit.proves_zero, node, at) for implicit, at in reversed(translation.unknowns.values())]
+    attempts += [partial(rule.proves_zero, node) for rule in rules[:1]]
+    if _depth.get() >= MOST_REFORMULATIONS:
         return False
     token = _depth.set(_depth.get() + 1)
     try:
         with nullcontext() if is_metered() else metered():
-            unknowns = list(translation.unknowns.values())
-            return is_consequence(translation, node) or any(_proves(*pair, node) for pair in reversed(unknowns))
+            return any(map(_succeeds, attempts))
     finally:
         _depth.reset(token)
 
 
-def _proves(implicit: Implicit, occurrence: Node, node: Node) -> bool:
+def _succeeds(attempt: Callable[[], bool]) -> bool:
     try:
-        return implicit.proves_zero(node, occurrence)
+        return attempt()
     except (UndecidedError, NoSeriesError):
         return False
 

@@ -10,14 +10,24 @@ from typing import Any
 from sage.all import QQ
 
 from ..domains.accessors import denominator_of, split_numerator
-from ..domains.constants.field import CONSTANTS, ONE, Constant, Scalar, rational_ratio
-from ..domains.polynomials import VARIABLE_ATOM, Polynomial, has_variable
+from ..domains.constants.field import CONSTANTS, ONE, Constant, Scalar, narrow, rational_ratio
+from ..domains.polynomials import VARIABLE_ATOM, Polynomial, has_variable, polynomial, scaled
 from ..errors import NotHolonomicError
 from ..limits import current_limits
 from ..operators.closure import annihilator
 from ..operators.operator import Monomial, Operator, Terms, transposed
 from ..series.analytic import Coefficients, Composite, Exponential, Implicit, Solution, Termwise, UnitPower, Wave
-from ..series.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum, derivative, multiply
+from ..series.arithmetic import (
+    Derivative,
+    Finite,
+    IntegerPower,
+    Integral,
+    Product,
+    Sum,
+    constant_term,
+    derivative,
+    multiply,
+)
 from ..series.node import Memo, Node, children_first, once_per_node
 from .algebra import Algebra, Basis, Element, Generator, accumulate, scalar, times
 from .termwise import termwise_operator
@@ -162,9 +172,21 @@ class Translation(Algebra):
             coefficients = operator_of(outer, QQ.one()).derivatives()
         except NotHolonomicError:
             return self._other_composite(node, inner)
+        if len(coefficients) == 2 and coefficients[1].degree() <= 1 and coefficients[1][0]:
+            return times(self._first_order(*coefficients, inner), constant_term(outer))
         same = (outer.operator, outer.initial) if isinstance(outer, Solution) else outer
         row = self._quotient_row(coefficients, inner, node.start, node.coefficient)
         return self._companion((same, inner, node.winding), self.theta(inner), row)
+
+    def _first_order(self, lower: Polynomial, leading: Polynomial, inner: Element) -> Element:
+        """The solution with y(0) = 1 of leading*y' + lower*y = 0: an exponential times a binomial series."""
+        whole, rest = (-lower).quo_rem(leading)
+        exponent = polynomial([QQ.zero(), *(c / (i + 1) for i, c in enumerate(whole.list()))])
+        growth = self.exponential(self._polynomial_at(exponent, inner))
+        if not rest:
+            return growth
+        unit = self._polynomial_at(scaled(leading, 1 / leading[0]), inner)
+        return self.multiply(growth, self.unit_power(unit, narrow(rest[0] / leading[1])))
 
     def _other_composite(self, node: Composite, inner: Element) -> Element:
         """The outer series has no linear equation."""

@@ -199,6 +199,10 @@ class Coefficients(Node):
         """The same series, built so that its equations can be found; higher layers know how."""
         return None
 
+    def proves_zero(self, node: Node) -> bool:
+        """Whether the rule shows that a series which holds this one vanishes."""
+        return False
+
     def proof(self) -> list[str]:
         """How the recurrences of the finite sums in the rule were proved."""
         return []

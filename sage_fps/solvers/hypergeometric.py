@@ -45,6 +45,7 @@ logger = logging.getLogger(__name__)
 FEW_COMBINATIONS = 60
 MOST_COMBINATIONS = 200_000
 SHORT_RECURRENCE = 8  # over QQ, such a one is solved as fast as it is tested modulo a prime
+LONGEST_PROVED = 13  # a proof of the bounds on local types costs as much again for each unit of the order
 LONGEST_CANCELLED = 20  # past this order, finding a common factor costs more than carrying it
 
 Recurrence = list[Polynomial]
@@ -62,9 +63,13 @@ class Search:
         """After every period and section has been tried without success."""
         if not tower_of(_atoms(recurrence)).independent:
             self.gaps.append("the constants of the recurrence may satisfy relations that the search does not see")
-        if not self.gaps and any(narrowed_class(r, wide, True) != likely for r, likely, wide in self.likely_bounds):
-            self.gaps.append("a bound on the local types could not be proved")
+        if not self.gaps and not all(_is_proved(*bound) for bound in self.likely_bounds):
+            self.gaps.append("the bounds on the local types of the recurrence are only probable")
         self.complete = not self.gaps
+
+
+def _is_proved(recurrence: Recurrence, likely: SingularClass, wide: SingularClass) -> bool:
+    return len(recurrence) <= LONGEST_PROVED and narrowed_class(recurrence, wide, True) == likely
 
 
 def _atoms(recurrence: Recurrence) -> set[Any]:

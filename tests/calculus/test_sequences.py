@@ -92,3 +92,19 @@ def test_equality_with_generating_functions(rule, start, exponent, function):
     series = R.from_formula(rule, k, start, exponent)
     assert series == fps(function, x)
     assert series != fps(function + SR(x) ** 15, x)
+
+
+@pytest.mark.parametrize(
+    ("term", "value"),
+    [
+        (binomial(n, k) * bell_number(k), bell_number(n + 1)),
+        (binomial(n + 1, k) * bernoulli(k), sage.kronecker_delta(n, 0)),
+        (named.stirling_number2(n, k), bell_number(n)),
+        (named.stirling_number1(n, k), factorial(n)),
+        (binomial(n, k) * fibonacci(k), fibonacci(2 * n)),
+        (binomial(n, k) * (k + 1) ** (k - 1) * (n - k + 2) ** (n - k), (n + 3) ** n),
+    ],
+    ids=str,
+)
+def test_identities_among_named_sequences(term, value):
+    assert R.from_formula(symbolic_sum(term, k, 0, n), n) == R.from_formula(value, n)
