@@ -62,7 +62,7 @@ def implicit_series(equation: Any, x: Any, y: Any, x0: Any = 0, y0: Any = 0, **l
         [0, 1, 2, 3, 6]
         sage: y = var('y')
         sage: implicit_series(x + y^3 - y, x, y, 0, 0)
-        sum(x^(2*k + 1)*binomial(3*k, k)/(2*k + 1), k, 0, +Infinity)
+        sum(binomial(3*k, k)*x^(2*k + 1)/(2*k + 1), k, 0, +Infinity)
         sage: implicit_series(sin(y) + cos(y) == x, x, y, 1, 0)[0:5]
         [0, 1, 1/2, 2/3, 1]
     """
@@ -101,7 +101,7 @@ def implicit_branches(
         sage: from sage_fps import implicit_branches
         sage: y = var('y')
         sage: [b.truncate(3) for b in implicit_branches(y^2 - x^3 - x^4, x, y, 0, 0)]
-        [1/2*x^(5/2) + x^(3/2), -1/2*x^(5/2) - x^(3/2)]
+        [x^(3/2) + x^(5/2)/2, -x^(3/2) - x^(5/2)/2]
     """
     options = Options.new(**limits)
     curve = _curve(equation, x, y, x0)
@@ -120,9 +120,9 @@ def inverse_series(g: Any, x: Any = None, at: Any = 0, *, puiseux: bool = False,
 
         sage: from sage_fps import inverse_series
         sage: inverse_series(exp(x))
-        sum(-(-1)^k*(x - 1)^k/k, k, 1, +Infinity)
+        sum((-1)^(k + 1)*(x - 1)^k/k, k, 1, +Infinity)
         sage: inverse_series(x^2 + x^3, puiseux=True).truncate(2)
-        5/8*x^(3/2) - 1/2*x + sqrt(x)
+        sqrt(x) - x/2 + 5*x^(3/2)/8
     """
     options = Options.new(**limits)
     options = g._options.drafted(options) if isinstance(g, FormalPowerSeries) else options

@@ -449,7 +449,7 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
 
             sage: from sage_fps import FormalPowerSeriesRing
             sage: FormalPowerSeriesRing(QQ, 'x').guess([1, 2, 6, 20, 70, 252, 924, 3432])
-            sum(x^k*binomial(2*k, k), k, 0, +Infinity)
+            sum(binomial(2*k, k)*x^k, k, 0, +Infinity)
         """
         return self._defined(lambda: definitions.guess(terms, start, spare, self._point), guessed=True)
 
