@@ -334,6 +334,7 @@ def main(count, first):
             tally[kind] += 1
             if kind.isupper():
                 print(f"{kind} at seed {seed}: {tuple(task_of(seed))}\n  {text}", flush=True)
+        print(f"up to seed {seeds[-1]}: {dict(tally)}", file=sys.stderr, flush=True)
     print(f"seeds {first} to {first + count - 1}: {dict(sorted(tally.items()))}")
     return tally
 

@@ -72,7 +72,8 @@ def _relation_facts(key: ExpressionKey) -> Facts:
         values = [value for value in map(to_constant, differences) if free_atoms(value)]
         if kind in INEQUALITIES and any(atom == IMAGINARY_ATOM for value in values for atom, _ in value.generators()):
             raise UndecidedError("complex numbers are not ordered")
-        return tuple(_equation(v, relation) if kind == "zero" else Fact(kind, normalized(v), relation) for v in values)
+        shown = relation if len(differences) == 1 else None
+        return tuple(_equation(v, relation) if kind == "zero" else Fact(kind, normalized(v), shown) for v in values)
     except (FPSError, TypeError, ValueError, ZeroDivisionError):
         return _unknown(relation, relation.variables())
 

@@ -8,9 +8,10 @@ from typing import Any
 from sage.all import QQ, SR
 
 from ..calculus.branches import approach
+from ..domains.accessors import denominator_of, numerator_coefficients, numerator_of
 from ..domains.constants.context import free_atoms
-from ..domains.constants.field import Scalar, is_rational
-from ..domains.constants.symbolic import constant_at, to_expression
+from ..domains.constants.field import Scalar, is_rational, narrow
+from ..domains.constants.symbolic import parameter, to_expression
 from ..domains.polynomials import polynomial
 from ..errors import LimitExceededError, NoSeriesError, NotHolonomicError, UndecidedError
 from ..holonomic.translation import initial_values, operator_of
@@ -38,6 +39,10 @@ def approaching(root: Node, values: dict[Any, Any]) -> tuple[str, dict[Any, Any]
     return name, {symbol: value + slopes[str(symbol)] * SR.symbol(name) for symbol, value in values.items()}
 
 
+def _is_plain(atom: Any, index: int) -> bool:
+    return bool(atom.kind == "parameter" and index == 1)
+
+
 class Limit(Recorded):
     """The limit of the child as the parameter named ``epsilon`` tends to 0. A true pole raises an error when met."""
 
@@ -50,7 +55,7 @@ class Limit(Recorded):
         super().__init__([child], child.lower, child.step, child.shapes)
         moving = {pair for pair in child.atoms if any(map(self._is_own, pair[0].free))}
         kept = {(free, 1) for atom, _ in moving for free in atom.free if not self._is_own(free)}
-        is_rational_function = all(atom.kind == "parameter" and index == 1 for atom, index in moving)
+        is_rational_function = all(_is_plain(*pair) for pair in moving)
         self.atoms = frozenset((child.atoms - moving) | kept | (set() if is_rational_function else {OTHER_NUMBERS}))
 
     def _is_own(self, atom: Any) -> bool:
@@ -62,13 +67,15 @@ class Limit(Recorded):
     def of(self, value: Scalar) -> Scalar:
         if is_rational(value):
             return value
-        expression, epsilon = value.expression(), SR.symbol(self.epsilon)
-        limit = None
+        epsilon, limit = SR.symbol(self.epsilon), None
         with suppress(NoSeriesError, ZeroDivisionError):
-            if all(atom.kind == "parameter" for atom, _ in value.generators() if any(map(self._is_own, atom.free))):
-                limit = constant_at(expression, {epsilon: SR.zero()})
+            if all(_is_plain(*pair) for pair in value.generators() if any(map(self._is_own, pair[0].free))):
+                small = parameter(epsilon)
+                top, bottom = (numerator_coefficients(f(value), small)[0] for f in (numerator_of, denominator_of))
+                limit = narrow(top / bottom)
             else:
-                limit = approach(Reader([(epsilon, monomial(QQ.one(), QQ.one()))]).read(expression)).limit()
+                small = monomial(QQ.one(), QQ.one())
+                limit = approach(Reader([(epsilon, small)]).read(to_expression(value))).limit()
         if limit is None or self._moves(limit):
             raise ZeroDivisionError("a coefficient of the series has a pole at these values")
         return limit

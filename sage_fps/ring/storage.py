@@ -30,7 +30,7 @@ from ..formulas.term import INDEX
 from ..functions.rows import U
 from ..limits import Limits
 from ..printing.tree.written import on_progression
-from ..reading.termwise_integrals import MOMENT_INDEX
+from ..reading.held.moments import MOMENT_INDEX
 from ..series.analytic import UnitPower
 from ..series.node import Node, children_first
 from ..series.recorded import Codec

@@ -9,6 +9,7 @@ import sage.all as sage
 from sage.all import QQ, SR, ZZ, QQbar
 
 from ...errors import UndecidedError
+from ...limits import check_limit
 from ..enclosures.functions import is_finite
 from .algebraic import algebraic_atom
 from .atoms import Atom
@@ -400,6 +401,7 @@ def rising(value: Scalar, count: int) -> Scalar:
 
 def gamma(value: Scalar) -> Scalar:
     value = narrow(value)
+    check_limit("max_terms", 10 * abs(rational_part(value)).floor(), "the length of a factorial")
     if is_integer(value):
         value = narrow(value)
         if value <= 0:

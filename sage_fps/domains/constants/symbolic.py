@@ -334,6 +334,7 @@ _ELEMENTARY: dict[str | None, Callable[[Scalar], Scalar]] = {
     "abs": _absolute_value,
     "erfc": lambda u: 1 - _read(SR(sage.erf(to_expression(u)))),
     "conjugate": lambda u: _parts(u)[0] - IMAGINARY_UNIT * _parts(u)[1],
+    "log_integral": lambda u: _read(SR(sage.Ei(to_expression(elementary.log(u))))),
     "real_part": lambda u: _parts(u)[0],
     "imag_part": lambda u: _parts(u)[1],
     **{name: _ratio(elementary.cos_and_sin, *places) for name, places in _RATIOS.items()},

@@ -40,6 +40,7 @@ from .signs import (
 
 MOST_RECOGNIZED_TERMS = 30
 _WITH_HIDDEN_PARTS = ("sin", "cos", "sinh", "cosh", "gamma", "exp")
+GRID_OF_EXPONENTS = lcm(*range(1, 25))
 WORK_OF_REFLECTION = 1000  # past it, the reflected form would not be the shorter one
 
 
@@ -335,6 +336,22 @@ def rational_part_by_value(value: Scalar) -> Any:
         return rational_part(number)
     minimal = to_algebraic_number(number).minpoly()  # the mean of the conjugates is linear
     return -minimal[minimal.degree() - 1] / minimal.degree()
+
+
+def check_apart(exponents: set[Scalar], step: Any) -> None:
+    """Terms count as unlike if their exponents differ in form, so no hidden relation may put them on one grid."""
+    irrational = [e for e in exponents if not is_rational(e)]
+    if all(e.tower.independent for e in irrational):
+        return
+    for first, second in combinations([QQ.zero(), *irrational], 2):
+        difference = CONSTANTS((first - second) * GRID_OF_EXPONENTS * step.denominator()).trimmed()
+        free = free_atoms(difference)
+        if not is_rational(difference) and difference.tower.independent:
+            continue
+        if all(ball(difference, 256, point).contains_integer() for point in samples(free, facts_about(free))):
+            raise UndecidedError(
+                f"cannot decide whether the exponents {first} and {second} differ by a rational number"
+            )
 
 
 CONSTANTS.is_nonzero = is_nonzero
