@@ -12,7 +12,7 @@ WAYS = "x -x I*x I*x -I*x -I*x (1+I)*x (-1-I)*x x-I*x^2 -x+I*x^3 I*sqrt(x) -I*a*
 FAR_WAYS = "1/x -1/x I/x -I/x -1/x+I -1/x-I 1/x+I 1/x-I I/x-1 -I/x+1 -1/x-I*x -1/x^2".split()
 ELEMENTARY = """exp exp sin cos sinh cosh log log sqrt tan cot sec csc tanh coth sech csch arcsin arccos arctan arcsinh
     arccosh arctanh arccot arcsec arccsc arccoth arcsech arccsch""".split()
-# The argument goes where # is, and an order where each @ is.
+# The argument goes where # is, an order where each @ is, a parameter m at %, and one of Jacobi's kinds at $.
 SPECIAL = """erf(#) erfc(#) erfi(#) fresnel_sin(#) fresnel_cos(#) sin_integral(#) cos_integral(#) sinh_integral(#)
     cosh_integral(#) Ei(#) exp_integral_e1(#) exp_integral_e(@,#) log_integral(#) gamma(@,#) gamma_inc_lower(1/3,#)
     dilog(#) polylog(3,#) polylog(-2,#) bessel_J(@,#) bessel_J(@,#) bessel_I(@,#) bessel_Y(@,#) bessel_K(@,#)
@@ -23,7 +23,13 @@ SPECIAL = """erf(#) erfc(#) erfi(#) fresnel_sin(#) fresnel_cos(#) sin_integral(#
     hypergeometric_U(@,@,#) chebyshev_T(@,#) chebyshev_U(@,#) legendre_P(@,#) legendre_Q(1/4,#) laguerre(@,#)
     gen_laguerre(a,1/3,#) jacobi_P(a,1/3,1/4,#) gegenbauer(a,1/3,#) hermite(a,#) lambert_w(#) lambert_w(-1,#) gamma(#)
     factorial(#) log_gamma(#) psi(#) psi(1,#) zeta(#) abs(#) sgn(#) floor(#) ceil(#) frac(#) heaviside(#)
-    unit_step(#)""".split()
+    unit_step(#) log_integral_offset(#) erfinv(#) hurwitz_zeta(@,#) hurwitz_zeta(#,1/3) polylog(@,#) abs(#) arg(#)
+    real_part(#,hold=True) imag_part(#,hold=True) conjugate(#,hold=True) elliptic_f(#,%) elliptic_e(#,%)
+    elliptic_pi(1/4,#,%) elliptic_f(1,#) elliptic_eu(#,1/3) jacobi_am(#,1/3) jacobi_$(#,%) jacobi_$(#,%)
+    inverse_jacobi_$(#,1/3) cases([(#<1,x),(True,1+x^2)]) hypergeometric([#,1/3],[2],1/2) hypergeometric([1],[#],x)
+    hypergeometric([1,#],[2+#],-1/3) gamma(#,2) bessel_J(#,1)""".split()
+MODULI = ["1/3", "1/2", "a/2", "-1", "2"]
+JACOBI = [p + q for p in "scdn" for q in "scdn" if p != q]
 
 
 def leaf(generator):
@@ -46,7 +52,8 @@ def expression(generator, depth, make_leaf):
     if kind < 0.33:
         return f"{generator.choice(ELEMENTARY)}({first})"
     if kind < 0.55:
-        return re.sub("@", lambda _: generator.choice(ORDERS), generator.choice(SPECIAL)).replace("#", first)
+        choices = {"@": ORDERS, "%": MODULI, "$": JACOBI, "#": [first]}
+        return re.sub("[@%$#]", lambda mark: generator.choice(choices[mark[0]]), generator.choice(SPECIAL))
     if kind < 0.68:
         return f"({first})^{generator.choice(EXPONENTS)}"
     return f"({first}{generator.choice('++-**/')}{expression(generator, generator.randrange(depth), make_leaf)})"

@@ -2,9 +2,10 @@
 
 import fuzz
 import pytest
-from random_expressions import ELEMENTARY, SPECIAL, case
+from random_expressions import ELEMENTARY, JACOBI, SPECIAL, case
 
 from sage_fps.functions.table import BUILT_IN
+from sage_fps.reading.expressions import FORMS
 
 
 def cases(text):
@@ -62,14 +63,18 @@ OTHERS = cases("""
 """)
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_random_expressions(seed):
-    verdict = fuzz.verdict(*case(seed))
-    assert verdict[0].islower(), (case(seed), verdict)
+@pytest.mark.parametrize("first", range(0, 120, 40))
+def test_random_expressions(first):
+    """None may be wrong, and most must be answered and confirmed."""
+    verdicts = {case(seed): fuzz.verdict(*case(seed)) for seed in range(first, first + 40)}
+    assert {text: verdict for text, verdict in verdicts.items() if not verdict[0].islower()} == {}
+    assert sum(verdict.startswith("right") for verdict in verdicts.values()) >= 28
+    assert sum(verdict == "refused: UndecidedError" for verdict in verdicts.values()) <= 5
 
 
-def test_every_row_of_the_table_can_be_drawn():
-    assert {name for name, _ in BUILT_IN} <= {text.split("(")[0] for text in ELEMENTARY + SPECIAL}
+def test_every_known_function_can_be_drawn():
+    drawn = {text.split("(")[0].replace("$", kind) for text in ELEMENTARY + SPECIAL for kind in JACOBI}
+    assert {name for name, _ in BUILT_IN} | set(FORMS) <= drawn | {"integrate", "sum", "product", "piecewise"}
 
 
 @pytest.mark.parametrize("known", HEAVY_CONSTANTS, ids=" ".join)

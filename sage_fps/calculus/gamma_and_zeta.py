@@ -173,7 +173,7 @@ def hurwitz_zeta(s: Node, a: Node) -> Node:
         raise UndecidedError(f"Hurwitz's zeta function is not expanded at {offset.limit()}")
     bases = _linear_factors(point, shift, small or constant(QQ.zero()))
     if order.small is None:
-        powers = [branches.power(base, -order.limit()) for base in bases]
+        powers = [branches.power(base, -ONE * order.limit()) for base in bases]
         rest = _hurwitz_in_offset(order.limit(), point, small)
     else:
         powers = [branches.exponential(multiply(s, scale(branches.logarithm(base), -ONE))) for base in bases]

@@ -20,7 +20,6 @@ from ..reading.definitions import from_function
 from ..ring.element import FormalPowerSeries
 from ..ring.expansion import expanded, series_from
 from ..ring.expansion_point import Place
-from ..ring.parent import FormalPowerSeriesRing
 from ..ring.series_base import Options
 from ..series.point import source_of
 from ..solvers.routes import METHODS
@@ -112,15 +111,17 @@ def _from_lazy(f: Any, x: Any, at: Any, direction: str, options: Options) -> For
     """Only its terms are known, unless Sage knows that it is a polynomial."""
     if f.parent().ngens() != 1:
         raise ValueError(f"a lazy series must have one variable, and {f.parent()} has more")
+    polynomial = None
     with suppress(ValueError):
-        return _expanded(f.polynomial(), x, at, direction, options)
+        polynomial = f.polynomial()
+    if polynomial is not None:
+        return _expanded(polynomial, x, at, direction, options)
     name, base = f.parent().variable_name(), f.base_ring().fraction_field()
     point = as_point(SR.symbol(name) if x is None else as_variable(x), at, direction)
     if str(point.variable) != name or point.at is None or not point.at.is_trivial_zero():
         raise ValueError(f"a lazy series gives no function, so it is only a series in {name} at 0")
-    ring = FormalPowerSeriesRing(base, Place(point))
     start = f.valuation() if "Laurent" in type(f).__name__ else 0
-    return ring.element_class(ring, from_function(f.__getitem__, start, ring.base_ring(), point), options)
+    return series_from(from_function(f.__getitem__, start, base, point), point, options, base)
 
 
 def _rewrapped(f: FormalPowerSeries, x: Any, at: Any, direction: str, options: Options) -> FormalPowerSeries:

@@ -15,7 +15,7 @@ from ..calculus import branches, conjugation, gamma_and_zeta
 from ..calculus.composition import compose
 from ..domains.constants.binders import binds
 from ..domains.constants.field import Scalar, rational_part
-from ..domains.constants.signs import floor_of_real_part, has_parameters
+from ..domains.constants.signs import floor_of_real_part
 from ..domains.constants.symbolic import ExpressionKey, operator_name, to_constant
 from ..errors import NoSeriesError, UndecidedError
 from ..functions.elementary import polylog_row
@@ -252,8 +252,6 @@ def _polylog(order: Any, argument: Node) -> Node:
 
 def _floor(argument: Node) -> Node:
     point, small = _small_part(argument)
-    if has_parameters(point):
-        raise UndecidedError(f"cannot decide the floor of {point}")
     _real(argument)
     side = 0 if small is None else branches.real_side(small)
     whole = QQ(floor_of_real_part(point))

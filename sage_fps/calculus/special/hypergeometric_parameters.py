@@ -71,12 +71,10 @@ def hypergeometric(uppers: list[Node], lowers: list[Node], z: Node) -> Node:
         logarithm = multiply(upper[0].node(), branches.logarithm(subtract(constant(ONE), z))) if upper else None
         return branches.exponential(z if logarithm is None else scale(logarithm, -ONE))
     if (argument := _parameter(z)).limit:
-        if argument.small is not None:
-            raise UndecidedError("with the variable in a parameter, the argument must be constant or tend to 0")
         if len(upper) > len(lower) + 1:
             raise branches.Obstacle("its hypergeometric series diverges")
         if len(upper) == len(lower) + 1 and not _is_inside(argument.limit):
-            return _outside_disc(upper, lower, argument.limit)
+            return _outside_disc(upper, lower, argument)
     # Past the terms in which a parameter passes zero, every coefficient is a convergent sum.
     skipped = max((n + 1 for c in upper + lower if (n := c.pole()) is not None), default=0)
     if not skipped:
@@ -104,7 +102,7 @@ def _cancelled(upper: list[Parameter], lower: list[Parameter]) -> tuple[list[Par
 def _regular(upper: list[Parameter], lower: list[Parameter], z: Node) -> Node:
     upper, lower = _cancelled(upper, lower)
     argument = _parameter(z)
-    if not argument.limit:
+    if argument.small is not None:
         return HypergeometricSum([c.node() for c in upper + lower], len(upper), z)
     return _by_partial_fractions(upper, lower, argument.limit) or _by_taylor(upper, lower, argument.limit)
 
@@ -113,17 +111,20 @@ def _is_inside(z: Scalar) -> bool:
     return is_positive(narrow(1 - z * conjugate_constant(z)))
 
 
-def _outside_disc(upper: list[Parameter], lower: list[Parameter], z: Scalar) -> Node:
+def _outside_disc(upper: list[Parameter], lower: list[Parameter], argument: Parameter) -> Node:
+    z = argument.limit
     if len(upper) == 2:
         a, b, c = (parameter.node() for parameter in upper + lower)
-        if z == 1:  # Gauss's sum
+        if z == 1 and argument.small is None:  # Gauss's sum
             if not is_positive(narrow(lower[0].limit - upper[0].limit - upper[1].limit)):
                 raise UndecidedError("Gauss's series is not expanded at 1 where it diverges, or is about to")
             above, below = [c, subtract(c, add(a, b))], [subtract(c, a), subtract(c, b)]
             return multiply(*map(gamma_and_zeta.gamma, above), *map(gamma_and_zeta.reciprocal_gamma, below))
         if not has_parameters(z) and real_sign(1 - 2 * z) > 0:  # Pfaff's transformation
-            front = branches.exponential(scale(multiply(a, branches.logarithm(constant(1 - z))), -ONE))
-            return multiply(front, hypergeometric([a, subtract(c, b)], [c], constant(z / (z - 1))))
+            rest = subtract(constant(ONE), argument.node())
+            front = branches.exponential(scale(multiply(a, branches.logarithm(rest)), -ONE))
+            moved = scale(branches.divide(argument.node(), rest), -ONE)
+            return multiply(front, hypergeometric([a, subtract(c, b)], [c], moved))
     raise UndecidedError("with the variable in a parameter, this function is only expanded inside the unit disc")
 
 
@@ -141,12 +142,12 @@ def _by_partial_fractions(upper: list[Parameter], lower: list[Parameter], z: Sca
     parts = []
     for i, pole in enumerate(poles):
         others = [branches.power(subtract(q.node(), pole.node()), -ONE) for q in poles[:i] + poles[i + 1 :]]
-        sums = Coefficients(pole_sum_rule(*fixed, to_expression(pole.limit), to_expression(z)), INDEX, 0)
+        sums = Coefficients(_pole_sum_rule(fixed[0], fixed[1], to_expression(pole.limit), to_expression(z)), INDEX, 0)
         parts.append(multiply(compose(sums, scale(pole.small or VARIABLE_NODE, -ONE)), *others))
     return multiply(add(*parts), *(pole.node() for pole in poles))
 
 
-def pole_sum_rule(upper: list[Any], lower: list[Any], b: Any, z: Any) -> Any:
+def _pole_sum_rule(upper: list[Any], lower: list[Any], b: Any, z: Any) -> Any:
     """The sum over n of the terms of a hypergeometric series over (n + b)^(INDEX + 1)."""
     is_geometric = not lower and len(upper) == 1 and (upper[0] - 1).is_trivial_zero()
     if is_geometric and b.is_numeric() and b.pyobject() in ZZ and int(b) < 50:
@@ -175,22 +176,33 @@ def _slope(small: Node | None, step: Node) -> Scalar:
 
 
 class HypergeometricSum(Recorded):
-    """For an argument that tends to zero, and parameters whose limits are no poles; the first ``p`` are the upper."""
+    """
+    Taylor's series in the argument about its limit, where the function's own series converges.
+
+    The first ``p`` parameters are the upper ones, and no limit of one is a pole of gamma.
+    """
 
     kind = "hypergeometric sum"
 
     def __init__(self, parameters: list[Node], p: int, z: Node) -> None:
-        self.p, self.start = p, branches.start_of(z)
+        self.argument = _parameter(z)
+        self.offset = self.argument.small or z
+        self.p, self.start = p, branches.start_of(self.offset)
         step = rational_gcd(value for node in (*parameters, z) for value in (node.lower, node.step))
         super().__init__([*parameters, z], QQ.zero(), step)
+        self.atoms = self.atoms.union(*(self._shifted(n).atoms for n in (0, 1)))
+
+    def _shifted(self, n: int) -> Node:
+        """The function at the limit, with each parameter larger by n."""
+        parameters = [add(node, constant(QQ(n))) for node in self.children[:-1]]
+        return hypergeometric(parameters[: self.p], parameters[self.p :], constant(self.argument.limit))
 
     def _parts(self, count: int, precision: Any) -> Expansion:
-        *parameters, z = self.children
-        total: Node = constant(ONE)
+        total: Node = Finite({})
         for n in reversed(range(int((precision / self.start).ceil()))):
-            factors = [add(node, constant(QQ(n))) for node in parameters]
+            factors = [add(node, constant(QQ(n))) for node in self.children[:-1]]
             inverse = branches.power(multiply(constant(QQ(n + 1)), *factors[self.p :]), -ONE)
-            total = add(constant(ONE), multiply(total, z, inverse, *factors[: self.p]))
+            total = add(self._shifted(n), multiply(total, self.offset, inverse, *factors[: self.p]))
         return (yield total, precision).on(QQ.zero(), self.step, count)
 
     def record(self, codec: Codec) -> tuple[Any, ...]:

@@ -36,7 +36,7 @@ def _quotient(reader: Reader, expression: Any) -> Node:
     """The quotient of two of sn, cn, dn and 1."""
     u, m = expression.operands()
     nodes = dict(zip("scdn", [*jacobi(reader.read(u), *_parameters(reader, expression, [m])), constant(ONE)]))
-    top, bottom = (operator_name(expression) or "")[-2:]
+    *_, top, bottom = list(operator_name(expression) or "")
     return branches.divide(nodes[top], nodes[bottom])
 
 

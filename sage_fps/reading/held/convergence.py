@@ -30,6 +30,8 @@ from .products import as_power, factors_of, product, terms_of
 
 ENTIRE = """exp sin cos sinh cosh sin_integral sinh_integral airy_ai_prime airy_bi_prime real_part imag_part
     conjugate""".split()
+MEROMORPHIC = """exp sin cos tan cot sec csc sinh cosh tanh coth sech csch erf erfc erfi sin_integral sinh_integral
+    airy_ai airy_bi""".split()
 LOCALLY_BOUNDED = "abs sgn floor max min arcsin arccos arcsinh arccosh dilog elliptic_ec".split()
 # Expressions in the operands; the function is analytic along the real line where these are real and not zero.
 CRITICAL: dict[tuple[str | None, int], Any] = {
@@ -83,6 +85,15 @@ def _critical_of_call(name: str, operands: list[Any], t: Any, jumps: bool) -> li
             own = row.expression(*parameters) if isinstance(row, Definition) else row.derivative(*parameters)
             return [g.subs({U: u}) for g in critical(SR(own), U, jumps or isinstance(row, Primitive))]
     raise UndecidedError(f"cannot find the singular points of {name} in the range of an integral")
+
+
+def is_single_valued(expression: Any, t: Any) -> bool:
+    if not expression.has(t):
+        return True
+    operands, name = expression.operands(), operator_name(expression)
+    if expression.operator() is operator.pow and operands[0].has(t):
+        return not operands[1].has(t) and is_integer(to_constant(operands[1])) and is_single_valued(operands[0], t)
+    return (name is None or name in MEROMORPHIC) and all(is_single_valued(operand, t) for operand in operands)
 
 
 def breaks(expression: Any, interval: Interval, jumps: bool = False) -> list[Any]:

@@ -21,7 +21,7 @@ from ...series.node import Node
 from ...series.point import Point
 from ..forms.reader import Reader
 from .antiderivatives import proved_value
-from .convergence import is_integrable, require_convergent
+from .convergence import is_integrable, is_single_valued, require_convergent
 from .intervals import Interval, order
 from .moments import from_zero, mellin_integral, moment
 from .products import separated, terms_of
@@ -65,6 +65,7 @@ def _point(t: Any, end: Any, node: Node) -> Point:
 def _between(reader: Reader, integrand: Any, t: Any, low: Any, high: Any) -> Node:
     """For an integrand that does not hold the variable."""
     ends, moving = [_end(reader, low), _end(reader, high)], []
+    _require_fixed_branch(integrand, t, ends)
     for (end, node), bound, other, sign in zip(ends, (low, high), (high, low), (-1, 1)):
         if node is not None:
             slope = multiply(reader.rebound(t, node).read(integrand), derivative(node))
@@ -74,6 +75,17 @@ def _between(reader: Reader, integrand: Any, t: Any, low: Any, high: Any) -> Nod
                 raise UndecidedError(f"cannot show that an integral converges at {end}")
             moving.append(scale(integral(slope), QQ(sign)))
     return add(constant(_definite(reader, integrand, t, ends[0][0], ends[1][0])), *moving)
+
+
+def _require_fixed_branch(integrand: Any, t: Any, ends: list[tuple[Any, Node | None]]) -> None:
+    """A path that leaves the real line may cross a cut, at a place that moves with its ends."""
+    nodes = [node for _, node in ends if node is not None]
+    if not nodes or ends[0][0].is_trivially_equal(ends[1][0]) or is_single_valued(integrand, t):
+        return
+    if not all(end.is_infinity() or is_real(to_constant(end)) for end, _ in ends) or any(
+        map(branches.imaginary_side, nodes)
+    ):
+        raise UndecidedError("cannot expand an integral along a complex path, since its integrand has a branch cut")
 
 
 def _diverges(term: Monomial) -> bool:
@@ -128,7 +140,7 @@ def _definite(reader: Reader, integrand: Any, t: Any, low: Any, high: Any) -> Sc
     if low.is_infinity() or high.is_infinity():
         if not is_on_line:
             raise UndecidedError("cannot expand an integral from a complex bound to infinity")
-        side = order(high, low)
+        side: int | None = order(high, low)
     else:
         side = known_sign(to_constant(high - low)) if is_on_line else None
     if side in (0, -1):
