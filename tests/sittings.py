@@ -147,6 +147,11 @@ def at_values(function, point, new):
         return function({**point, "a": new + mp.mpf(10) ** -70})
 
 
+def inverse_error(function, point, found):
+    """The function is taken on the real axis, where the series belongs to it; that changes the third order only."""
+    return found + found**2 * function({**point, "x": mp.re(found)}) - point["x"]
+
+
 def result_of(task, history):
     """A series, and a test of the value of its first terms at a point."""
     f, old = made(task.function, task.facts, history)
@@ -164,7 +169,7 @@ def result_of(task, history):
         if task.action == "apply":
             return getattr(f, task.argument)(), lambda point, found: found - OUTER[task.argument](old(point))
         if task.action == "revert" and not any(word in task.function for word in ("I", "*x)", "/x")):
-            return (X + X**2 * f).revert(), lambda p, found: found + found**2 * old({**p, "x": found}) - p["x"]
+            return (X + X**2 * f).revert(), lambda point, found: inverse_error(old, point, found)
     return f, lambda point, found: found - old(point)
 
 

@@ -251,7 +251,7 @@ def samples(free: frozenset[Atom], facts: Facts) -> Iterator[Sample]:
 
 def is_possible(new: Facts, facts: Facts) -> bool:
     """Whether a point is found at which the new facts hold, with those of the others that bear on them."""
-    if all(fact.is_convention or fact in facts for fact in new):
+    if all(fact.is_convention for fact in new):
         return True
     free = frozenset[Atom]().union(*(fact.free for fact in new))
     return next(samples(free, united(facts, new)), None) is not None

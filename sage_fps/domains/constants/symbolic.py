@@ -23,7 +23,7 @@ from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from ...errors import NoSeriesError, UndecidedError
 from ...interrupts import holding_interrupts
 from . import elementary
-from .algebraic import AlgebraicNumber
+from .algebraic import AlgebraicNumber, field_element_expression
 from .atoms import Atom
 from .binders import carried_out, has_binder, is_free, mapped, replaced
 from .context import INTEGER_KINDS, connected, current_context
@@ -349,6 +349,8 @@ def to_expression(value: Scalar) -> Any:
 
 @holding_interrupts
 def _factored_quotient(value: Constant) -> Any:
+    if (shown := field_element_expression(value)) is not None:
+        return shown
     result = _factored(value.tower, value.numerator_)
     return result if value.denominator_ is None else result / _factored(value.tower, value.denominator_)
 
