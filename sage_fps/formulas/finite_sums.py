@@ -15,7 +15,7 @@ from ..domains.constants.symbols import bound_symbol
 from ..interrupts import allow_interrupt
 from .factors import Sequence
 from .linear_forms import Linear
-from .summands import Summand
+from .summands import Call, Summand, level_of
 
 EARLIEST_INDEX = -12
 INDEX_NAMES = ("j", "i")
@@ -60,7 +60,7 @@ class FiniteSum(Sequence):
         return len(self.ranges)
 
     @cached_property
-    def first_index(self) -> int:  # type: ignore[override]
+    def first_index(self) -> int:
         """It is built to hold from 0 on, and most sums are empty before that."""
         for n in range(-1, EARLIEST_INDEX - 1, -1):
             try:
@@ -68,6 +68,14 @@ class FiniteSum(Sequence):
             except ZeroDivisionError:
                 return n + 1
         return EARLIEST_INDEX
+
+    @cached_property
+    def _early_calls(self) -> list[list[Call]]:
+        """Sage evaluates these before the sum that they stand in, so they need a value also where it is empty."""
+        return [
+            [c for layer in self.layers[level:] for part in layer.parts for c in part.calls() if level_of(c) == level]
+            for level in range(1, self.depth + 1)
+        ]
 
     def value(self, n: Scalar) -> Scalar:
         return narrow(self._value([n]))
@@ -78,6 +86,8 @@ class FiniteSum(Sequence):
         if level == self.depth:
             return front
         allow_interrupt()
+        for call in self._early_calls[level]:
+            call.value(point)
         return front * sum((self._value([*point, QQ(i)]) for i in self.ranges[level].values(point)), QQ.zero())
 
     def expression(self, n: Any) -> Any:

@@ -203,7 +203,7 @@ class BernoulliPolynomial(WithParameters):
     function = functions.bernoulli_polynomial
 
     @classmethod
-    def symbolic(cls, n: Any, *parameters: Any) -> Any:  # type: ignore[override]
+    def symbolic(cls, n: Any, *parameters: Any) -> Any:
         return cls.function(*parameters, n)
 
     def value(self, n: Scalar) -> Scalar:
@@ -212,7 +212,7 @@ class BernoulliPolynomial(WithParameters):
 
 @dataclass(frozen=True)
 class EulerPolynomial(BernoulliPolynomial):
-    function = functions.euler_polynomial  # type: ignore[assignment]
+    function = functions.euler_polynomial
 
 
 @dataclass(frozen=True)

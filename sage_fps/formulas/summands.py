@@ -11,11 +11,18 @@ import sage.all as sage
 from sage.all import QQ, SR, ZZ
 
 from ..domains.constants import elementary
-from ..domains.constants.field import Scalar, is_rational, narrow
+from ..domains.constants.field import Scalar, is_integer, is_rational, narrow
 from ..domains.constants.signs import PI
 from ..domains.constants.symbolic import to_expression
 from ..domains.constants.symbols import bound_symbol
-from ..domains.polynomials import inverse_modulo, polynomial, polynomial_expression, power_modulo, remainder
+from ..domains.polynomials import (
+    inverse_modulo,
+    over_rationals,
+    polynomial,
+    polynomial_expression,
+    power_modulo,
+    remainder,
+)
 from ..domains.roots import power_sums
 from . import named_sequences as named
 from . import symbolic_functions as functions
@@ -41,9 +48,10 @@ def _named(sequence: Any) -> Kind:
 
 
 def _root_sum(n: Any, top: tuple[Scalar, ...], bottom: tuple[Scalar, ...]) -> Any:
-    root, q = bound_symbol("alpha"), polynomial(bottom)
-    weight = polynomial_expression(polynomial(top), root) / polynomial_expression(q.derivative(), root)
-    return functions.root_sum(weight * root**n, root, polynomial_expression(q, root))
+    root, p, q = bound_symbol("alpha"), polynomial(top), polynomial(bottom)
+    scale = q.denominator() if over_rationals(q) else 1
+    above, below, vanishing = (polynomial_expression(r * scale, root) for r in (p >> p.valuation(), q.derivative(), q))
+    return functions.root_sum(above * root ** (n + p.valuation()) / below, root, vanishing)
 
 
 def _root_sum_value(n: Scalar, top: tuple[Scalar, ...], bottom: tuple[Scalar, ...]) -> Scalar:
@@ -96,7 +104,14 @@ class Call(NamedTuple):
         values = [a.value(point) for a in self.arguments]
         if self.kind.is_counted and values[0] < 0:
             raise ZeroDivisionError("a negative index")
+        if self.kind is BINOMIAL and self._is_misread(*values):
+            raise ZeroDivisionError("Sage has another value for this binomial coefficient")
         return narrow(self.kind.value(*values, *self.data)) ** self.power
+
+    def _is_misread(self, a: Scalar, b: Scalar) -> bool:
+        """Once a - b is an integer and b is not yet a number, Sage takes binomial(a, b) for binomial(a, a - b)."""
+        top, count = self.arguments
+        return is_integer(a) and a < 0 and (b >= 0 or a >= b) and (top - count).level() < count.level()
 
     def expression(self, point: Sequence[Any]) -> Any:
         return SR(self.kind.expression(*(a.expression(point) for a in self.arguments), *self.data)) ** self.power
@@ -108,8 +123,8 @@ class Call(NamedTuple):
     def _strangeness(self) -> int:
         """Counted like more leaves: what a reader would sooner do without."""
         if self.kind is BINOMIAL and self.arguments[0].level() and self.arguments[0].is_rational():
-            return 4 * (not self.arguments[0].is_integral())
-        return 8 * (self.kind is GEGENBAUER and self.arguments[1].level() > 0)
+            return 7 * (not self.arguments[0].is_integral())
+        return 3 * (self.kind in (COSINE, SINE)) + 8 * (self.kind is GEGENBAUER and self.arguments[1].level() > 0)
 
 
 class Bracket(NamedTuple):
@@ -130,7 +145,7 @@ class Bracket(NamedTuple):
         return sum(summand.expression(point) for summand in self.summands)
 
     def leaves(self) -> int:
-        return sum(summand.leaves() for summand in self.summands)
+        return 2 + sum(summand.leaves() for summand in self.summands)
 
 
 Part = Any  # a Call or a Bracket

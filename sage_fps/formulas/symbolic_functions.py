@@ -173,26 +173,6 @@ class FiniteProduct(BuiltinFunction):
         return rf"\left(\prod_{{{latex(index)}={latex(low)}}}^{{{latex(high)}}} {_grouped(factor)}\right)"
 
 
-class OnProgression(BuiltinFunction):
-    """``body`` at ``index == value`` if the value is an integer of at least ``low``, else zero."""
-
-    def __init__(self) -> None:
-        super().__init__("on_progression", nargs=4)
-
-    def _eval_(self, body: Any, index: Any, value: Any, low: Any) -> Any:
-        if SR(value).variables():
-            return None
-        n = _integer(value)
-        return ZZ.zero() if n is None or n < _integer(low) else SR(body).subs({index: n})
-
-    def _print_(self, body: Any, index: Any, value: Any, low: Any) -> str:
-        return f"({body} if {index} = {value} is an integer >= {low}, else 0)"
-
-    def _print_latex_(self, body: Any, index: Any, value: Any, low: Any) -> str:
-        condition = rf"{latex(index)} = {latex(value)} \in \mathbb{{Z}}_{{\geq {latex(low)}}}"
-        return rf"\begin{{cases}} {latex(body)} & {condition} \\ 0 & \text{{otherwise}} \end{{cases}}"
-
-
 class _NotRational(Exception):
     pass
 
@@ -247,7 +227,6 @@ pochhammer = Pochhammer()
 bernoulli = Bernoulli()
 euler_number = Euler()
 finite_product = FiniteProduct()
-on_progression = OnProgression()
 root_sum = RootSum()
 fibonacci = Fibonacci()
 lucas_number = Lucas()

@@ -6,6 +6,8 @@ from typing import Any
 
 from sage.all import QQ
 
+from ..series.analytic import Coefficients
+from ..series.node import Node, children_first
 from ..solvers.results import Result, Step
 
 LONGEST_LINE = 600
@@ -42,6 +44,10 @@ ROUTES = {
         "by the calculus of coefficients",
         "Each identity of the derivation holds for formal series, and the exponent of the variable fixes one index.",
     ),
+    "recognition": (
+        "the series of a function that was recognised",
+        "That function was expanded, and proved equal to the series.",
+    ),
     "table": ("given by a rule for its coefficients", "The rule is the definition of the series."),
     "zero": ("zero", "The coefficients that its differential equation leaves free all vanish."),
 }
@@ -71,13 +77,21 @@ def _type(step: Step, unit: Any) -> str:
     return ROUTES[step.route][0].format(symmetry=symmetry)
 
 
+def _proofs_of_sums(root: Node) -> list[str]:
+    """How the finite sums in the rules of a series got their recurrences."""
+    nodes: dict[Node, None] = {}
+    for node in children_first(root, nodes.__contains__):
+        nodes[node] = None
+    return [line for node in nodes if isinstance(node, Coefficients) for line in node.proof()]
+
+
 def explanation(series: Any, result: Result, equations: list[str], is_linear: bool) -> Explanation:
     lines = [f"Series in {series._point.variable} at {series._point.describe()}."]
     if series._options.guessed:
         lines.append(
             "This series rests on a guess: its recurrence fits the given terms, and is not proved for later ones."
         )
-    lines += equations
+    lines += [*equations, *map(clipped, _proofs_of_sums(series._node))]
     if result.form is None:
         lines.append(f"Type: {'holonomic' if is_linear else 'lazy'}; no formula was found; {verdict(result)}")
         return Explanation("\n".join(lines))

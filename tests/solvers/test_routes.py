@@ -3,9 +3,10 @@
 import examples
 import numerics
 import pytest
-from sage.all import arcsin, exp, log, var
+from sage.all import QQ, arcsin, exp, harmonic_number, log, var
 
-from sage_fps import NoClosedFormError, fps
+from sage_fps import FormalPowerSeriesRing, NoClosedFormError, fps
+from sage_fps.operators.operator import Monomial
 from sage_fps.solvers.routes import closed_form
 
 x, k, n, a = var("x k n a")
@@ -90,3 +91,25 @@ def test_a_search_with_too_much_work_stops_and_can_be_allowed_more():
 
 def test_a_high_power_of_the_tangent():
     assert numerics.is_right(fps(numerics.parse("tan(x)^20/x^20")), numerics.parse("tan(x)^20/x^20"))
+
+
+def test_a_verdict_on_one_part_is_no_verdict_on_the_sum():
+    """The second part is no sum of hypergeometric terms, and the first is a rule that cancels it."""
+    harmonic = FormalPowerSeriesRing(QQ, "x").from_formula(harmonic_number(n), n, 1)
+    result = closed_form((harmonic + fps(log(1 - x) / (1 - x) + exp(x)))._node)
+    assert result.ruled_out is None and result.form is not None
+
+
+def test_a_search_that_finds_no_equation_rules_nothing_out():
+    with pytest.raises(NoClosedFormError, match="not complete") as caught:
+        fps(numerics.parse("1/bessel_J(0, x)")).formula()
+    assert not caught.value.complete
+
+
+@pytest.mark.parametrize("first", ["tan(x)", "x^3 + log(1 - x^3)", "exp(x)*sin(x)", "1/(1 - x - x^3)"])
+@pytest.mark.parametrize("second", ["x*sec(x) + x^2", "1/(1 - x^2 - x^5)"])
+def test_a_hadamard_product_has_the_formulas_of_its_factors(first, second):
+    f, g = (fps(numerics.parse(text)) for text in (first, second))
+    product = f.hadamard_product(g)
+    form = closed_form(product._node).form
+    assert [form.value_at(Monomial(QQ(i))) for i in range(14)] == [f[i] * g[i] for i in range(14)]

@@ -14,6 +14,7 @@ from ...operators.operator import Monomial
 from ...printing import display
 from ...printing.explanation import explanation, verdict
 from ...reading.arguments import as_exponent, as_natural, as_variable
+from ...series.analytic import Solution
 from ...solvers.coefficients.best import MOST_SUMS, best_formula
 from ...solvers.results import Result
 from ..series_base import within_limits
@@ -26,7 +27,13 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
     def _search(self, quick: bool = False, most_sums: int = MOST_SUMS) -> Result:
         if self._options.method == "holonomic":
             return Result(None, gaps=("method='holonomic' stops at the recurrence",))
-        return best_formula(self._node, self._options.method, quick, most_sums)
+        node, method = self._node, self._options.method
+        result = best_formula(node, method, quick, most_sums)
+        if result.form is None and not (quick or method) and isinstance(node, Solution) and node.operator.order() <= 2:
+            from ...recognition.formulas import formula_of_function
+
+            return formula_of_function(node, self._point, most_sums) or result
+        return result
 
     def _form(self) -> ClosedForm:
         result = self._search()
@@ -63,7 +70,7 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
         EXAMPLES::
 
             sage: from sage_fps import fps
-            sage: fps(exp(x)/(1 - x)).has_formula(), fps(tan(sin(x)) - sin(tan(x))).has_formula()
+            sage: fps(exp(x)/(1 - x)).has_formula(), fps(1/bessel_J(0, x)).has_formula()
             (True, False)
         """
         return self._search().form is not None

@@ -13,6 +13,7 @@ from ..routes import closed_form
 
 MOST_SUMS = 2
 CHECKED_TERMS = 5
+QUICK_SHARE = 0.4  # of ``max_work``, for printing
 
 _DERIVED: Memo[tuple[int, bool, Limits], Result] = Memo()
 
@@ -31,9 +32,10 @@ def best_formula(node: Node, method: str | None = None, quick: bool = False, mos
 def _derived(node: Node, quick: bool, most_sums: int) -> Result:
     from .derivation import Calculus
 
+    work = current_limits().max_work * (QUICK_SHARE if quick else 1)
     try:
         with metered():
-            result = Calculus(node, lambda part: closed_form(part, None, quick).form).result(most_sums)
+            result = Calculus(node, lambda part: closed_form(part, None, quick).form).result(most_sums, work)
         if result.form is None:
             return result
         form = simplify(result.form)

@@ -147,7 +147,7 @@ def _last_polynomial(algebra: Algebra, rest: State, atom: Sum, p: Linear) -> Ite
 def _trinomial(algebra: Algebra, rest: State, atom: Sum, p: Linear) -> Iterator[State]:
     """Gegenbauer's polynomials. One whose order follows the degree is a sum in disguise, and no closed form."""
     view = in_small_variable(algebra, atom)
-    if view is None or view.p.degree() != 2 or (p.level() == 1 and not rest.count) or not view.p[1]:
+    if view is None or view.p.degree() != 2 or (p.level() == 1 and not rest.indices) or not view.p[1]:
         return
     if (root := real_square_root(narrow(view.p[2]))) is not None and (is_rational(root) or not p.level()):
         root = -root if not looks_negative(view.p[1]) and view.p[2] != 1 else root
@@ -170,7 +170,7 @@ def polynomial_expansions(algebra: Algebra, state: State, room: int) -> Iterator
             view = in_small_variable(algebra, atom)
             if view is not None and view.p.degree() > 1:
                 yield from _fraction(state.without(atom).times(view.front, p), polynomial([1]), view.p, view.variable)
-    if len(state.powers) > 1 and not state.count:
+    if len(state.powers) > 1 and not state.indices:
         yield from _jacobi(algebra, state)
 
 

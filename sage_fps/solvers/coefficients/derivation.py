@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
+from itertools import combinations
 from typing import Any
 
 from sage.all import QQ
 
 from ...domains.constants.symbols import bound_symbol
+from ...formulas.closed_form import ClosedForm
 from ...formulas.linear_forms import Linear
-from ...limits import current_limits
 from ...series.analytic import Coefficients
-from ...series.arithmetic import Integral, Product
+from ...series.arithmetic import Finite, Product
 from ...series.node import Node
 from ..results import Result, Step
 from ..rules import rule_result
@@ -21,9 +24,11 @@ from .functions.reader import ClosedFormOf, Reader
 from .search import MOST_LEAVES, SHORT, Search, leaves
 from .summation.states import Note
 
-# The parts of ``max_work`` that the searches with no, one and two sums may use.
+# The parts of the work that the searches with no, one and two sums may use.
 SHARES = (0.1, 0.35, 0.35)
 MOST_SPLITS = 6
+MOST_FACTORS = 4
+WORK_OF_A_SOLVER = 10**4
 
 
 class Calculus:
@@ -32,12 +37,14 @@ class Calculus:
     def __init__(self, root: Node, closed_form: ClosedFormOf) -> None:
         self.root, self.closed_form, self.algebra = root, closed_form, Algebra()
         self._searches = {is_real: Search(self.algebra, is_real) for is_real in (False, True)}
+        self._groups: dict[tuple[Node, ...], Node] = {}
+        self._forms: dict[Node, ClosedForm | None] = {}
         self._products: dict[tuple[Node, tuple[Node, ...]], tuple[Any, Any]] = {}
 
-    def result(self, most_sums: int) -> Result:
+    def result(self, most_sums: int, work: float) -> Result:
         gaps: tuple[str, ...] = ()
         for depth, share in enumerate(SHARES[: most_sums + 1]):
-            self.algebra.allowed = self.algebra.work + share * current_limits().max_work
+            self.algebra.allowed = self.algebra.work + share * work
             try:
                 found = self._shortest(self.root, depth, MOST_SPLITS)
             except Exhausted:
@@ -55,20 +62,45 @@ class Calculus:
         try:
             if splits and (best is None or _leaves(best) > 2 * SHORT):
                 best = min(filter(None, [best, self._by_parts(node, depth, splits - 1)]), key=_leaves, default=None)
-            integrals = tuple(child for child in node.children if isinstance(child, Integral))
-            if best is None and depth and integrals and isinstance(node, Product):
-                best = self._whole(node, depth, integrals)
+            if best is None and depth and isinstance(node, Product):
+                best = next(filter(None, (self._whole(way, depth, parts) for way, parts in self._closed(node))), None)
         except Exhausted:
             if best is None:
                 raise
         return best
 
+    def _closed(self, node: Product) -> Iterator[tuple[Node, tuple[Node, ...]]]:
+        """The product with one factor apart and the others together, and those of the two that have closed forms."""
+        fronts = [child for child in node.children if isinstance(child, Finite)]
+        factors = [child for child in node.children if child not in fronts]
+        for first in factors[: 1 if len(factors) == 2 else MOST_FACTORS] if len(factors) > 1 else ():
+            pair = first, self._together(tuple(child for child in factors if child is not first))
+            closed = tuple(part for part in pair if not part.is_rational_function and self._has_closed_form(part))
+            for count in range(len(closed), 0, -1):
+                for opaque in combinations(closed, count):
+                    yield self._together((*fronts, *pair)), opaque
+
+    def _together(self, factors: tuple[Node, ...]) -> Node:
+        if factors not in self._groups:
+            self._groups[factors] = factors[0] if len(factors) == 1 else Product(list(factors))
+        return self._groups[factors]
+
+    def _has_closed_form(self, node: Node) -> bool:
+        if node not in self._forms:
+            self.algebra.spend(WORK_OF_A_SOLVER)
+        return self._form(node) is not None
+
+    def _form(self, node: Node) -> ClosedForm | None:
+        if node not in self._forms:
+            self._forms[node] = self.closed_form(node)
+        return self._forms[node]
+
     def _by_parts(self, node: Node, depth: int, splits: int) -> Result | None:
         if (parts := split(node)) is None:
             return None
-        forms, steps = [], []
+        forms, steps = [], list[Step]()
         for part in parts.parts:
-            form = self.closed_form(part)
+            form = self._form(part)
             result = self._shortest(part, depth, splits) if form is None else Result(form)
             if result is None or result.form is None:
                 return None
@@ -91,7 +123,7 @@ class Calculus:
     def _read(self, node: Node, opaque: tuple[Node, ...]) -> tuple[Any, Any]:
         if (node, opaque) not in self._products:
             self._products[node, opaque] = None, None
-            read = Reader(self.algebra, node, self.closed_form, opaque)
+            read = Reader(self.algebra, node, self._form, opaque)
             self._products[node, opaque] = read(node), read.unit
         return self._products[node, opaque]
 
@@ -106,5 +138,7 @@ def _line(note: Note, t: Any) -> str:
     letters = {
         name: value.expression(indices) if isinstance(value, Linear) else value.expression(t)
         for name, value in note.letters.items()
+        if len(name) > 1 or re.search(rf"\b{name}\b", note.identity)
     }
-    return f"{note.identity}, with {', '.join(f'{name} = {value}' for name, value in letters.items())}"
+    values = ", ".join(f"{name} = {value}" for name, value in letters.items())
+    return f"{note.identity}; {values}" if values else note.identity

@@ -14,6 +14,7 @@ from sage.all import QQ, ZZ
 
 from ...domains.constants.elementary import HALF
 from ...domains.constants.field import Scalar, is_integer, is_rational, narrow
+from ...domains.constants.signs import is_plainly_real
 from ...formulas.linear_forms import Linear
 from ...formulas.named_sequences import Bell, Bernoulli, Euler
 from ...formulas.summands import (
@@ -121,14 +122,23 @@ def _exponential_binomial(algebra: Algebra, state: State, atom: Sum) -> Iterator
         yield from _stirling(rest, base, rate, p, q)
     if p.equals(-1):
         yield _appell(rest.without(base), w, q, sign)
-    if p.equals(1) and q.equals(-HALF):
-        odd = int(sign == -1)
-        name = "sinh(z)/z" if odd else "cosh(z)"
-        yield rest.without(base).expanded(
-            w**2 * QQ((1, 4)),
-            lambda m: summand(factorial(m * 2 + odd, -1)),
-            f"{name} = sum(w^m/(2*m{' + 1' * odd})!) for z^2 = w",
+    # Waves are taken as they are, since they would leave powers of a complex number.
+    if (p.equals(1) or p.equals(-1)) and (q == p * -HALF or not is_plainly_real(rate)):
+        yield _hyperbolic(rest.times(Product.of(base, rate), p * HALF), w**2 * QQ((1, 4)), int(p[0]), int(sign == -1))
+
+
+def _hyperbolic(rest: State, w: Product, power: int, odd: int) -> State:
+    name = "sinh(sqrt(w))/sqrt(w)" if odd else "cosh(sqrt(w))"
+    if power == 1:
+        identity = f"{name} = sum(w^m/(2*m{' + 1' * odd})!)"
+        return rest.expanded(w, lambda m: summand(factorial(m * 2 + odd, -1)), identity)
+    if odd:
+        identity = "z/sinh(z) = sum(bernoulli_polynomial(1/2, 2*m)*w^m/(2*m)!) for 4*z^2 = w"
+        return rest.expanded(
+            w * 4, lambda m: summand(call(BERNOULLI_POLYNOMIAL, m * 2, HALF), factorial(m * 2, -1)), identity
         )
+    identity = f"1/{name} = sum(euler_number(2*m)*w^m/(2*m)!)"
+    return rest.expanded(w, lambda m: summand(term_of(Euler(), m * 2), factorial(m * 2, -1)), identity)
 
 
 def _stirling(rest: State, base: Exponential, rate: Scalar, p: Linear, q: Linear) -> Iterator[State]:
@@ -149,12 +159,6 @@ def _stirling(rest: State, base: Exponential, rate: Scalar, p: Linear, q: Linear
 
 
 def _appell(rest: State, w: Product, z: Linear, sign: Scalar) -> State:
-    if sign == 1 and z.equals(HALF):
-        return rest.expanded(
-            w**2 * QQ((1, 4)),
-            lambda m: summand(term_of(Euler(), m * 2), factorial(m * 2, -1)),
-            "1/cosh(sqrt(w)) = sum(euler_number(2*m)*w^m/(2*m)!)",
-        )
     kind, identity = EULER_POLYNOMIAL, "2*exp(z*w)/(exp(w) + 1) = sum(euler_polynomial(z, m)*w^m/m!)"
     if sign == -1:
         kind, identity = BERNOULLI_POLYNOMIAL, "w*exp(z*w)/(exp(w) - 1) = sum(bernoulli_polynomial(z, m)*w^m/m!)"
@@ -275,7 +279,7 @@ def _arsinh_power(power: int, m: Linear) -> Summand:
 def _arctangent(algebra: Algebra, state: State, atom: Composition) -> Iterator[State]:
     """With two indices, from arctanh(z) = log(1 + 2*z/(1 - z))/2."""
     p = state.powers[atom]
-    if state.count < 2 and state.region.is_natural(p):
+    if state.indices < 2 and state.region.is_natural(p):
         j = state.next_index()
         inner = state.without(atom).expanded(
             ONE,
@@ -303,7 +307,7 @@ def _one_copy(algebra: Algebra, state: State, atom: Composition) -> Iterator[Sta
         return term_at(outer.term, m)  # type: ignore[attr-defined]
 
     yield state.times(Product.of(atom), -1).expanded(
-        atom.argument, coefficient, "the known series of F at w", F=Product.of(atom)
+        atom.argument, coefficient, "u is a series in w^m whose coefficients are known", u=Product.of(atom)
     )
 
 
@@ -364,7 +368,7 @@ def _hidden_tree(algebra: Algebra, state: State, atom: Sum) -> Iterator[State]:
 def _by_interpolation(algebra: Algebra, state: State, atom: Sum) -> Iterator[State]:
     """The coefficient of t^q in a power is a polynomial of degree q in the exponent, so natural exponents suffice."""
     p, q = state.powers[atom], TARGET - state.order
-    if not state.count and not state.region.is_natural(p):
+    if not state.indices and not state.region.is_natural(p):
         yield (state.without(atom).within(q - state.next_index())).expanded(
             Product.of(atom),
             lambda m: binomial_coefficient(p, m).times(call(BINOMIAL, q - p, q - m)),

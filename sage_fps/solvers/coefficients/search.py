@@ -23,8 +23,9 @@ from .binomials import indices_needed
 from .expansions import expansions
 from .functions.algebra import Algebra, Exhausted
 from .functions.products import VARIABLE, Composition, Exponential, OutOfReach, Product, Sum
-from .functions.rewriting import decompositions, substitutions
-from .functions.views import in_catalan_function, in_simpler_exponentials, multiplied_out
+from .functions.rewriting import decompositions
+from .functions.views import in_catalan_function, in_factors, in_simpler_exponentials, multiplied_out
+from .inversion import Inversion, Kernel, inversions
 from .summation.assembly import pieces_of
 from .summation.counts import over
 from .summation.lattice import Region, row_of
@@ -44,6 +45,7 @@ PATIENCE = 4000  # the work spent on shortening a formula
 class Formula(NamedTuple):
     form: ClosedForm
     notes: tuple[Note, ...] = ()
+    start: int = 0  # before this exponent it need not hold, until it is completed
 
     def leaves(self) -> int:
         return leaves(self.form)
@@ -68,14 +70,6 @@ def _piece_leaves(piece: Piece) -> int:
     return count + sum(named)
 
 
-class Kernel(NamedTuple):
-    """By Lagrange and Buermann, the coefficient of t^n is wanted in a function times phi^n, perhaps over n."""
-
-    phi: Product
-    is_over_n: bool
-    lowest: int
-
-
 Key = tuple[Product, "Kernel | None", int]
 
 
@@ -84,6 +78,7 @@ class Search:
 
     def __init__(self, algebra: Algebra, is_real: bool) -> None:
         self.algebra, self.is_real = algebra, is_real
+        self._expanded: dict[Key, Formula | None] = {}
         self._best: dict[Key, Formula | None] = {}
 
     def best(self, product: Product, depth: int, kernel: Kernel | None = None, rewritings: int = 0) -> Formula | None:
@@ -126,13 +121,18 @@ class Search:
             return
         for parts in decompositions(self.algebra, product):
             yield self._total(parts, depth, kernel, rewritings + 1)
-        for x, image in substitutions(self.algebra, product) if kernel is None else ():
-            # The function is taken times the power of x that leaves the fewest factors.
-            exponents = dict(image.powers)
-            shifts = (narrow(-exponents.get(atom, 0) / e) for atom, e in x.powers)
-            shift = min([0, *map(int, filter(is_integer, shifts))], key=lambda s: len((image * x**s).powers))
-            for found in self._substituted(x, image * x**shift, depth):
-                yield _times(self._completed(found, product * VARIABLE**shift), VARIABLE**-shift)
+        for is_direct in (True, False) if kernel is None else ():
+            for way in inversions(self.algebra, product):
+                yield self._inverted(product, way, depth, is_direct)
+
+    def _inverted(self, product: Product, way: Inversion, depth: int, is_direct: bool) -> Formula | None:
+        function, kernel, shift, note = way
+        rewritings = DEEPEST_REWRITING - 2
+        found = self._direct(function, depth, kernel) if is_direct else self.best(function, depth, kernel, rewritings)
+        if found is None:
+            return None
+        found = Formula(found.form, (note, *found.notes), max(found.start, kernel.lowest))
+        return _times(self._completed(found, product * VARIABLE**shift), VARIABLE**-shift)
 
     def _total(self, parts: Iterable[Product], depth: int, kernel: Kernel | None, rewritings: int) -> Formula | None:
         found = []
@@ -142,25 +142,9 @@ class Search:
             found.append(formula)
             if sum(map(Formula.leaves, found)) > 3 * MOST_LEAVES:
                 return None
+        start = max((formula.start for formula in found), default=0)
         notes = {id(note): note for formula in found for note in formula.notes}
-        return Formula(ClosedForm.sum(formula.form for formula in found), tuple(notes.values()))
-
-    def _substituted(self, x: Product, image: Product, depth: int) -> Iterator[Formula | None]:
-        phi, algebra = x.unit() ** -1, self.algebra
-        ways = {
-            "[t^n] H(t)*phi(t)^(n + 1)*x'(t)": lambda: (image * phi * algebra.derivative(x), False),
-            "[t^(n - 1)] H'(t)*phi(t)^n/n": lambda: (algebra.derivative(image) * VARIABLE, True),
-        }
-        for identity, way in reversed(ways.items()):
-            with suppress(OutOfReach):
-                function, is_over_n = way()
-                kernel = Kernel(phi, is_over_n, max(image.order, 1) if is_over_n else image.order)
-                found = self.best(function, depth, kernel, DEEPEST_REWRITING - 2) if function.scale else None
-                text = (
-                    f"Lagrange and Buermann: with x = t/phi(t) the function is H(t), and its coefficient is {identity}"
-                )
-                if found is not None:
-                    yield Formula(found.form, (Note(text, {"phi": phi, "H": image}), *found.notes))
+        return Formula(ClosedForm.sum(formula.form for formula in found), tuple(notes.values()), start)
 
     def _rational(self, product: Product) -> Formula | None:
         sides = [Product(QQ.one(), 0, tuple((a, e * s) for a, e in product.powers if e * s > 0)) for s in (1, -1)]
@@ -181,9 +165,15 @@ class Search:
         return None if parts is None else narrow(parts[0])
 
     def _direct(self, product: Product, depth: int, kernel: Kernel | None) -> Formula | None:
+        key = product, kernel, depth
+        if key not in self._expanded:
+            self._expanded[key] = self._by_expansions(product, depth, kernel)
+        return self._expanded[key]
+
+    def _by_expansions(self, product: Product, depth: int, kernel: Kernel | None) -> Formula | None:
         lowest = product.order if kernel is None else max(product.order, kernel.lowest)
         start = State(summand(product.scale), Linear.of(0), {}, Region({row_of(TARGET - lowest)}))
-        start = start.times(product.monic())
+        start = start.times(product.monic()).noted("Expand f" + " times phi^n" * (kernel is not None), f=product)
         if kernel is not None:
             start = start.times(kernel.phi, TARGET)
             start = start._replace(coefficient=start.coefficient.times(*[over(TARGET)] * kernel.is_over_n))
@@ -200,19 +190,20 @@ class Search:
             if len(found) < MOST_ASSEMBLED:
                 self.algebra.spend(WORK_OF_AN_ASSEMBLY * (1 + depth))
                 if (pieces := pieces_of(state, lowest, self.is_real, close)) is not None:
-                    found.append(Formula(merged(ClosedForm({}, tuple(pieces))), state.notes))
+                    form = merged(ClosedForm({}, tuple(pieces)))
+                    found.append(Formula(form, state.notes, int(pieces[0].origin.exponent)))
         return found
 
     def _ends(self, state: State, count: int) -> Iterator[State]:
         """The states without atoms that have this many indices."""
-        if state.count >= count or not state.powers:
-            yield from [state] * (state.count == count and not state.powers)
+        if state.indices >= count or not state.powers:
+            yield from [state] * (state.indices == count and not state.powers)
             return
         for variant in self._variants(state):
             self.algebra.spend(WORK_OF_A_STATE // 2)
-            if count == 1 or state.count + indices_needed(self.algebra, variant) <= count:
+            if count == 1 or state.indices + indices_needed(self.algebra, variant) <= count:
                 self.algebra.spend(WORK_OF_A_STATE)
-                for new in expansions(self.algebra, variant, count - state.count - 1):
+                for new in expansions(self.algebra, variant, count - state.indices - 1):
                     yield from self._ends(new, count)
 
     def _variants(self, state: State) -> list[State]:
@@ -232,15 +223,14 @@ class Search:
             if isinstance(atom, Exponential):
                 return in_simpler_exponentials(self.algebra, atom)
             if isinstance(atom, Sum) and atom.polynomial is None:
-                return list(filter(None, [in_catalan_function(self.algebra, atom)]))
+                return list(filter(None, [in_catalan_function(self.algebra, atom), in_factors(self.algebra, atom)]))
         return []
 
     def _completed(self, found: Formula | None, product: Product) -> Formula | None:
         """With the coefficients that come before the start of its pieces, where it need not hold."""
         if found is None:
             return None
-        end = max((int(piece.origin.exponent) for piece in found.form.pieces), default=0)
-        end, finite = max(end, 1 if product.order <= 0 else 0, product.order + 4 * (not found.form.pieces)), {}
+        end, finite = found.start, dict[Monomial, Scalar]()
         for i, value in enumerate(product.series(end - product.order).list() if end > product.order else ()):
             if (value := self._real_part(value)) is None:
                 return None

@@ -232,7 +232,7 @@ class Substitution:
 
     def __call__(self, product: Product) -> Product:
         powers = (self._image(atom) ** e for atom, e in product.powers)
-        return prod(powers, start=self.inner**product.order * product.scale)  # type: ignore[call-overload]
+        return prod(powers, start=self.inner**product.order * product.scale)
 
     def _image(self, atom: Atom) -> Product:
         if atom not in self.images:
@@ -241,8 +241,14 @@ class Substitution:
             elif isinstance(atom, Exponential):
                 self.images[atom] = self.algebra.exponential(self(atom.argument))
             elif isinstance(atom, Composition):
-                self.images[atom] = self.algebra.composition(atom.outer, self(atom.argument))
+                self.images[atom] = self._composition(atom.outer, self(atom.argument))
         return self.images[atom]
+
+    def _composition(self, outer: OuterSeries, w: Product) -> Product:
+        factors = self.algebra.total((ONE, w)).powers if outer == LOGARITHM else ()
+        if len(factors) == 1 and isinstance(factors[0][0], Exponential):
+            return factors[0][0].argument * factors[0][1] / w
+        return self.algebra.composition(outer, w)
 
 
 def summands(product: Product, polynomials: bool = True) -> tuple[Product, ...]:
@@ -279,7 +285,7 @@ def _collected(terms: Iterable[Product]) -> tuple[Product, ...]:
 
 def _common_factor(terms: tuple[Product, ...]) -> Product:
     """After it is taken out, no polynomial is in a denominator, and the slowest exponential is 1."""
-    exponents, common = [dict(term.powers) for term in terms], []
+    exponents, common = [dict(term.powers) for term in terms], list[tuple[Atom, Scalar]]()
     for atom in {atom: None for term in terms for atom, _ in term.powers}:
         values = [e.get(atom, QQ.zero()) for e in exponents]
         least = values[0]

@@ -10,7 +10,7 @@ from sage.all import QQ, ZZ
 
 from ....domains.constants.elementary import HALF
 from ....domains.constants.field import Scalar, narrow
-from ....domains.constants.symbolic import to_expression
+from ....domains.constants.symbols import bound_symbol
 from ....formulas.named_sequences import binomial
 from ....formulas.term import Term
 
@@ -20,8 +20,8 @@ class OuterSeries:
         raise NotImplementedError
 
     def expression(self, w: Any) -> Any:
-        """For the derivation."""
-        return sage.function("F")(w)
+        """For the derivation, which says what a letter stands for."""
+        return bound_symbol("F")
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class BinomialTree(OuterSeries):
         return narrow(binomial(self.rate * m, QQ(m - 1)) / m) if m else QQ.one()
 
     def expression(self, w: Any) -> Any:
-        return sage.function("B")(to_expression(self.rate), w)
+        return bound_symbol("B")
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class ExponentialTree(OuterSeries):
         return QQ(m + 1) ** (m - 1) / ZZ(m).factorial()
 
     def expression(self, w: Any) -> Any:
-        return sage.function("E")(w)
+        return bound_symbol("E")
 
 
 @dataclass(frozen=True)

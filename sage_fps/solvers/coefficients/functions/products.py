@@ -11,6 +11,7 @@ from sage.all import QQ, SR
 
 from ....domains.constants.field import Scalar, is_integer, narrow
 from ....domains.constants.symbolic import to_expression
+from ....domains.constants.symbols import bound_symbol
 from ....domains.polynomials import Polynomial, T, narrowed, polynomial, scaled
 from ....series import power_series
 from .outer_series import OuterSeries
@@ -187,4 +188,4 @@ class Inverse(OuterSeries):
         return scaled((self.function.unit() ** (-m - 1)).series(m + 1), QQ((1, m + 1)))[m]
 
     def expression(self, w: Any) -> Any:
-        return sage.function("y")(w) / w
+        return bound_symbol("inverse") / w

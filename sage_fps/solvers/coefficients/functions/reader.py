@@ -216,7 +216,7 @@ def _incomplete_gamma(start: Any) -> Known:
 _RULES: dict[type, Callable[[Reader, Any], Product | None]] = {
     arithmetic.Finite: lambda read, node: read.finite(node.monomials),
     arithmetic.Sum: lambda read, node: read.algebra.total(map(read, node.children)),
-    arithmetic.Product: lambda read, node: prod(map(read, node.children), start=ONE),  # type: ignore[call-overload]
+    arithmetic.Product: lambda read, node: prod(map(read, node.children), start=ONE),
     arithmetic.IntegerPower: lambda read, node: read(node.children[0]) ** node.exponent,
     arithmetic.Derivative: lambda read, node: read.algebra.derivative(read(node.children[0])) / read.slope(),
     arithmetic.Integral: _integral,

@@ -9,14 +9,14 @@ from sage.all import QQ
 
 from ....domains.constants.field import Scalar, is_integer, is_rational, narrow, rational_gcd
 from ....domains.factoring import factor
-from ....domains.polynomials import Polynomial, exact_quotient, inverse_modulo, polynomial, remainder, spread
+from ....domains.polynomials import Polynomial, exact_quotient, inverse_modulo, narrowed, polynomial, remainder, spread
 from .algebra import Algebra, Substitution, remembered, summands
 from .outer_series import LOGARITHM, BinomialTree, ExponentialTree
-from .products import ONE, VARIABLE, Atom, Composition, Inverse, OutOfReach, Product, Sum
+from .products import ONE, VARIABLE, Atom, Composition, Exponential, Inverse, OutOfReach, Product, Sum
 from .views import in_one_monomial, multiple_of, multiplied_out, radical_parts, real_square_root
 
 MOST_PARTS = 12
-HIGHEST_DENOMINATOR = 12
+HIGHEST_DEGREE = 24
 
 
 def _sums(product: Product) -> list[tuple[Sum, Scalar]]:
@@ -27,7 +27,7 @@ def _sums(product: Product) -> list[tuple[Sum, Scalar]]:
 def decompositions(algebra: Algebra, product: Product) -> list[tuple[Product, ...]]:
     """Lists of products, each of which adds up to this one."""
     found = []
-    for method in (_multiplied_out, _logarithms, _partial_fractions, _rationalized):
+    for method in (_rationalized, _multiplied_out, _logarithms, _partial_fractions):
         with suppress(OutOfReach):
             found += [tuple(parts) for parts in method(algebra, product) if len(parts) <= MOST_PARTS]
     return [parts for parts in found if parts != (product,)]
@@ -52,7 +52,8 @@ def _rationalized(algebra: Algebra, product: Product) -> Iterator[list[Product]]
         for plain, radical in radical_parts(algebra, atom) if is_integer(e) and -4 <= e < 0 else ():
             norm = algebra.total((*summands(plain**2, False), *summands(-(radical**2), False)))
             if norm.scale:
-                yield [product * (algebra.difference(plain, radical) * Product.of(atom) / norm) ** -e]
+                whole = product * (algebra.difference(plain, radical) * Product.of(atom) / norm) ** -e
+                yield algebra.by_irrational_part(summands(whole, polynomials=False))
             return
 
 
@@ -60,26 +61,20 @@ def _partial_fractions(algebra: Algebra, product: Product) -> Iterator[list[Prod
     """In the variable, and in each other monomial in which a denominator is a polynomial."""
     views = {atom: view for atom, e in _sums(product) if is_integer(e) and (view := in_one_monomial(algebra, atom))}
     exponents = dict(product.powers)
-    for base in dict.fromkeys(
-        VARIABLE if atom.polynomial is not None else view.variable
-        for atom, view in views.items()
-        if exponents[atom] < 0
-    ):
+    below = (VARIABLE if a.polynomial is not None else view.variable for a, view in views.items() if exponents[a] < 0)
+    for base in dict.fromkeys(below):
         places = {atom: e for atom, view in views.items() if (e := multiple_of(view.variable, base)) and e > 0}
         unit = rational_gcd(places.values())
+        factors = {atom: spread(views[atom].p, int(e / unit)) for atom, e in places.items()}
         y, rest, sides = base**unit, product, [polynomial([1]), polynomial([1])]
-        if (
-            sum(views[atom].p.degree() * e / unit * abs(exponents[atom]) for atom, e in places.items())
-            > 2 * HIGHEST_DENOMINATOR
-        ):
+        if sum(p.degree() * abs(exponents[atom]) for atom, p in factors.items()) > HIGHEST_DEGREE:
             continue
-        for atom, e in places.items():
+        for atom, p in factors.items():
             rest *= (views[atom].front / Product.of(atom)) ** exponents[atom]
-            sides[bool(exponents[atom] < 0)] *= spread(views[atom].p, int(e / unit)) ** int(abs(exponents[atom]))
-        shift = _power_in(rest, y)
-        if abs(shift) <= HIGHEST_DENOMINATOR:
+            sides[bool(exponents[atom] < 0)] *= p ** int(abs(exponents[atom]))
+        if abs(shift := _power_in(rest, y)) <= HIGHEST_DEGREE:
             sides[shift < 0] = sides[shift < 0].shift(abs(shift))
-            yield [rest / y**shift * part for part in _fractions(algebra, *(polynomial(p.list()) for p in sides), y)]
+            yield [rest / y**shift * part for part in _fractions(algebra, narrowed(sides[0]), narrowed(sides[1]), y)]
 
 
 def _power_in(product: Product, y: Product) -> int:
@@ -126,14 +121,37 @@ def _inverse_functions(algebra: Algebra, atoms: list[tuple[Atom, Scalar]]) -> It
             continue
         outer, w, s = atom.outer, atom.argument, atom.argument.order
         if isinstance(outer, Inverse) and s == 1:
-            ratio = Substitution(algebra, w)(outer.function).unit()
-            yield VARIABLE * ratio, {atom: ratio**-1}
+            for y in _parameters(algebra, outer.function):
+                at_w = Substitution(algebra, w)
+                ratio = at_w(Substitution(algebra, y)(outer.function)).unit()
+                yield VARIABLE * ratio, {atom: at_w(y).unit() / ratio}
         elif isinstance(outer, ExponentialTree):
             image = algebra.exponential(w)
             yield VARIABLE * image ** QQ((-1, s)), {atom: image}
         elif isinstance(outer, BinomialTree):
             image = algebra.total((ONE, w))
             yield VARIABLE * image ** narrow(-outer.rate / s), {atom: image}
+
+
+def _parameters(algebra: Algebra, function: Product) -> Iterator[Product]:
+    """The values to give an inverse function: the new variable, or what undoes a logarithm or an exponential."""
+    atoms = list(dict.fromkeys(_atoms(function)))
+    for atom in dict.fromkeys(atom for atom, _ in atoms):
+        if isinstance(atom, Composition) and atom.outer == LOGARITHM and atom.argument.is_like(VARIABLE):
+            yield algebra.difference(algebra.exponential(atom.argument), ONE).monic()
+        elif isinstance(atom, Exponential) and atom.argument == VARIABLE and not _has_bare_variable(function):
+            rates = [e for other, e in atoms if other is atom]
+            if all(map(is_rational, rates)):
+                yield VARIABLE * algebra.composition(LOGARITHM, VARIABLE * rational_gcd(rates))
+    yield VARIABLE
+
+
+def _has_bare_variable(product: Product) -> bool:
+    """False for a function of exponentials alone."""
+    sums = _sums(product)
+    if any(atom.polynomial is not None or len({term.order for term in atom.terms}) > 1 for atom, _ in sums):
+        return True
+    return bool(product.order != sum(atom.cancelled * e for atom, e in sums))
 
 
 def _conics(algebra: Algebra, atoms: list[tuple[Atom, Scalar]]) -> Iterator[tuple[Product, dict]]:

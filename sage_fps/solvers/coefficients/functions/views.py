@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from math import prod
 from typing import NamedTuple
 
 from sage.all import QQ
@@ -13,11 +14,14 @@ from ....domains.constants import elementary
 from ....domains.constants.elementary import HALF
 from ....domains.constants.field import Scalar, is_rational, narrow, rational_gcd, rational_ratio
 from ....domains.constants.signs import is_plainly_real, looks_negative
+from ....domains.factoring import factor
 from ....domains.polynomials import Polynomial, polynomial, scaled, substituted
 from ....series import power_series
 from .algebra import HIGHEST_DEGREE, Algebra, remembered, stride_of, summands
 from .outer_series import BinomialTree
 from .products import ONE, Atom, Exponential, OutOfReach, Product, Sum
+
+MOST_FACTORED_TERMS = 6
 
 
 class PolynomialView(NamedTuple):
@@ -107,6 +111,16 @@ def in_catalan_function(algebra: Algebra, atom: Sum) -> Product | None:
                 tree = algebra.composition(BinomialTree(QQ(2)), u)
                 return plain * (tree**-1 if ratio.scale == 1 else u * tree) * 2
     return None
+
+
+@remembered
+def in_factors(algebra: Algebra, atom: Sum) -> Product | None:
+    """A polynomial of several terms in some monomial, by its factors."""
+    view = in_one_monomial(algebra, atom) if 2 < len(atom.terms) <= MOST_FACTORED_TERMS else None
+    factors = [] if view is None else factor(view.p)
+    if view is None or sum(e for _, e in factors) < 2:
+        return None
+    return prod((algebra.polynomial_at(p, view.variable) ** e for p, e in factors), start=view.front).unit()  # type: ignore[call-overload]
 
 
 @remembered

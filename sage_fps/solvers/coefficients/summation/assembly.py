@@ -50,7 +50,7 @@ def pieces_of(state: State, lowest: int, is_real: bool, close: bool = False) -> 
     They may start after the exponent ``lowest``; the terms before them are not given.
     If they are to ``close``, a single sum must be one that harmonic numbers express.
     """
-    lattice, depth = _solved(state, lowest), state.count - 1
+    lattice, depth = _solved(state, lowest), state.indices - 1
     if lattice is None:
         return None
     coefficient = real_part(lattice.coefficient) if is_real else lattice.coefficient
@@ -60,7 +60,7 @@ def pieces_of(state: State, lowest: int, is_real: bool, close: bool = False) -> 
     found = [result for images in _bases(lattice, depth) if (result := _nested(lattice.mapped(images), depth))]
     if not found:
         return None
-    start, total = min(found, key=lambda result: result[1].leaves() + result[0] + 5 * _negative_indices(result[1]))
+    start, total = min(found, key=lambda result: result[1].leaves() + result[0] + _odd_starts(result[1]))
     if close:
         if (closed := in_harmonic_numbers(total)) is None:
             return None
@@ -69,8 +69,10 @@ def pieces_of(state: State, lowest: int, is_real: bool, close: bool = False) -> 
     return [Piece(origin, QQ(lattice.step), term) for term in _terms(total)]
 
 
-def _negative_indices(total: FiniteSum) -> int:
-    return sum(all(a <= 0 for a in low) and bool(low) for span in total.ranges for low in span.lows)
+def _odd_starts(total: FiniteSum) -> int:
+    """Counted like leaves: a reader expects a sum to start at 0, or at least not at a negative or a large index."""
+    lows = [low for span in total.ranges for low in span.lows if low]
+    return sum(5 if all(a <= 0 for a in low) else 4 * (low[1] >= 1) for low in lows)
 
 
 def _solved(state: State, lowest: int) -> Lattice | None:
@@ -91,7 +93,7 @@ def _solved(state: State, lowest: int) -> Lattice | None:
         images = tuple(old.mapped(_with(slot, image + unknown)) for old in images)
         if is_solved:
             break
-    images = tuple(old.mapped(_with(state.count + 1, unknown)) for old in images)
+    images = tuple(old.mapped(_with(state.indices + 1, unknown)) for old in images)
     required = tuple(Linear(map(QQ, row)) for row in sorted(state.region))
     return Lattice(origins[0], step, state.coefficient, required, state.optional).mapped(images)
 

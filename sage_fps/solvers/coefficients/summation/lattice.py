@@ -79,7 +79,7 @@ def nested_ranges(rows: Iterable[Row], depth: int) -> tuple[int, list[list[Row]]
     if any(row[0] < 0 for row in left) or any(row[1] < 0 for row in outer):
         return None
     start = max(-row[0] for row in outer)
-    known, result = {(-start, 1, 0, 0, 0)}, []
+    known, result = set[Row]([(-start, 1, 0, 0, 0)]), []
     for slot, bounds in enumerate(inner, 2):
         for row in sorted(bounds, key=lambda row: (-sum(map(bool, row)), row)):
             others = [other for other in bounds if other != row]

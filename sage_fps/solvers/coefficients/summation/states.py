@@ -23,7 +23,7 @@ class Note(NamedTuple):
 
 class State(NamedTuple):
     """
-    The sum of coefficient * t^order * powers over the points of ``region``, which has ``count`` indices.
+    The sum of coefficient * t^order * powers over the points of ``region``, in so many ``indices``.
 
     The points at which one of the ``optional`` forms is negative add nothing to the wanted coefficient.
     """
@@ -33,7 +33,7 @@ class State(NamedTuple):
     powers: dict[Atom, Linear]
     region: Region
     optional: tuple[Linear, ...] = ()
-    count: int = 0
+    indices: int = 0
     notes: tuple[Note, ...] = ()
 
     def exponent(self, atom: Atom) -> Linear:
@@ -56,7 +56,8 @@ class State(NamedTuple):
         return self._replace(powers={atom: e for atom, e in self.powers.items() if atom not in atoms})
 
     def rewritten(self, atom: Atom, product: Product) -> State:
-        return self.without(atom).times(product, self.powers[atom])
+        state = self.without(atom).times(product, self.powers[atom])
+        return state.noted("The factor u is v", u=Product.of(atom), v=product)
 
     def absorbs(self, product: Product) -> bool:
         """Whether the product cancels a factor, and brings no new one."""
@@ -65,7 +66,7 @@ class State(NamedTuple):
         )
 
     def next_index(self) -> Linear:
-        return Linear.index(self.count + 2)
+        return Linear.index(self.indices + 2)
 
     def within(self, form: Linear) -> State:
         return self._replace(region=Region(self.region | {row_of(form)}))
@@ -80,5 +81,5 @@ class State(NamedTuple):
         return state._replace(
             coefficient=state.coefficient.times(coefficient(m)),
             optional=(*state.optional, TARGET - state.order),
-            count=self.count + 1,
+            indices=self.indices + 1,
         )

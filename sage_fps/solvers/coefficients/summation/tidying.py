@@ -166,9 +166,9 @@ def _add(powers: dict[Call, int], part: Call, count: int) -> None:
 def _cancel_factorials(powers: dict[Call, int], regions: Regions) -> None:
     for larger, smaller in _pairs(powers, FACTORIAL, FACTORIAL):
         if (larger.arguments[0] - smaller.arguments[0]).equals(1) and powers[larger] * powers[smaller] < 0:
-            count, powers[larger] = powers[larger], 0
-            _add(powers, smaller, count)
-            _add(powers, call(LINEAR, larger.arguments[0]), count)
+            moved, powers[larger] = powers[larger], 0
+            _add(powers, smaller, moved)
+            _add(powers, call(LINEAR, larger.arguments[0]), moved)
     for choice, whole in _pairs(powers, BINOMIAL, FACTORIAL):
         (top, count), n, region = choice.arguments, whole.arguments[0], _region(choice, regions)
         cancels = powers[whole] < 0 if n == top else powers[whole] > 0 and n in (count, top - count)
@@ -179,6 +179,11 @@ def _cancel_factorials(powers: dict[Call, int], regions: Regions) -> None:
 
 
 def _absorb_linear_factors(powers: dict[Call, int], regions: Regions) -> None:
+    for linear, power in _pairs(powers, LINEAR, POWER):
+        base, exponent = power.arguments
+        if linear.arguments[0] == base and powers[power] == 1 and not _may_vanish(base, _region(linear, regions)):
+            _add(powers, call(POWER, base, exponent + powers[linear]), 1)
+            powers[linear] = powers[power] = 0
     for linear, whole in _pairs(powers, LINEAR, FACTORIAL):
         form, n, sign = linear.arguments[0], whole.arguments[0], 1 if powers[whole] > 0 else -1
         if abs(powers[whole]) == 1 and form == n + 1 and powers[linear] * sign > 0:

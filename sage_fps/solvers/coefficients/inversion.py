@@ -1,0 +1,55 @@
+"""The theorem of Lagrange and Buermann: a coefficient in x = t/phi(t), as a coefficient in t."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from ...domains.constants.field import is_integer, narrow
+from .functions.algebra import Algebra, remembered
+from .functions.products import VARIABLE, OutOfReach, Product
+from .functions.rewriting import substitutions
+from .summation.states import Note
+
+THEOREM = "By Lagrange and Buermann, if the function times s is H(t) at t/phi(t), its n-th coefficient is that of "
+
+
+class Kernel(NamedTuple):
+    """The coefficient of t^n is wanted in a function times phi^n, perhaps over n, from n = ``lowest`` on."""
+
+    phi: Product
+    is_over_n: bool
+    lowest: int
+
+
+class Inversion(NamedTuple):
+    """That coefficient of ``function`` is the one of x^n in x^shift times the given product."""
+
+    function: Product
+    kernel: Kernel
+    shift: int
+    note: Note
+
+
+@remembered
+def inversions(algebra: Algebra, product: Product) -> list[Inversion]:
+    found = []
+    for x, bare in substitutions(algebra, product):
+        phi, shift = x.unit() ** -1, _best_shift(x, bare)
+        image = bare * x**shift
+        letters = {"phi": phi, "H": image, "s": VARIABLE**shift}
+        with suppress(OutOfReach):
+            note = Note(THEOREM + "t^(n - 1) in H'(t)*phi(t)^n/n", letters)
+            kernel = Kernel(phi, True, max(image.order, 1))
+            found.append(Inversion(algebra.derivative(image) * VARIABLE, kernel, shift, note))
+        with suppress(OutOfReach):
+            note = Note(THEOREM + "t^n in H(t)*phi(t)^(n + 1)*(t/phi(t))'", letters)
+            found.append(Inversion(image * phi * algebra.derivative(x), Kernel(phi, False, image.order), shift, note))
+    return [inversion for inversion in found if inversion.function.scale]
+
+
+def _best_shift(x: Product, image: Product) -> int:
+    """The power of x that leaves the fewest factors."""
+    exponents = dict(image.powers)
+    shifts = (narrow(-exponents.get(atom, 0) / e) for atom, e in x.powers)
+    return min([0, *map(int, filter(is_integer, shifts))], key=lambda s: len((image * x**s).powers))
