@@ -11,10 +11,12 @@ import sage.all as sage
 from sage.all import QQ, SR, ZZ
 from sage.functions.other import symbolic_sum
 
+from ..domains.constants.binders import binds
 from ..domains.constants.field import Scalar, narrow
-from ..domains.constants.symbolic import operator_name
+from ..domains.constants.symbolic import operator_name, to_expression
 from ..domains.polynomials import VARIABLE, Polynomial, numerator_and_denominator, polynomial
 from ..errors import LimitExceededError, NoSeriesError, UndecidedError
+from ..functions.derivatives import partial_derivative
 from ..holonomic.proof import is_zero
 from ..holonomic.summation.finite_sums import FiniteSum, SumRecurrence, factors_of, products_in, sum_recurrence
 from ..holonomic.summation.summands import (
@@ -84,6 +86,9 @@ class Formula(Coefficients, Recorded):
     def equivalent(self) -> Node | None:
         return self._found()[0]
 
+    def rescaled_equivalent(self, rate: Scalar) -> Node | None:
+        return Formula(self.rule * to_expression(rate) ** self.index, self.index, self.start).equivalent()
+
     def proves_zero(self, node: Node) -> bool:
         """Sequences that grow like n! are known by their exponential generating functions."""
         return _is_power_series(node) and is_zero(_over_factorials(node))
@@ -110,6 +115,25 @@ def formula_node(term: Any, k: Any, start: int) -> Node:
     except (Unsupported, ZeroDivisionError):
         by_rule.value(start)
         return by_rule
+
+
+def rule_derivative(rule: Any, parameter: Any) -> Any:
+    """Sage would differentiate a held sum as a function of its four operands."""
+    binders = {SR.symbol(): part for part in _outermost_binders(rule) if part.has(parameter)}
+    outer = rule.subs({part: symbol for symbol, part in binders.items()})
+    total = partial_derivative(outer, parameter)
+    for symbol, part in binders.items():
+        body, index, *ends = part.operands()
+        if operator_name(part) not in SUMS or any(end.has(parameter) or end.is_infinity() for end in ends):
+            raise UndecidedError(f"cannot differentiate {part} by {parameter}")
+        total += partial_derivative(outer, symbol) * symbolic_sum(rule_derivative(body, parameter), index, *ends)
+    return total.subs(binders)
+
+
+def _outermost_binders(expression: Any) -> list[Any]:
+    return (
+        [expression] if binds(expression) else [p for part in expression.operands() for p in _outermost_binders(part)]
+    )
 
 
 def _by_summands(rule: Coefficients, make_reader: Callable[[list[Any]], SummandReader]) -> Node:

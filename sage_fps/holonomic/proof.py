@@ -16,7 +16,7 @@ from ..domains.polynomials import numerator_and_denominator
 from ..errors import NoSeriesError, UndecidedError
 from ..limits import is_metered, metered
 from ..operators.operator import Monomial, Terms
-from ..series.analytic import Coefficients, Solution
+from ..series.analytic import Coefficients, Implicit, Solution
 from ..series.arithmetic import Finite, IntegerPower, Product, Sum, add
 from ..series.node import Node, once_per_node
 from ..series.rules import has_inner_sum
@@ -63,13 +63,21 @@ def leading_terms(node: Node) -> Terms:
         bound = _valuation_bound(node, translation)
     if bound is not None:
         return _search(node, bound)
-    is_costly = any(isinstance(part, Coefficients) and has_inner_sum(part.rule) for part in translation.elements)
+    is_costly = any(map(_has_costly_terms, translation.elements))
     for count in LAST_LOOKS[: 1 if node.atoms or is_costly or _depth.get() else 3]:
         if found := _look(node, count):
             return found
         if count == LAST_LOOKS[0] and _follows_from_equations(node, translation):
             return {}
     raise UndecidedError("cannot decide whether a series is zero: its first terms are, but no proof was found")
+
+
+def _has_costly_terms(node: Node) -> bool:
+    return (
+        has_inner_sum(node.rule)
+        if isinstance(node, Coefficients)
+        else isinstance(node, Implicit) and not node.has_slope
+    )
 
 
 def _past_sparse_gap(node: Sum) -> Terms | None:

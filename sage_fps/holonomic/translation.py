@@ -26,6 +26,7 @@ from ..series.arithmetic import (
     Sum,
     constant_term,
     derivative,
+    monomial,
     multiply,
 )
 from ..series.node import Memo, Node, children_first, once_per_node
@@ -89,10 +90,10 @@ class Translation(Algebra):
 
     def finite(self, terms: Terms) -> Element:
         total: Element = {}
-        for monomial, value in terms.items():
-            power = self.power_of_t(monomial.total)
-            if monomial.log:
-                power = self.multiply(power, self.power(self.logarithm_of_t(), monomial.log))
+        for m, value in terms.items():
+            power = self.power_of_t(m.total)
+            if m.log:
+                power = self.multiply(power, self.power(self.logarithm_of_t(), m.log))
             accumulate(total, power, CONSTANTS(value))
         return total
 
@@ -200,7 +201,11 @@ class Translation(Algebra):
             return node.compose(other, argument, node.winding)
 
         if node.compose is not None:
+            is_rescaled = isinstance(argument, Finite) and len(argument.monomials) == 1 and bool(argument.atoms)
             if isinstance(outer, Coefficients) and (equivalent := outer.equivalent()) is not None:
+                # With the coefficient inside the rule, its sections need no root of unknown sign.
+                if is_rescaled and not order and (rescaled := outer.rescaled_equivalent(node.coefficient)) is not None:
+                    return self.element(node.compose(rescaled, monomial(QQ.one(), node.start), 0))
                 return self.element(at_argument(equivalent, order))
             if isinstance(outer, Composite) and order:
                 slope = multiply(
@@ -231,8 +236,12 @@ class Translation(Algebra):
         try:
             operator = own_operator(node)
         except NotHolonomicError:
-            has_slope = isinstance(node, Implicit) and node.has_slope
-            return self.unknown(node, False) if has_slope else self._opaque(node, scalar(1))
+            if isinstance(node, Implicit) and node.has_slope:
+                return self.unknown(node, False)
+            element = self._opaque(node, scalar(1))
+            if isinstance(node, Implicit):
+                self.unknowns.setdefault(next(iter(element)).powers[0][0], (node, node))
+            return element
         return self._solution(operator, initial_values(node, operator))
 
     def unknown(self, node: Any, linear: bool) -> Element:

@@ -199,6 +199,10 @@ class Coefficients(Node):
         """The same series, built so that its equations can be found; higher layers know how."""
         return None
 
+    def rescaled_equivalent(self, rate: Scalar) -> Node | None:
+        """That of the series at rate*t."""
+        return None
+
     def proves_zero(self, node: Node) -> bool:
         """Whether the rule shows that a series which holds this one vanishes."""
         return False

@@ -8,6 +8,7 @@ from sage.all import QQ, SR, binomial, cos, exp, factorial, floor, harmonic_numb
 from sage.functions.other import symbolic_sum
 
 from sage_fps import FormalPowerSeriesRing, fps
+from sage_fps.calculus.sequences import rule_derivative
 from sage_fps.formulas import symbolic_functions as named
 from sage_fps.formulas.symbolic_functions import bell_number, bernoulli, euler_number, fibonacci, pochhammer
 
@@ -108,3 +109,8 @@ def test_equality_with_generating_functions(rule, start, exponent, function):
 )
 def test_identities_among_named_sequences(term, value):
     assert R.from_formula(symbolic_sum(term, k, 0, n), n) == R.from_formula(value, n)
+
+
+def test_derivative_of_a_rule_with_a_sum():
+    rule = a * symbolic_sum(binomial(n, k) * a**k, k, 0, n)
+    assert R.from_formula(rule_derivative(rule, a), n) == R.from_formula(((a + 1) ** n * a).derivative(a), n)

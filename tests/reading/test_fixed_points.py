@@ -31,6 +31,7 @@ def test_compositions_count_unordered_trees():
     """The Wedderburn-Etherington numbers."""
     trees = defined(lambda t: z + (t**2 + t(z**2)) / 2, 1)
     assert trees[0:14] == loads(dumps(trees))[0:14] == [0, 1, 1, 1, 2, 3, 6, 11, 23, 46, 98, 207, 451, 983]
+    assert trees == z + (trees**2 + trees(z**2)) / 2
 
 
 def test_other_series_in_the_definition():
