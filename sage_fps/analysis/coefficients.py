@@ -6,21 +6,24 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from sage.all import QQ, ZZ
+from sage.all import QQ, SR, ZZ
 
 from ..asymptotics.result import Order
+from ..domains.constants.field import Scalar
+from ..domains.constants.symbolic import to_expression
 from ..errors import FPSError, UndecidedError
 from ..series.node import Node
 from ..solvers.routes import closed_form
 from .functions import graph
 from .functions.jets import Trouble
 from .growth.contours import at_infinity, entire_terms, largest
+from .growth.general_terms import absolute_value
 from .growth.orders import Stage, bound
 from .growth.saddles import saddle_stage
 from .growth.singular import circle_stage, over_power
-from .growth.stirling import by_stirling, gamma_product, is_hypergeometric, require_whole_exponents
+from .growth.stirling import by_general_term, by_stirling, gamma_product, is_hypergeometric, require_whole_exponents
 from .radius import first_answer
-from .searches import Circles, FunctionSearch, as_function, as_solution, without_factorials
+from .searches import Circles, FunctionSearch, as_function, as_solution, unscaled, without_factorials
 from .singularities.circles import Circle
 from .singularities.local import TooShallow
 
@@ -59,13 +62,25 @@ class Growth:
     def orders(self, count: int) -> list[Order]:
         return [order for _, orders in self._used(count) for order in orders]
 
+    def times_powers_of(self, factor: Scalar, n: Any) -> Growth:
+        power, size = to_expression(factor) ** n, absolute_value(factor) ** n
+
+        def stage(index: int) -> Stage | None:
+            if (own := self._stage(index)) is None:
+                return None
+            return Stage(lambda count: [Order(t * power, s * size) for t, s in own.orders(count)], own.explanation)
+
+        return Growth(
+            stage, [f"The coefficients are {power} times those of the series at t/({factor}).", *self._heading]
+        )
+
     def explanation(self) -> str:
         lines = [line for stage, _ in self._used(3) for line in stage.explanation()]
         return "\n".join(dict.fromkeys([*self._heading, *lines] if lines else ["The series has finitely many terms."]))
 
 
 def _is_bound(order: Order) -> bool:
-    return not hasattr(order.term, "is_trivial_zero") or order.term.is_trivial_zero()
+    return bool(SR(order.term).is_trivial_zero())
 
 
 def _stages(
@@ -101,6 +116,9 @@ def _has_whole_exponents(node: Node) -> bool:
 def _by_function(node: Node, n: Any) -> Growth:
     if not _has_whole_exponents(node) or (search := as_function(node)).ramification > 1:
         raise UndecidedError(NO_WHOLE_EXPONENTS + ", or a part of it has")
+    factor, plain = unscaled(node)
+    if plain is not node:
+        return _by_function(plain, n).times_powers_of(factor, n)
     is_real = node.is_plainly_real()
     if search.circles.get(0) is None and _has_monomial_exponents(search):
         with suppress(FPSError):
@@ -134,9 +152,7 @@ def _by_formula(node: Node, n: Any) -> Growth:
     if form is None:
         raise UndecidedError("it has no closed form")
     require_whole_exponents(form)
-    if not is_hypergeometric(form):
-        raise UndecidedError("its general term is not hypergeometric")
-    stages = by_stirling(form, node.is_plainly_real(), n)
+    stages = by_stirling(form, node.is_plainly_real(), n) if is_hypergeometric(form) else [by_general_term(form, n)]
     return Growth(lambda index: stages[index] if index < len(stages) else None, [])
 
 

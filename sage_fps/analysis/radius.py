@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from sage.all import QQ, oo
 
+from ..domains.accessors import length_of
+from ..domains.constants.algebraic import to_algebraic_number
 from ..domains.constants.field import Constant, is_rational, narrow
+from ..domains.constants.radicals import from_algebraic_number
 from ..domains.constants.symbolic import to_expression
+from ..domains.factoring import rational_roots
 from ..errors import FPSError, LimitExceededError, NoClosedFormError, UndecidedError
 from ..holonomic.guessing import any_operator
+from ..operators.operator import Operator
 from ..series.node import Node, once_per_node
-from .functions.unnamed import as_constant
+from .functions.unnamed import as_constant, is_zero
 from .searches import as_solution, radius_as_function, radius_by_formula, without_factorials
-from .singularities.holonomic import factorial_power
+from .singularities.circles import modulus_of
+from .singularities.holonomic import factorial_power, singular_points
 
 Answer = TypeVar("Answer")
 
@@ -37,14 +44,29 @@ def first_answer(
     raise limit or refusal("; ".join(reasons))
 
 
+def _never_ends(node: Node, operator: Operator) -> bool:
+    """Beyond the roots of its last coefficient, the recurrence leads from a run of zeros back to zeros only."""
+    last = max([node.lower, *rational_roots(operator.polynomials[-1])]) + operator.step
+    return node.is_plain() and bool(node.terms(last, last + operator.step * (operator.span() + 1)))
+
+
 def _by_equation(node: Node) -> Any:
-    power = factorial_power(any_operator(node))
+    operator = any_operator(node)
+    power = factorial_power(operator)
     if power is None or power < 0:
         return oo
+    *others, last = (p.degree() for p in operator.polynomials)
+    # Read backwards, the recurrence bounds from below how fast any solution that does not end decreases.
+    if power > 0 and last > max(others) and _never_ends(node, operator):
+        return QQ.zero()
     if power > 0:
         if as_solution(without_factorials(node)[1]).get(0) is None:
             raise UndecidedError("the coefficients grow more slowly than their recurrence allows")
         return QQ.zero()
+    if last >= max(others) and _never_ends(node, operator):
+        first, *moduli = map(modulus_of, singular_points(node))
+        if all(is_zero(modulus - first) for modulus in moduli):
+            return as_constant(first)
     circle = as_solution(node).get(0)
     return oo if circle is None else as_constant(circle.radius)
 
@@ -58,4 +80,7 @@ def radius_of_convergence(node: Node) -> Any:
     radius = first_answer(node, METHODS, lambda why: UnprovedRadiusError(f"cannot prove the radius ({why})"))
     if not isinstance(radius, Constant):
         return radius
+    if not is_rational(radius) and length_of(radius) > 1 and any(a.kind == "algebraic" for a, _ in radius.generators()):
+        with suppress(TypeError):
+            radius = from_algebraic_number(to_algebraic_number(radius))
     return narrow(radius) if is_rational(radius) else to_expression(radius)

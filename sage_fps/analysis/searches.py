@@ -7,20 +7,24 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, RBF, ZZ, oo
 
-from ..domains.constants.symbolic import to_constant
-from ..domains.polynomials import T
+from ..calculus.composition import compose
+from ..domains.accessors import leading_rational
+from ..domains.constants.field import Scalar, narrow
+from ..domains.constants.signs import has_parameters
+from ..domains.constants.symbolic import to_constant, to_expression
+from ..domains.polynomials import Polynomial, T
 from ..errors import FPSError, UndecidedError
 from ..holonomic.guessing import any_operator, least_operator, solution
 from ..operators.operator import Monomial, Operator
 from ..series.analytic import Hadamard, Solution
-from ..series.arithmetic import Finite, Integral, Product, multiply
+from ..series.arithmetic import Finite, Integral, Product, monomial, multiply
 from ..series.node import Node, once_per_node
 from ..solvers.routes import closed_form
 from .functions.graph import Function
 from .functions.jets import Trouble
 from .functions.translation import Translation, ramification_of
 from .functions.unnamed import as_constant, enclosure_of
-from .growth.general_terms import radius_of_form
+from .growth.general_terms import absolute_value, radius_of_form
 from .singularities import holonomic
 from .singularities.circles import Circle, Search
 
@@ -64,10 +68,30 @@ class FunctionSearch(NamedTuple):
 @once_per_node
 def as_function(node: Node) -> FunctionSearch:
     ramification = ramification_of(node)
-    function, pole = Translation(ramification, _reach).of(node)
+    translation = Translation(ramification, _reach)
+    function, pole = translation.of(node)
+    function = translation.opened(function)
     return FunctionSearch(
         function, pole, ramification, Circles(lambda: Search(function, node.is_plainly_real()).circles())
     )
+
+
+@once_per_node
+def unscaled(node: Node) -> tuple[Scalar, Node]:
+    """A constant c and the series at t/c, if that frees the places of the singularities of parameters."""
+
+    def bases(node: Node) -> list[Polynomial]:
+        singular = [f for f in as_function(node).function.parts if f.needs_nonzero_base or f.kind == "root"]
+        return [f.data[0] for whole in singular for f in whole.parts if f.kind == "polynomial"]
+
+    if ramification_of(node) == 1:
+        slopes = [p[1] for p in bases(node) if has_parameters(p[1])]
+        for slope in slopes[:2]:
+            factor = narrow(slope / leading_rational(slope))
+            other = compose(node, monomial(1 / factor, QQ.one()), 0)
+            if not any(has_parameters(c) for p in bases(other) for c in p.list()):
+                return factor, other
+    return QQ.one(), node
 
 
 def without_monomial(node: Node) -> Node:
@@ -78,9 +102,13 @@ def without_monomial(node: Node) -> Node:
 
 
 def radius_as_function(node: Node) -> Any:
-    search = as_function(without_monomial(node))
+    factor, node = unscaled(without_monomial(node))
+    search = as_function(node)
     circle = search.circles.get(0)
-    return oo if circle is None else as_constant(circle.radius**search.ramification)
+    if circle is None:
+        return oo
+    radius = as_constant(circle.radius**search.ramification)
+    return radius if factor == 1 else to_expression(radius) / absolute_value(factor)
 
 
 def radius_by_formula(node: Node) -> Any:

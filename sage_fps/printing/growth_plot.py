@@ -21,7 +21,7 @@ def _value(expression: Any, n: Any, index: int) -> Any:
         value = FLOATS(SR(expression).subs({n: index}).n(prec=FLOATS.prec()))
     except (ArithmeticError, ValueError):
         return None
-    return value if value.real().is_finite() and value.imag().is_finite() and not value.is_NaN() else None
+    return None if value.is_NaN() or value.abs().is_infinity() else value
 
 
 def plot_growth(

@@ -14,11 +14,13 @@ from typing import Any
 
 from sage.all import QQ
 
+from ...domains.constants import elementary
 from ...domains.constants.elementary import constant_key
 from ...domains.constants.field import Scalar, is_integer, narrow
 from ...domains.constants.signs import is_plainly_real
 from ...domains.factoring import factor
 from ...domains.polynomials import Polynomial, T, exact_quotient, gcd, narrowed, over_rationals, polynomial, scaled
+from ...errors import UndecidedError
 from ...limits import check_limit
 
 
@@ -31,6 +33,7 @@ class Function:
     - shift: k and a variable's name; the child is divided by the k-th power of the variable;
     - root: F and k; it is the k-th derivative, at the child, of the y with F(z, y) = 0 that is 0 at z = 0;
     - leaf: an object that stands for a function, and k; it is the k-th derivative of that, at the child;
+    - integral: nothing; it stands only where its constant of integration changes no singularity;
     - real, for a child that is real although its constants are not; sum, product, exp, log, sin, cos: nothing.
     """
 
@@ -341,3 +344,35 @@ def are_proportional(first: Function, second: Function) -> bool:
         return False
     rest = next(iter(ours))
     return scale(first, theirs[rest].lc() / ours[rest].lc()) == second
+
+
+def is_even_in_root(f: Function, base: Function) -> bool:
+    """Whether the function keeps its form when the square root of the base changes its sign."""
+    pairs: dict[Function, tuple[Function, Function]] = {}
+    for part in f.parts:
+        plain, flipped = ([pairs[child][side] for child in part.children] for side in (0, 1))
+        if part.has_branches and part.child == base:
+            if part.kind == "log" or not is_integer(2 * part.data):
+                return False
+            pairs[part] = part, scale(part, QQ(-1))
+        elif plain == flipped == list(part.children):
+            pairs[part] = part, part
+        elif part.needs_nonzero_base or part.kind in ("root", "leaf", "integral"):
+            return False
+        elif part.kind in ("sin", "cos") and flipped[0] == scale(plain[0], QQ(-1)):
+            same = rebuilt(part, plain)
+            pairs[part] = same, same if part.kind == "cos" else scale(same, QQ(-1))
+        elif part.kind == "exp":
+            pairs[part] = _bare_exp(plain[0]), _bare_exp(flipped[0])
+        else:
+            pairs[part] = rebuilt(part, plain), rebuilt(part, flipped)
+    try:
+        return subtract(*pairs[f]) == ZERO
+    except UndecidedError:
+        return False
+
+
+def _bare_exp(argument: Function) -> Function:
+    """With the constant term of the argument as a factor."""
+    value = sum((part.data[0][0] for part in _flat("sum", (argument,)) if part.kind == "polynomial"), QQ.zero())
+    return scale(multiply(Function("exp", (subtract(argument, constant(value)),))), elementary.exp(value))

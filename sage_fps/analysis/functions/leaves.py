@@ -20,7 +20,7 @@ from .jets import Jet, Trouble, is_finite, jet_ring
 from .unnamed import enclosure_of
 
 LONGEST_BOUNDING = 1024
-NEAREST_TO_THE_RIM = 7  # as a power of 1/2
+NEAREST_TO_THE_RIM = 6  # as a power of 1/2
 MOST_TERMS_PER_BIT = 40
 
 

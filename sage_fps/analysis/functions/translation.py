@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import singledispatchmethod
-from math import lcm
+from math import comb, lcm
 from typing import Any, NamedTuple
 
-from sage.all import QQ, ZZ
+from sage.all import QQ, ZZ, oo
 
 from ...calculus import branches
 from ...calculus.implicit import Root
 from ...calculus.inverse import Reversion
+from ...calculus.puiseux import Branch
 from ...domains.constants import elementary
 from ...domains.constants.field import Scalar
 from ...domains.constants.symbolic import to_constant
@@ -20,10 +21,11 @@ from ...errors import UndecidedError
 from ...holonomic.proof import is_zero
 from ...limits import check_limit
 from ...operators.operator import Monomial
-from ...series.analytic import Composite, Exponential, Section, Solution, UnitPower, Wave
+from ...series.analytic import Coefficients, Composite, Exponential, Section, Solution, UnitPower, Wave
 from ...series.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum, monomial, multiply
 from ...series.node import Node, children_first
 from . import curves, graph
+from .gamma_and_zeta import known_function
 from .graph import Function
 from .leaves import Leaf
 from .primitives import as_logarithms, rational_primitive
@@ -65,6 +67,7 @@ class Translation:
     def __init__(self, ramification: int, reach: Callable[[Node], Any]) -> None:
         self.ramification, self.reach = ramification, reach
         self._done: dict[Node, Laurent] = {}
+        self._integrands: dict[Function, Function] = {}
 
     def of(self, root: Node) -> Laurent:
         for node in children_first(root, self._done.__contains__, _operands):
@@ -72,6 +75,16 @@ class Translation:
                 raise UndecidedError("a part of the series has a logarithm or an irrational power at the point itself")
             self._done[node] = self._translated(node)
         return self._done[root]
+
+    def opened(self, function: Function) -> Function:
+        """With the integrals that only a polynomial multiplies known beyond their discs."""
+        parts = []
+        for part in function.children if function.kind == "sum" else (function,):
+            weight, rest = graph.split(part)
+            if rest in self._integrands and rest.data[0].radius is not oo:
+                rest = Function("integral", (self.opened(self._integrands[rest]),))
+            parts.append(graph.multiply(graph.from_polynomial(weight), rest))
+        return graph.add(*parts)
 
     def _degree(self, exponent: Any) -> int:
         if exponent * self.ramification not in ZZ:
@@ -160,7 +173,9 @@ class Translation:
         if integrand.fraction is not None:
             return Laurent(graph.add(graph.constant(node.constant), rational_primitive(*integrand.fraction)))
         if (logarithms := as_logarithms(child)) is None:
-            return self._leaf(node)
+            leaf = self._leaf(node)
+            self._integrands.update({} if leaf.pole else {leaf.function: integrand})
+            return leaf
         total = graph.add(*(graph.scale(graph.log(self._unit(base)), weight) for weight, base in logarithms))
         total = Function("real", (total,)) if integrand.is_real and not total.is_real else total
         return Laurent(graph.add(graph.constant(node.constant), total))
@@ -176,6 +191,27 @@ class Translation:
         exponent = rational_primitive(top.shift(-1 - high.valuation()), high.shift(-high.valuation()))
         function = graph.scale(graph.exp(exponent), node.initial[Monomial(node.lower)])
         return self._in_t(function, -int(node.lower))
+
+    @_translated.register
+    def _rule(self, node: Coefficients) -> Laurent:
+        function = known_function(node)
+        return self._leaf(node) if function is None else self._in_t(function)
+
+    @_translated.register
+    def _branch(self, node: Branch) -> Laurent:
+        """Its first terms set it apart from the other branches; the rest is a simple root."""
+        depth = sum(slope for slope, _ in node.path)
+        if node.lower < 0:
+            return self._leaf(node)
+        head = self.of(Finite(node.terms(node.lower, depth + node.step / 2))).function.data[0]
+        rows = [0 * T] * (1 + max(j for _, j in node.plane))
+        for (i, j), c in node.plane.items():
+            for m in range(j + 1):
+                rows[m] += scaled(head ** (j - m), c * comb(j, m)).shift(self._degree(i) + m * self._degree(depth))
+        least = min(row.valuation() for row in rows if row)
+        terms = [(graph.from_polynomial(row.shift(-least)), graph.power(graph.Y, QQ(m))) for m, row in enumerate(rows)]
+        root = Function("root", (graph.Z,), (graph.add(*(graph.multiply(*pair) for pair in terms)), 0))
+        return Laurent(graph.add(graph.from_polynomial(head), graph.shift(root, -self._degree(depth), "z")))
 
     @_translated.register
     def _section(self, node: Section) -> Laurent:

@@ -114,6 +114,14 @@ def enclosure_of(value: Number, precision: int = PRECISION) -> Any:
     return ball(value, precision)
 
 
+def narrow_enclosure(value: Number) -> Any:
+    """Of a number that is not zero; narrow enough for its middle to choose a branch."""
+    enclosure = enclosure_of(value)
+    return (
+        enclosure if enclosure.accuracy() > 30 else Refined(lambda precision: enclosure_of(value, precision))(PRECISION)
+    )
+
+
 def is_unnamed(value: Number) -> bool:
     """Whether it is written with a number that has no name."""
     if not isinstance(value, Constant):
@@ -126,7 +134,11 @@ def is_unnamed(value: Number) -> bool:
 def is_zero(value: Number) -> bool | None:
     """``None`` if it cannot be decided."""
     if is_unnamed(value) and not has_parameters(value):
-        return None if all(enclosure_of(value, precision).contains_zero() for precision in (PRECISION, 512)) else False
+        return (
+            None
+            if all(enclosure_of(value, precision).contains_zero() for precision in (PRECISION, 2 * PRECISION))
+            else False
+        )
     try:
         return not value
     except UndecidedError:

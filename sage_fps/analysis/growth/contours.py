@@ -10,7 +10,6 @@ from collections.abc import Callable
 from math import gcd
 from typing import Any, NamedTuple, cast
 
-import sage.all as sage
 from sage.all import QQ
 
 from ...domains.constants.field import Scalar, is_rational, narrow
@@ -139,7 +138,7 @@ def _of_exponentials(exponent: Function, amplitude: Function, terms: Terms, n: A
             ray = (j * TURN - rate.argument()) / degree
             for angle in _nearest_turns(-_direction(top.lc() / bottom.lc()) - power * ray):
                 z = (FLOATS(height, angle) / rate.abs()) ** QQ((1, degree)) * _unit(ray)
-                saddles.append(_pass(exponent, amplitude, z, None, sage.log(n) / n))
+                saddles.append(_pass(exponent, amplitude, z, None, abs(VARIABLE) ** degree / n))
     theorem = (
         "The exponent is an exponential polynomial; on a circle its real part is greatest at the saddles "
         "nearest to the rays of its fastest terms."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cmp_to_key
+from math import comb
 from typing import Any, NamedTuple
 
 import sage.all as sage
@@ -11,15 +12,16 @@ from sage.all import QQ, SR
 
 from ...asymptotics.result import Order
 from ...domains.constants.field import Scalar, expression_sum, is_rational, narrow
-from ...domains.constants.signs import sign
+from ...domains.constants.signs import is_plainly_real, sign
 from ...domains.constants.symbolic import to_expression
 from ...limits import check_limit
-from ..functions.unnamed import is_zero
-from ..singularities.local import Local, TooShallow
-from .writing import Rate, nth_power, split_exponent
+from ..functions.unnamed import Number, is_unnamed, is_zero
+from ..singularities.local import Local, TooShallow, total
+from .writing import Rate, nth_power, split_exponent, written
 
 LONGEST_GAP = 5  # after so many powers of n without a term, the expansion ends in a bound
 DEEPEST_SEARCH = 40
+LONG_POLYNOMIAL = 3  # the degree
 
 
 class Stage(NamedTuple):
@@ -62,18 +64,45 @@ class Family:
         self.sources, self.n, self.largest, self.front = sources, n, largest, SR(front)
         self._known: dict[int, tuple[int, Local]] = {}
         self._written: list[Order] = []
+        self._powers: dict[int, Any] = {}  # the sources keep each modulus alive
+        self._offset: Number | None = None
 
     def _deepen(self, place: int, more: int) -> None:
         depth = self._known[place][0] + more if place in self._known else 2
         while True:
             check_limit("max_degree", depth, "the number of terms at a singularity")
             try:
-                self._known[place] = depth, self.sources[place].series(depth)
+                self._known[place] = depth, self._centred(self.sources[place].series(depth))
                 return
             except TooShallow:
                 depth += 1 + depth // 2
                 if depth > 2 * DEEPEST_SEARCH + more:
                     raise
+
+    def _centred(self, series: Local) -> Local:
+        """
+        In powers of log(n) + c. Where a long polynomial in the logarithm leads, c makes its second term vanish,
+        since the powers of log(n) itself decrease too slowly to be of use.
+        """
+        if self._offset is None and series.terms:
+            first = max(series.terms, key=lambda m: (-m.exponent, m.log))
+            is_long = len(self.sources) == 1 == len(series.twists) and first.log >= LONG_POLYNOMIAL
+            second = series.terms.get(first._replace(log=first.log - 1)) if is_long else None
+            offset = (
+                QQ.zero()
+                if second is None or is_zero(series.terms[first]) is not False
+                else second / series.terms[first]
+            )
+            is_usable = not is_unnamed(offset) and is_plainly_real(offset)
+            self._offset = narrow(-offset / max(first.log, 1)) if is_usable else QQ.zero()
+        if not self._offset:
+            return series
+        moved = [
+            series._replace(terms={m._replace(log=j): c * comb(m.log, j) * self._offset ** (m.log - j)})
+            for m, c in series.terms.items()
+            for j in range(m.log + 1)
+        ]
+        return total(moved) if moved else series
 
     def _reach(self, place: int) -> Scalar | None:
         """The least decay at which terms may be missing."""
@@ -122,17 +151,16 @@ class Family:
                 if compare(own, reach + more) < 0:
                     self._deepen(place, more)
 
-    def _power(self, decay: Scalar, log: int) -> Any:
-        return self.front * self.n ** to_expression(narrow(-decay)) * sage.log(self.n) ** log
+    def _power(self, decay: Scalar, log: int, offset: Any = 0) -> Any:
+        return self.front * self.n ** to_expression(narrow(-decay)) * (sage.log(self.n) + offset) ** log
 
     def _size(self, decay: Scalar, log: int) -> Any:
         return self._geometric(self.largest) * self._power(decay, log)
 
     def _geometric(self, modulus: Scalar) -> Any:
-        known = vars(self).setdefault("_powers", [])
-        if not any(modulus is other for other, _ in known):
-            known.append((modulus, nth_power(modulus, self.n)))
-        return next(power for other, power in known if modulus is other)
+        if id(modulus) not in self._powers:
+            self._powers[id(modulus)] = nth_power(modulus, self.n)
+        return self._powers[id(modulus)]
 
     def _orders(self, groups: list[list[_Term]]) -> list[Order]:
         for group in groups[len(self._written) :]:
@@ -147,7 +175,8 @@ class Family:
                 ]
             )
             first = group[0]
-            self._written.append(Order(term * self._power(first.decay, first.log), self._size(first.decay, first.log)))
+            power = self._power(first.decay, first.log, written(self._offset or QQ.zero()))
+            self._written.append(Order(term * power, self._size(first.decay, first.log)))
         return self._written[: len(groups)]
 
 

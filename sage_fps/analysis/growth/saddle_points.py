@@ -136,10 +136,10 @@ def saddle_expression(exponent: Function, start: Start, is_real: bool, number: i
     saddle = Saddle(exponent, start, is_real, number)
     names = [] if saddle.parameters else _names(theta(exponent), n)
     if names:
-        far = FLOATS(10) ** 6
-        target = saddle.value(100, far)
-        names = [name for name in names if abs(FLOATS(name.subs({n: far}).n(prec=300)) / target - 1) < 1e-20]
-    if names:
+        far = FLOATS(10) ** 30
+        target = saddle.value(200, far)
+        names = [name for name in names if abs(FLOATS(name.subs({n: far}).n(prec=300)) / target - 1) < 1e-40]
+    if len(names) == 1:
         return names[0]
     key = saddle_point.known.add(saddle, f"{saddle.sides[0].subs({VARIABLE: n})} {start.point()}")
     return saddle_point(key, n, *saddle.parameters)

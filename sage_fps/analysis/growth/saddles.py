@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from math import prod
 from typing import Any, NamedTuple
@@ -10,11 +10,13 @@ from typing import Any, NamedTuple
 import sage.all as sage
 from sage.all import QQ, SR, ZZ, Partitions
 
+from ...asymptotics.orders import orders_of
 from ...asymptotics.result import Order
 from ...domains.constants.field import CONSTANTS, expression_sum
-from ...domains.constants.symbolic import to_expression
+from ...domains.constants.symbolic import operator_name, to_expression
 from ...domains.polynomials import as_function, numerator_and_denominator, polynomial_expression
 from ...interrupts import allow_interrupt
+from ...reading.arguments import subexpressions
 from ..functions import graph
 from ..functions.digits import real_part
 from ..functions.graph import Function
@@ -55,6 +57,7 @@ class _Term:
         self.saddle, self.weight, self.n = saddle, weight, n
         self.is_real = not saddle.side and saddle.exponent.is_real and saddle.amplitude.is_real
         self.point = saddle_expression(saddle.exponent, saddle.start, self.is_real, number, n)
+        self.is_in_radicals = not any(map(operator_name, subexpressions(self.point)))
         self.is_negative = self.is_real and saddle.start.point().real() < 0
         self.exponents, self.amplitudes = [saddle.exponent], [saddle.amplitude]
 
@@ -126,7 +129,7 @@ def saddle_stage(saddles: list[Pass], is_real: bool, n: Any, reason: list[str]) 
     ]
     known: list[Order] = []
 
-    def orders(count: int) -> list[Order]:
+    def implicit(count: int) -> list[Order]:
         while len(known) < count:
             parts = [term.order(len(known)) for term in terms]
             known.append(Order(*(expression_sum(list(side)) for side in zip(*parts))))
@@ -142,4 +145,20 @@ def saddle_stage(saddles: list[Pass], is_real: bool, n: Any, reason: list[str]) 
             lines.append(f"Saddle point: r = {which}, a root of {equation}{end}")
         return lines
 
-    return Stage(orders, explanation)
+    is_explicit = all(term.is_real and term.is_in_radicals for term in terms)
+    return Stage(_in_powers(implicit, n) if is_explicit else implicit, explanation)
+
+
+def _in_powers(implicit: Callable[[int], list[Order]], n: Any) -> Callable[[int], list[Order]]:
+    """Terms in radicals, expanded in powers of n. A symbol times their error marks where that must stop."""
+    marker, wave = SR.symbol(), sage.cos(sage.pi * n)
+
+    def orders(count: int) -> list[Order]:
+        *known, rest = implicit(count + 1)
+        whole = expression_sum([order.term for order in known]).subs({(-1) ** n: wave}) + marker * rest.size
+        found = []
+        for term, size in orders_of(whole, n)(count):
+            found.append(Order(SR.zero() if SR(term).has(marker) else SR(term).subs({wave: (-1) ** n}), size))
+        return found
+
+    return orders

@@ -18,6 +18,7 @@ from ..singularities.circles import Circle, turn_of
 from ..singularities.local import Local
 from ..singularities.singularity import FunctionAt, Singularity
 from .contours import Contour, at_point, largest
+from .logarithms import logarithmic_stage
 from .orders import Family, Source, Stage
 from .saddles import saddle_stage
 from .stirling import Factorials
@@ -51,6 +52,8 @@ def circle_stage(circle: Circle, pole: int, is_real: bool, n: Any, factorials: F
     ]
     pairs = list(zip(singularities, circle.moduli))
     contours: list[Contour] = []
+    if all(wild is not None and not wild.is_essential for wild in map(_wildness, singularities)):
+        return logarithmic_stage(pairs, is_real, n, [_described(s, is_real) for s in singularities])
     if any(map(_wildness, singularities)):
         contours, pairs = _essential_parts(pairs, n)
     lines: Callable[[], list[str]] = lambda: [_described(s, is_real) for s in circle.singularities]  # noqa: E731
@@ -84,7 +87,7 @@ def _essential_parts(pairs: Pairs, n: Any) -> tuple[list[Contour], Pairs]:
             if not wild.is_essential:
                 raise UndecidedError(
                     f"the expansion at {singularity.point} needs a negative or fractional power of a logarithm, "
-                    "or a logarithm of one"
+                    "or a logarithm of one, beside a singularity of another kind"
                 )
             terms = singularity.exponentials
             contours += [at_point(singularity, g, a, n) for g, a in terms.items() if g != graph.ZERO]

@@ -7,12 +7,16 @@ from functools import cmp_to_key
 from math import prod
 from typing import Any, NamedTuple
 
-from sage.all import QQ, ZZ
+import sage.all as sage
+from sage.all import QQ, SR, ZZ
 
+from ...asymptotics.orders import orders_of
+from ...asymptotics.result import Order
 from ...domains.constants import elementary
 from ...domains.constants.field import Scalar, narrow
-from ...domains.constants.signs import PI, has_parameters, real_and_imaginary
-from ...domains.polynomials import numerator_and_denominator, substituted
+from ...domains.constants.signs import PI, has_parameters, is_plainly_real, real_and_imaginary, sign
+from ...domains.constants.symbolic import to_expression
+from ...domains.polynomials import numerator_and_denominator, polynomial_expression, substituted
 from ...domains.roots import all_roots
 from ...errors import UndecidedError
 from ...formulas.closed_form import ClosedForm, Piece
@@ -120,3 +124,48 @@ def by_stirling(form: ClosedForm, is_real: bool, n: Any) -> list[Stage]:
     sources = [Source(rate, summed(group)) for rate, group in rates if rate is not None]
     text = "The coefficients have a closed form in gamma functions, to which Stirling's formula applies."
     return [Stage(Family(sources, largest, n, n ** (power * n)).orders, lambda: [text])]
+
+
+def _term_expression(piece: Piece, k: Any) -> Any:
+    """With the modulus of its base in place of the base."""
+    term = piece.term
+    top, bottom = (polynomial_expression(p, k) for p in numerator_and_denominator(term.rational))
+    roots = [(to_expression(root), exponent) for p, exponent in term.products for root, _ in all_roots(p)]
+    gammas = prod((sage.gamma(k - root) / sage.gamma(-root)) ** exponent for root, exponent in roots)
+    named = prod(factor.expression(k) for factor in term.factors)
+    return SR(top) / bottom * gammas * named * to_expression(sign(term.base) * term.base) ** k
+
+
+def by_general_term(form: ClosedForm, n: Any) -> Stage:
+    """For other factors, on one progression; the general term is expanded as a function of a real index."""
+    first = form.pieces[0]
+    step, origin = first.step, first.origin.exponent
+    if any(p.term.roots is not None or not is_plainly_real(p.term.base) for p in form.pieces):
+        raise UndecidedError("its general term is not hypergeometric, and has a base that is not real")
+    side = sign(first.term.base)
+    if any(
+        p.step != step or (p.origin.exponent - origin) / step not in ZZ or sign(p.term.base) != side
+        for p in form.pieces
+    ):
+        raise UndecidedError("its general terms are not hypergeometric, and differ in their signs or progressions")
+    moves = [(p.origin.exponent - origin) / step for p in form.pieces]
+    whole = sum(
+        ZZ(side) ** move * _term_expression(p, (n - p.origin.exponent) / step) for p, move in zip(form.pieces, moves)
+    )
+    angles = [sage.pi * (2 * j + (side < 0)) / step for j in range(step)]
+    wave = (
+        sum(sage.cos(angle * (n - origin)) for angle in angles) / step
+        if step > 1
+        else SR(side) ** origin * SR(side) ** n
+        if side < 0
+        else 1
+    )
+    expanded = orders_of(whole, n)
+
+    def orders(count: int) -> list[Order]:
+        return [
+            Order(wave * SR(term).subs({sage.exp(sage.I * sage.pi * n): (-1) ** n}), size)
+            for term, size in expanded(count)
+        ]
+
+    return Stage(orders, lambda: [f"The coefficients are {wave * whole}, which is expanded as {n} tends to infinity."])

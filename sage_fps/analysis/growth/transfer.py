@@ -38,7 +38,7 @@ def _ratio_term(k: int) -> Polynomial:
     return sum(j * (_stirling_term(j)(-T) - _stirling_term(j)(1)) * _ratio_term(k - j) for j in range(1, k + 1)) / k
 
 
-def _reciprocal_gamma(x: Scalar, count: int) -> Local:
+def reciprocal_gamma(x: Scalar, count: int) -> Local:
     """At x - e, as a series in e."""
     if count == 1:
         return Local.of([elementary.reciprocal_gamma(x)], 1)
@@ -53,7 +53,7 @@ def _reciprocal_gamma(x: Scalar, count: int) -> Local:
 
 def _transferred(m: Monomial, precision: Any) -> Local:
     """The coefficient of z^n in u^a * log(u)^j, where u = 1 - z, is the j-th derivative by a of that in u^a."""
-    terms, front = {}, _reciprocal_gamma(narrow(-m.total), m.log + 1)
+    terms, front = {}, reciprocal_gamma(narrow(-m.total), m.log + 1)
     for k in range(int((precision - m.exponent - 1).ceil())):
         p = _ratio_term(k)
         ratio = Local.of([evaluate(p.derivative(i), m.total) / ZZ(i).factorial() for i in range(m.log + 1)], m.log + 1)

@@ -10,7 +10,7 @@ from sage.all import QQ, SR, ComplexBallField
 from ...domains.accessors import length_of
 from ...domains.constants import elementary
 from ...domains.constants.field import Scalar, is_rational
-from ...domains.constants.signs import has_parameters, real_and_imaginary
+from ...domains.constants.signs import has_parameters, known_sign, real_and_imaginary
 from ...domains.constants.symbolic import size, to_expression
 from ...errors import UndecidedError
 from ..functions.digits import PRECISION, Refined, symbol_for
@@ -96,8 +96,14 @@ class Rate(NamedTuple):
         if not self.weight:
             unit = nth_power(narrow(self.value / self.modulus), n)
             return written(coefficient) * unit * n ** (sage.I * to_expression(frequency))
+        if self.weight == 1 and frequency and (side := known_sign(frequency)):  # it has its conjugate beside it
+            return self._replace(weight=2).wave(coefficient, frequency, n) if side > 0 else SR.zero()
         real = self.weight * written_part(coefficient, "real")
         if self.turn in (0, elementary.HALF) and not frequency:
             return real * (-1) ** n if self.turn else real
-        phase = self.angle() * n + to_expression(frequency) * sage.log(n)
-        return real * sage.cos(phase) - self.weight * written_part(coefficient, "imag") * sage.sin(phase)
+        angle = self.angle()
+        # The phase is written with a positive sign.
+        is_falling = enclosure_of(self.value).imag() < 0
+        phase, side = angle * n + to_expression(frequency) * sage.log(n), -1 if is_falling else 1
+        phase = (side * phase).expand()
+        return real * sage.cos(phase) - side * self.weight * written_part(coefficient, "imag") * sage.sin(phase)

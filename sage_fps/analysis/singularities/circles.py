@@ -26,6 +26,7 @@ from .sweep import Sweep
 
 MOST_CANCELLED_CIRCLES = 12
 LATER_SQUARES = 800  # a further circle only refines an answer
+SWEPT_PART = 0.85
 LARGEST_TURN = 720
 
 
@@ -37,8 +38,11 @@ def turn_of(point: Point) -> Any:
     if turn is None or point.name is None:
         return None
     value = narrow(point.name ** turn.denominator())
-    parts = real_and_imaginary(value)
-    return turn if parts is not None and is_zero(parts[1]) else None
+    if (parts := real_and_imaginary(value)) is not None:
+        return turn if is_zero(parts[1]) else None
+    with suppress(TypeError):
+        return turn if to_algebraic_number(value).imag().is_zero() else None
+    return None
 
 
 def modulus_of(point: Point) -> Scalar:
@@ -155,7 +159,9 @@ class Search:
         self.points, bases = listed_points(bases)
         barriers = {part: _barrier(part) for part in function.parts if part.kind == "leaf"}
         others = [part for part in function.parts if part.kind == "root" or barriers.get(part, inf) is None]
-        self.barrier = min(filter(None, barriers.values()), default=inf)
+        # Bounds near the rim of a disc are too costly to be asked for on each square.
+        swept = {part for f in (*bases, *others) for part in f.parts}
+        self.barrier = min((r * (SWEPT_PART if f in swept else 1) for f, r in barriers.items() if r), default=inf)
         self.sweep = Sweep(function, bases, others, self.points, is_real) if bases or others else None
 
     def _waiting(self) -> list[Point]:

@@ -142,6 +142,16 @@ class Expansion:
     def _real(self, f: Function) -> Local:
         return self.of(f.child)
 
+    def _integral(self, f: Function) -> Local:
+        """Up to a constant."""
+        slope = self.of(f.child).times(self.variables["z"].derivative())
+        if slope.precision <= -1:
+            raise TooShallow
+        local = slope.integral()
+        if any(m.log for m in local.terms):
+            self.branched.add(f)
+        return local
+
     def _shift(self, f: Function) -> Local:
         return self.of(f.child).times(self._reciprocal(self.variables[f.data[1]], f).power(f.data[0]))
 
@@ -165,7 +175,7 @@ class Expansion:
 
     def _polar(self, f: Function, first: Monomial, value: Scalar) -> tuple[Scalar, int]:
         """A number in the right half plane, and the half turns that lead from it to the leading coefficient."""
-        size = enclosure_of(value)
+        size = unnamed.narrow_enclosure(value)
         is_flipped = bool(size.real() < 0)
         offset = self.branches.angle(f.child, first) - float((-size if is_flipped else size).arg().mid())
         count = 2 * round((offset / pi - is_flipped) / 2) + is_flipped
@@ -220,7 +230,7 @@ class Expansion:
             weights = [unnamed.exp(i * value) * (-i if f.kind == "sin" else 1) / 2 for i in units]
             return total([small.scaled(i).exp().scaled(c, Monomial.of(i * rate)) for i, c in zip(units, weights)])
         if self.branches.vanishes(f):
-            value = PI * QQ((round(2 * float(enclosure_of(value).real().mid()) / pi), 2))
+            value = PI * QQ((round(2 * float(unnamed.narrow_enclosure(value).real().mid()) / pi), 2))
         cosine, sine = unnamed.cos_and_sin(value)
         cycle = (sine, cosine, -sine, -cosine) if f.kind == "sin" else (cosine, -sine, -cosine, sine)
         return small.substituted_in(lambda k: cycle[k % 4] / ZZ(k).factorial())
@@ -256,6 +266,8 @@ class Expansion:
         value, small = self._bounded_argument(f)
         if f.data[1]:
             lower = self.of(Function("root", f.children, (f.data[0], f.data[1] - 1)))
+            if root_key(f) in self.branched:
+                self.branched.add(f)
             return lower.derivative().times(self._reciprocal(small.derivative(), f))
         start = self.branches.start(root_key(f), value)
         if start.z is None:
@@ -288,9 +300,9 @@ def _folded_root(curve: Function, z: Local, start: Start) -> Local:
     bend = _residual(curve, start, Local.of([z.constant], 1), Local.of([start.y, QQ.one()], 2), QQ(3))
     bend = bend.terms[Monomial(QQ(2))]
     square = narrow(-_residual(curve, start, z, y, 3 * HALF).terms[Monomial(QQ.one())] / bend)
-    is_negative = bool(enclosure_of(square).real() < 0)
+    is_negative = bool(unnamed.narrow_enclosure(square).real() < 0)
     first = unnamed.power(-square if is_negative else square, HALF) * (IMAGINARY_UNIT if is_negative else 1)
-    first = narrow(first if (start.side / enclosure_of(first)).real() > 0 else -first)
+    first = narrow(first if (start.side / unnamed.narrow_enclosure(first)).real() > 0 else -first)
     terms, factor, exponent = {**y.terms, Monomial(HALF): first}, -1 / (2 * bend * first), QQ.one()
     while exponent + 1 <= z.precision:
         residual = _residual(curve, start, z, Local(terms, exponent), exponent + 1)

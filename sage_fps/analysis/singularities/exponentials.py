@@ -37,7 +37,7 @@ def exponential_terms(f: Function, is_large: Callable[[Function], bool]) -> Term
     if f.kind in ("sin", "cos"):
         units = IMAGINARY_UNIT, -IMAGINARY_UNIT
         return {graph.scale(f.child, i): graph.constant(-i / 2 if f.kind == "sin" else QQ((1, 2))) for i in units}
-    if f.needs_nonzero_base or f.kind in ("root", "leaf"):
+    if f.needs_nonzero_base or f.kind in ("root", "leaf", "integral"):
         raise UndecidedError("the function is no finite sum of exponentials, each times a function that grows slowly")
     parts = [exponential_terms(child, is_large) for child in f.children]
     if f.kind == "shift":

@@ -25,6 +25,7 @@ from .local import Local, is_singular_term, total
 from .points import Point
 from .singularity import DEPTHS, Singularity
 
+FIRST_PRECISION = 240
 DETOUR = QQ((1, 2)) + QQ((3, 17)) * IMAGINARY_UNIT
 
 
@@ -51,12 +52,13 @@ class SolutionAt(Singularity):
         solutions = {m: Solution(basis.operator, {m: QQ.one()}) for m in basis.monomials}
         self.solutions = {m: s for m, s in solutions.items() if is_singular_term(m) or not s.is_plain()}
         self.is_meromorphic = all(s.is_plain() and s.lower in ZZ for s in self.solutions.values())
-        self._balls: dict[int, dict[Monomial, Any]] = {}
+        self._balls: tuple[int, dict[Monomial, Any]] = 0, {}
 
     def _enclosures(self, precision: int) -> dict[Monomial, Any]:
-        if precision not in self._balls:
-            self._balls[precision] = local_coefficients(self.node, self.point.value, precision, self.via)
-        return self._balls[precision]
+        if self._balls[0] < precision:
+            precision = max(precision + precision // 4, FIRST_PRECISION)
+            self._balls = precision, local_coefficients(self.node, self.point.value, precision, self.via)
+        return self._balls[1]
 
     @cached_property
     def weights(self) -> dict[Monomial, Scalar]:

@@ -12,6 +12,7 @@ from ...domains.constants.field import Scalar
 from ...errors import UndecidedError
 from ...interrupts import allow_interrupt
 from ...operators.operator import Monomial, Terms
+from ...series.arithmetic import integrated
 from ..functions.unnamed import dot, is_zero, narrow
 
 CONSTANT = Monomial(QQ.zero())
@@ -85,6 +86,12 @@ class Local(NamedTuple):
             for factor, log in ((m.total, m.log), (QQ(m.log), m.log - 1)):
                 if length_of(factor):
                     parts.append(parts[0]._replace(terms={Monomial(m.exponent - 1, m.twist, log): c * factor}))
+        return total(parts)
+
+    def integral(self) -> Local:
+        parts = [Local({}, self.precision + 1, self.twists)]
+        for m, c in self.terms.items():
+            parts.append(parts[0]._replace(terms={n: c * weight for n, weight in integrated({m: QQ.one()}).items()}))
         return total(parts)
 
     def trimmed(self, below: Any = None) -> Local:

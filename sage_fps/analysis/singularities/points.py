@@ -14,7 +14,7 @@ from ...errors import UndecidedError
 from ...interrupts import allow_interrupt
 from ...operators.operator import Monomial
 from ..functions.digits import PRECISION, Refined
-from ..functions.graph import Function
+from ..functions.graph import Function, is_even_in_root
 from ..functions.jets import Branch, Hints, Jets, Trouble, fixed, is_finite, is_nonzero, line, tracked_parts
 from ..functions.rough import Rough
 from ..functions.unnamed import certified
@@ -87,7 +87,11 @@ class Approach(Branches):
 
     def __init__(self, function: Function, point: Point) -> None:
         super().__init__(None, point.is_real)
-        self.point, self.zeros, self.tracked = point, point.zeros, tracked_parts([function])
+        self.point, self.zeros, tracked = point, point.zeros, tracked_parts([function])
+        # Either square root of these serves, since its sign cancels.
+        lines = {f.child for f in tracked if f.kind == "power" and f.child.kind == "polynomial"}
+        self.signless = {base for base in lines if is_even_in_root(function, base)}
+        self.tracked = [f for f in tracked if f.kind != "power" or f.child not in self.signless]
         self._state: tuple[Any, Hints] = QQ.zero(), None
 
     def expansion(self, depth: int) -> Expansion:
@@ -124,6 +128,8 @@ class Approach(Branches):
         return bool(self._until(test, 12))
 
     def angle(self, base: Function, first: Monomial) -> float:
+        if base in self.signless:
+            return 0.0
         if self.is_real and base.is_real and not any(part.kind == "real" for part in base.parts):
             return 0.0
 

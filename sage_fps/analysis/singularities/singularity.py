@@ -110,7 +110,10 @@ class FunctionAt(Singularity):
 
     @cached_property
     def is_meromorphic(self) -> bool:  # type: ignore[override]
-        return self.wildness is None and self._first_expansion().branched.isdisjoint(self.function.parts)
+        if self.wildness is not None:
+            return False
+        branched = self._first_expansion().branched.intersection(self.function.parts)
+        return all(f.kind == "power" and f.child in self.approach.signless for f in branched)
 
     def is_singular(self) -> bool:
         if self.wildness is None:

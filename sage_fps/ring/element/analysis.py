@@ -82,17 +82,17 @@ class AnalysisMethods(SeriesBase):
         Bell's numbers, by the saddle point method::
 
             sage: bell = fps(exp(exp(x) - 1)).asymptotics(n).expression(3)*factorial(n)
-            sage: (bell.subs(n=500)/bell_number(500)).n(digits=8)
-            1.0000000
+            sage: abs((bell.subs(n=500)/bell_number(500)).n() - 1) < 10^-8
+            True
         """
         from ...analysis.coefficients import growth_of
-        from ...asymptotics.result import AsymptoticSeries
+        from ...printing.asymptotic_text import WrittenSeries
 
         n = as_variable(n)
         if str(n) in self._symbol_names():
             raise ValueError(f"the index {n} already occurs in the series")
         growth = growth_of(self._as_seen(), n)
-        return AsymptoticSeries(n, self._in_force(growth.orders), explanation=self._in_force(growth.explanation))
+        return WrittenSeries(n, self._in_force(growth.orders), explanation=self._in_force(growth.explanation))
 
     @within_limits
     def plot_coefficients(self, count: Any = 60, terms: Any = 2, **options: Any) -> Any:
