@@ -123,7 +123,23 @@ def scales(constant: Scalar, base: Scalar, k: Leaf, monomial: Monomial | None = 
 
 
 def best_scale(constant: Scalar, base: Scalar, k: Leaf, monomial: Monomial | None = None) -> Scale:
-    return nodes.shortest((scale.cost, scale) for scale in scales(constant, base, k, monomial))
+    if not (is_rational(constant) and is_rational(base)) or (monomial is not None and monomial.twist):
+        return nodes.shortest((scale.cost, scale) for scale in scales(constant, base, k, monomial))
+    shape = None if monomial is None else (monomial.step, monomial.origin, monomial.gathers)
+    best = nodes.shortest(_rational_scales(narrow(constant), narrow(base), k, shape))
+    if monomial is None:
+        return best
+    gathered = product(parts_of(best.last.base)[0], [(monomial.base, 1)])
+    return Scale(*best[:4], Power(gathered, best.last.exponent))
+
+
+@lru_cache(maxsize=512)
+def _rational_scales(
+    constant: Any, base: Any, k: Leaf, shape: tuple[Any, Any, bool] | None
+) -> list[tuple[float, Scale]]:
+    """The same few recur in most formulas. The index stands in for the base of the monomial."""
+    monomial = None if shape is None else Monomial(k, shape[0], shape[1], gathers=shape[2])
+    return [(scale.cost, scale) for scale in scales(constant, base, k, monomial)]
 
 
 def _roots(growth: Powers) -> list[tuple[Root, Any]]:

@@ -1,0 +1,30 @@
+"""Printing a closed form that is already found, and the shortest recurrence."""
+
+import statistics
+import time
+
+import examples
+import numerics
+from sage.all import latex
+
+from sage_fps import fps
+
+RECURRENCES = ["(1-x-sqrt(1-6*x+x^2))/(2*x)", "(1+x)/(1-3*x+x^2)^3", "exp(x)*sqrt(1-x)+1/(1-2*x)"]
+
+
+def _seconds(call, *arguments, **keywords):
+    start = time.perf_counter()
+    call(*arguments, **keywords)
+    return time.perf_counter() - start
+
+
+def report():
+    print(f"\nPrinting {len(examples.CLOSED_FORMS)} closed forms, in one process; the first row fills the caches")
+    found = [fps(function, numerics.X, at) for function, at in map(examples.parsed, examples.CLOSED_FORMS)]
+    found = [series for series in found if series.has_closed_form()]
+    for name, write in {"text": str, "formula()": lambda series: series.formula(), "LaTeX": latex}.items():
+        times = [_seconds(write, series) for series in found]
+        print(f"  {name:10} median {1000 * statistics.median(times):6.2f} ms, slowest {1000 * max(times):6.1f} ms")
+    print("\nThe shortest recurrence")
+    for function in RECURRENCES:
+        print(f"  {function:32} {1000 * _seconds(fps(function).recurrence, shortest=True):8.1f} ms")
