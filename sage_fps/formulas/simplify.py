@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, ZZ
 
-from ..domains.constants.balls import ball
+from ..domains.constants.balls import estimate
 from ..domains.constants.field import Scalar, is_rational, narrow
 from ..domains.constants.signs import is_plainly_real
 from ..domains.constants.zero_test import simplified
@@ -112,7 +112,7 @@ def merged(form: ClosedForm) -> ClosedForm:
 def growth(piece: Piece) -> tuple[Any, complex]:
     """The power of k!, and the logarithm of the geometric factor, both per unit of the exponent."""
     degree = sum(p.degree() * e for p, e in piece.term.products)
-    logarithm = complex(ball(piece.term.base).log().mid()) - degree * cmath.log(float(piece.step))
+    logarithm = complex(estimate(piece.term.base).log()) - degree * cmath.log(float(piece.step))
     return degree / piece.step, logarithm / float(piece.step)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from sage.all import QQ
 
 from ...domains.accessors import rational_content
-from ...domains.constants.field import Scalar, is_rational, narrow, rational_gcd
+from ...domains.constants.field import Scalar, atoms_of, is_rational, narrow, rational_gcd
 from ...domains.constants.signs import looks_negative
 from ...domains.polynomials import T, polynomial, product, scaled
 from ...formulas.term import Products, Term
@@ -120,9 +120,10 @@ def _with_bracket(
     k, choices = style.k, 1 if len(summands) > MANY_SUMMANDS else None
     named, summands = _shared_factors(summands)
     constants = [summand.weight.constant for summand in summands]
-    content = content_of(constants)
-    for exponents in _shared_polynomials(summands)[:choices]:
-        common = Factored(content, exponents)
+    contents = [content_of(constants)]
+    if any(atom.is_algebraic for atom, _ in atoms_of(constants)):  # they have no gcd to speak of
+        contents += constants[:2]
+    for common in [Factored(c, exponents) for c in contents for exponents in _shared_polynomials(summands)][:choices]:
         rest = [summand._replace(weight=summand.weight.over(common)) for summand in summands]
         for extra, constant, growth, polynomials, factors in arrangements(common, products, rest[0].base, low, style):
             bases = [narrow(summand.base * growth) for summand in rest]

@@ -144,7 +144,8 @@ def over_one_denominator(terms: list[Tree]) -> Tree:
     bottom = rational_gcd(parts_of(term)[0] for term in terms).denominator()
     if bottom == 1:
         return plain
-    cleared = add_without_minus(tidy_product(scale * bottom, factors) for scale, factors in map(parts_of, terms))
+    scaled = (tidy_product(scale * bottom, factors) for scale, factors in map(parts_of, terms))
+    cleared = add_without_minus(term for tree in scaled for term in terms_of(tree))
     return shortest_tree([product(1 / bottom, [(cleared, 1)]), plain])
 
 
@@ -193,9 +194,9 @@ def tidy_product(scale: Any, factors: Iterable[tuple[Tree, int]], tail: int = 0)
     roots = []
     for fraction, radicand in radicands.items():
         bottom = QQ(scale).denominator()
-        is_below = fraction == HALF and (bottom == radicand or (len(others) > tail and bottom % radicand == 0))
+        is_below = bottom == radicand or (fraction == HALF and len(others) > tail and bottom % radicand == 0)
         scale *= radicand if is_below else 1
-        roots.append((Power(number(radicand), number(fraction)), -1 if is_below else 1))
+        roots.append((Power(number(radicand), number(1 - fraction if is_below else fraction)), -1 if is_below else 1))
     if scale < 0:
         for place, (factor, exponent) in enumerate(others[: len(others) - tail]):
             if abs(exponent) == 1 and type(factor) is Add and any(map(is_negative, factor.terms)):
