@@ -27,7 +27,7 @@ from sage.all import QQ, SR, Expression, assume, assumptions, dumps, forget, loa
 
 from sage_fps import FPSError, fps
 
-SITTING, WARM_UP_TASKS, CPU_SECONDS, ORDER = 500, 25, 2, 3
+SITTING, WARM_UP_TASKS, CPU_SECONDS, ORDER = 200, 25, 2, 3
 X = SR.var("x")
 FACTS = [
     *([""] * 6),

@@ -9,7 +9,7 @@ from sage.all import (
     var,
 )
 
-from sage_fps import FormalPowerSeriesRing, fps
+from sage_fps import FormalPowerSeriesRing, UndecidedError, fps
 
 x, k, n, a, b = var("x k n a b")
 R = FormalPowerSeriesRing(QQ, "x")
@@ -23,3 +23,26 @@ def test_substitution_of_parameters():
     for series, values in ((fps(1 / (a + x), x), {a: 0}), (fps(sage.hypergeometric([a], [b], x), x), {b: -1})):
         with pytest.raises(ZeroDivisionError, match="pole"):
             series.subs(values)
+
+
+def test_values_outside_the_conditions_expand_anew_or_are_refused():
+    root = fps(sage.sqrt(a**2 + x), x)
+    assert [root.subs(a=value)[0] for value in (3, -3, 3 * sage.I)] == [3, 3, 3 * sage.I]
+    assert root.subs(a=0) == fps(sage.sqrt(x))
+    assert fps(sage.log(-1 - sage.sqrt(1 - a) * x), x).subs(a=2)[0] == -sage.I * sage.pi
+    assert fps(sage.sgn((a - 1) ** 2 - x), x).subs(a=1) == -1
+    assert str(root.subs(a=b - 1).conditions()) == "[b > 1]"
+    assert (root + 1).subs(a=3)[0] == 4
+    with pytest.raises(UndecidedError, match="rests on a > 0"):
+        (root + 1).subs(a=-3)
+
+
+def test_removable_poles():
+    eulerian = fps((a - 1) / (a - exp((a - 1) * x)), x)
+    assert eulerian.subs(a=1) == fps(1 / (1 - x))
+    assert (2 * eulerian).subs(a=1)[0:8] == [2] * 8
+    assert (2 * fps(sage.sin(a * x) / sage.sin(a), x)).subs(a=0) == 2 * x
+    assert fps((exp(a * x) - exp(b * x)) / (a - b), x).subs(a=1, b=1) == fps(x * exp(x))
+    assert (a * (2 * eulerian).subs(a=1)).subs(a=3)[0:3] == [6] * 3
+    with pytest.raises(ZeroDivisionError, match="pole"):  # the limit depends on the way
+        fps(a * exp(x) / (a + b), x).subs(a=0, b=0)

@@ -324,7 +324,7 @@ def hidden_integer(value: Constant) -> Any:
 
 def rational_part_by_value(value: Scalar) -> Any:
     """Like ``rational_part``, and the same for constants that are equal by the known identities."""
-    if is_rational(value) or value.tower.independent:
+    if is_rational(value) or (value.tower.independent and all(a.kind != "algebraic" for a, _ in value.generators())):
         return rational_part(value)
     with BLANK.in_force():
         is_plain = all(atom.kind not in _WITH_HIDDEN_PARTS for atom, _ in value.generators())
