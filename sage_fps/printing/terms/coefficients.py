@@ -87,7 +87,8 @@ def _times(summand: Summand, named: list[Tree]) -> Summand:
 def _rough_length(form: list[Summand], k: Leaf) -> float:
     unit = Factored(content_of([summand.weight.constant for summand in form]), {})
     rest = nodes.add(_plain(s._replace(weight=s.weight.over(unit), base=UNIT), k) for s in form)
-    return rest.length + (0 if is_rational(unit.constant) else constant_tree(unit.constant).length)
+    outside = () if is_rational(unit.constant) else nodes.parts_of(constant_tree(unit.constant))[1]
+    return rest.length + sum(factor.length for factor, _ in outside) / 2
 
 
 def _with_self_powers(layout: Layout, summand: Summand) -> Iterator[tuple[Layout, Scalar, Factors]]:
