@@ -14,6 +14,7 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 DISTANCE = 24  # the sample lies 10^-DISTANCE from the point
 ORDER = 12
 SPARE_ORDERS = 8  # the digits cover so many further orders, which poles and cancellation use up
+NEGLIGIBLE = "negligible term"  # among the values of the symbols: where an infinite sum may stop
 PARAMETERS = {"a": (2, 7), "b": (3, 11), "c": (7, 13), "y": (5, 17)}
 LARGE_PARAMETERS = {"a": (9, 7), "b": (15, 11), "c": (29, 13), "y": (19, 17)}
 SYMBOLS = {name: SR.var(name) for name in "x k n j t a b c y".split()}
@@ -73,11 +74,26 @@ def _amplitude(u, m):
 
 
 def _hypergeometric_taylor(k, z, p, *entries):
-    def function(e):
-        parameters = [c + slope * e for c, slope in zip(entries[::2], entries[1::2])]
-        return mp.hyper(parameters[: int(p)], parameters[int(p) :], z)
+    return _series_in_parameter(mp.dps, max(8, 2 ** int(k).bit_length()), z, int(p), entries)[int(k)]
 
-    return mp.diff(function, 0, int(k)) / mp.factorial(k)
+
+@lru_cache(maxsize=16)
+def _series_in_parameter(_digits, length, z, p, entries):
+    """The terms of pFq as lists of their Taylor coefficients, added until they are negligible."""
+    term, total = [mp.one] + [mp.zero] * (length - 1), [mp.zero] * length
+    for n in range(10**5):
+        total = [u + v for u, v in zip(total, term)]
+        if n > 30 and max(map(abs, term)) < mp.eps:
+            return total
+        factor = z / (n + 1)
+        for place, (c, slope) in enumerate(zip(entries[::2], entries[1::2])):
+            factor *= (c + n) ** (1 if place < p else -1)
+            if slope:
+                ratio = slope / (c + n)
+                for i in reversed(range(1, length)) if place < p else range(1, length):
+                    term[i] += (ratio if place < p else -ratio) * term[i - 1]
+        term = [factor * u for u in term]
+    raise ArithmeticError("the terms of the sum do not decrease")
 
 
 def _hurwitz_zeta_taylor(k, s, a):
@@ -170,7 +186,7 @@ def _infinite_sum(term, index, low, values):
     for i in range(low, low + 2000):
         summand = value(term, {**values, index: mp.mpf(i)})
         total += summand
-        small = small + 1 if abs(summand) < mp.eps else 0
+        small = small + 1 if abs(summand) < values.get(NEGLIGIBLE, mp.eps) else 0
         if small == 13:
             return total
     raise ArithmeticError("the terms of the sum do not decrease")
@@ -268,6 +284,7 @@ def agrees(series, function, at=0, direction="+", order=ORDER, zoom=1, parameter
     def error(distance):
         with mp.workdps(distance * (int(order) + SPARE_ORDERS)):
             values = sample(at, direction, distance, parameters)
+            values[NEGLIGIBLE] = mp.mpf(10) ** (-distance * (int(order) + 1))
             return abs(value(SR(series), values) - value(SR(function), values))
 
     distance, ten, exponent = DISTANCE * zoom, mp.mpf(10), float(order)
