@@ -4,7 +4,7 @@ import pytest
 from sage.all import QQ, SR, binomial, factorial, floor, harmonic_number, imag_part, log, sqrt, var, zeta
 from sage.functions.other import symbolic_sum
 
-from sage_fps import FormalPowerSeriesRing, UndecidedError
+from sage_fps import FormalPowerSeriesRing
 
 x, j, k, n, a = var("x j k n a")
 R = FormalPowerSeriesRing(QQ, "x")
@@ -23,8 +23,9 @@ def test_finite_sums_are_carried_out_whatever_their_index_is_called():
 
 @pytest.mark.parametrize("rule", [sqrt(6 - k), log(QQ((19, 2)) - k), (7 - k) ** (k / 2)], ids=str)
 def test_first_terms_do_not_make_a_rule_real(rule):
-    with pytest.raises(UndecidedError):
-        R.from_formula(rule, k).apply(imag_part)
+    imaginary = R.from_formula(rule, k).apply(imag_part)
+    assert imaginary[0:6] == [0] * 6
+    assert 0 < abs(rule.subs(k=11).n().imag()) == pytest.approx(abs(float(imaginary[11])))
 
 
 def test_the_field_of_a_rule_holds_all_its_values():
