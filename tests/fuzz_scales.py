@@ -1,4 +1,9 @@
-"""Asymptotic series of random expressions, checked with mpmath: ``python tests/fuzz_scales.py COUNT [FIRST_SEED]``."""
+"""
+Asymptotic series of random expressions, checked with mpmath: ``python tests/fuzz_scales.py COUNT [FIRST_SEED]``.
+
+A verdict WRONG needs a look: a power such as x^(-1/6), which no term shows behind a series in 1/log(x), can still
+outweigh these terms at the last point that mpmath reaches.
+"""
 
 import random
 import sys

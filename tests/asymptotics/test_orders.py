@@ -53,6 +53,7 @@ def test_published_limits(text, limit):
     exp(sqrt(1+I)*x)/(1+x)
     floor(x)/(x+1)
     1/zeta(x)
+    sin(x-3*pi+1/x)
     lambert_w(1,-exp(-x))
     (1+a/x)^x
     1/(1+x^a) ; 0

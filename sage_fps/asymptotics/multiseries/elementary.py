@@ -14,6 +14,7 @@ from ...domains.constants.signs import (
     IMAGINARY_UNIT,
     PI,
     has_parameters,
+    is_plainly_real,
     is_real,
     known_sign,
     real_and_imaginary,
@@ -39,7 +40,7 @@ def constant_of(germ: Germ) -> Scalar | None:
 
 def _cartesian(value: Scalar) -> Scalar:
     """The same number with its parts apart, if Sage proposes parts that prove right, as for sqrt(1 + I)."""
-    if has_parameters(value) or real_and_imaginary(value) is not None:
+    if is_plainly_real(value) or has_parameters(value) or real_and_imaginary(value) is not None:
         return value
     written = to_expression(value)
     proposed = tidy(to_constant(written.real_part()) + IMAGINARY_UNIT * to_constant(written.imag_part()))
@@ -52,7 +53,6 @@ def real_and_imaginary_parts(germ: Germ) -> tuple[Germ, Germ]:
     turned = germ * MINUS_I
     if turned.is_plainly_real:
         return NOTHING, turned
-    germ = Germ({monomial: _cartesian(value) for monomial, value in germ.terms.items()})
     real = (germ + germ.conjugate()) * HALF
     return real, (germ - real) * MINUS_I
 
@@ -262,7 +262,8 @@ def exp(germ: Germ) -> Germ:
     bounded = folded(bounded)
     value = bounded.terms.get((), ZERO)
     result = _exp_of_small(small)
-    for real, imaginary in map(real_and_imaginary_parts, large):
+    for piece in large:
+        real, imaginary = real_and_imaginary_parts(Germ({m: _cartesian(value) for m, value in piece.terms.items()}))
         result *= _exp_of_large(real) * _phase(imaginary)
     if (wave := bounded - value).terms:
         result *= _exp_of_wave(real_part(wave)) * _phase(imaginary_part(wave))
@@ -275,7 +276,7 @@ def exp(germ: Germ) -> Germ:
     return (
         result
         * Phase.of(result.scale, ONE, parts[1] - half_turns * PI)
-        * (constants.exp(parts[0]) * (-1) ** half_turns)
+        * (constants.exp(parts[0]) * MINUS_ONE**half_turns)
     )
 
 

@@ -70,7 +70,7 @@ def _nonzero_terms(germ: Germ) -> Iterator[Term]:
 
 def _holds_only(atom: Atom, element: Atom | None) -> bool:
     inside = [inner for argument in atom.arguments for inner in argument.atoms]
-    return atom.top is element and all(_holds_only(inner, element) for inner in inside)
+    return atom.top in (element, None) and all(_holds_only(inner, element) for inner in inside)
 
 
 def terms(germ: Germ) -> Iterator[Lead]:

@@ -20,6 +20,7 @@ from ...limits import check_limit
 Term = tuple[Scalar, Any]  # an exponent and its coefficient
 Pairs = list[tuple[Term, Term]]
 ZERO = QQ.zero()
+MOST_SKIPPED = 6
 
 
 def compare(first: Scalar, second: Scalar) -> int:
@@ -73,8 +74,17 @@ def _least(exponents: list[Scalar]) -> list[int]:
     return places
 
 
-def above(stream: Stream, bound: Scalar = ZERO) -> Stream:
-    return Stream(_from(stream, bound, 1))
+def above(stream: Stream) -> Stream:
+    """The terms with positive exponents. Its first zeros are skipped, since each would breed more in every power."""
+
+    def terms() -> Iterator[Term]:
+        skipped = 0
+        for term in _from(stream, ZERO, 1):
+            skipped = MOST_SKIPPED if term[1].terms else skipped
+            if (skipped := skipped + 1) > MOST_SKIPPED:
+                yield term
+
+    return Stream(terms())
 
 
 def _from(stream: Stream, bound: Scalar, least_order: int) -> Iterator[Term]:
