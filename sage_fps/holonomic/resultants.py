@@ -31,7 +31,8 @@ def _quantities(algebra: Algebra, element: Element) -> dict[Quantity, int]:
     pending, seen = [element], set()
     while pending:
         for basis in pending.pop():
-            for is_angle, (number, multiple) in [(a, p) for a in (False, True) for p in basis[a]]:
+            pairs = [*((False, pair) for pair in basis.powers), *((True, pair) for pair in basis.angle)]
+            for is_angle, (number, multiple) in pairs:
                 generator = algebra.generators[number]
                 if not is_rational(multiple) or (generator.kind == "base" and not is_integer(multiple)):
                     raise _NotRational

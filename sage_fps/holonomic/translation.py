@@ -174,7 +174,7 @@ class Translation(Algebra):
         except NotHolonomicError:
             return self._other_composite(node, inner)
         if len(coefficients) == 2 and coefficients[1].degree() <= 1 and coefficients[1][0]:
-            return times(self._first_order(*coefficients, inner), constant_term(outer))
+            return times(self._first_order(coefficients[0], coefficients[1], inner), constant_term(outer))
         same = (outer.operator, outer.initial) if isinstance(outer, Solution) else outer
         row = self._quotient_row(coefficients, inner, node.start, node.coefficient)
         return self._companion((same, inner, node.winding), self.theta(inner), row)
