@@ -3,6 +3,7 @@ PYTHON ?= python3
 UPSTREAM_SAGE ?= /usr/bin/sage
 FUNCTION ?= arcsin(x)^2
 COUNT ?= 5000
+FIRST_SEED ?= 0
 
 VENV := $(CURDIR)/.venv
 TEST_TOOLS := $(CURDIR)/build/test-tools
@@ -21,7 +22,7 @@ else
   need = $(RUN_PYTHON) -c 'import $(1)' 2>/dev/null || $(RUN_PYTHON) -m pip install --quiet $(1)
 endif
 
-.PHONY: run test test-upstream fuzz bench lint doc clean
+.PHONY: run test test-upstream fuzz sittings bench lint doc clean
 
 run: $(SETUP)
 	@$(RUN_PYTHON) -m sage_fps '$(FUNCTION)' $(ARGS)
@@ -35,7 +36,10 @@ test-upstream:
 	$(MAKE) test SAGE=$(UPSTREAM_SAGE)
 
 fuzz: $(SETUP)
-	$(RUN_PYTHON) tests/fuzz.py $(COUNT)
+	$(RUN_PYTHON) tests/fuzz.py $(COUNT) $(FIRST_SEED)
+
+sittings: $(SETUP)
+	$(RUN_PYTHON) tests/sittings.py $(COUNT) $(FIRST_SEED)
 
 bench: $(SETUP)
 	$(RUN_PYTHON) -m benchmark

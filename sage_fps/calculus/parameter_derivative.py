@@ -39,7 +39,7 @@ from . import branches
 from .composition import compose
 from .implicit import Root
 from .inverse import Reversion
-from .sequences import formula_node
+from .sequences import formula_node, rule_derivative
 
 MINUS_ONE = QQ(-1)
 
@@ -138,7 +138,7 @@ class _Rules:
 
     @applied.register
     def _rule(self, node: Coefficients) -> Node:
-        return formula_node(partial_derivative(node.rule, self.parameter), node.index, node.start)
+        return formula_node(rule_derivative(node.rule, self.parameter), node.index, node.start)
 
     @applied.register
     def _root(self, node: Root) -> Node:

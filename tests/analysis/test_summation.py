@@ -36,7 +36,7 @@ FUNCTIONS = {
 
 def reference(expression, point):
     mp, field = numerics.mp, ComplexBallField(400)
-    with mp.workdps(numerics.DIGITS):
+    with mp.workdps(150):
         value = mp.mpc(numerics.value(SR(expression), {"x": numerics.value(SR(point), {})}))
         ball = field(*(RealField(400)(mp.nstr(part, 130)) for part in (value.real, value.imag)))
     return ball.add_error(ball.above_abs() >> 380)

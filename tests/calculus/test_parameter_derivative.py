@@ -2,7 +2,8 @@
 
 import numerics
 import pytest
-from sage.all import QQ, SR, diff, exp, var
+from sage.all import QQ, SR, binomial, diff, exp, var
+from sage.functions.other import symbolic_sum
 
 from sage_fps import FormalPowerSeriesRing, fps, implicit_series, inverse_series
 
@@ -38,6 +39,7 @@ def test_series_that_equations_and_rules_define():
         inverse_series(a * x + x.sin() ** 2, x),
         ring.from_differential_equation([-a - x, 0, 1 + a * x], [1, a**2]),
         ring.from_formula((n + a) ** n, n),
+        ring.from_formula(symbolic_sum(a**y * binomial(n, y), y, 0, n), n),
         fps(exp(a * x + x**2), x).odd_part().hadamard_product(fps(1 / (1 - a * x), x)),
     ):
         found = series.derivative(a)[0:6]
