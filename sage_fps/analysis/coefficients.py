@@ -11,7 +11,7 @@ from sage.all import QQ, SR, ZZ
 from ..asymptotics.result import Order
 from ..domains.constants.field import Scalar
 from ..domains.constants.symbolic import to_expression
-from ..errors import FPSError, UndecidedError
+from ..errors import FPSError, NoSeriesError, UndecidedError
 from ..series.node import Node
 from ..solvers.routes import closed_form
 from .functions import graph
@@ -19,6 +19,7 @@ from .functions.jets import Trouble
 from .growth.contours import at_infinity, entire_terms, largest
 from .growth.general_terms import absolute_value
 from .growth.orders import Stage, bound
+from .growth.parts import Part
 from .growth.saddles import saddle_stage
 from .growth.singular import circle_stage, over_power
 from .growth.stirling import by_general_term, by_stirling, gamma_product, is_hypergeometric, require_whole_exponents
@@ -27,6 +28,7 @@ from .searches import Circles, FunctionSearch, as_function, as_solution, unscale
 from .singularities.circles import Circle
 from .singularities.local import TooShallow
 
+MOST_CIRCLES = 8  # of poles, where all parts are asked for
 NO_WHOLE_EXPONENTS = "the series has logarithms, or exponents that are no integers"
 NEAREST = "It is proved that no singularity is nearer, on this branch; t is the local variable."
 
@@ -62,13 +64,30 @@ class Growth:
     def orders(self, count: int) -> list[Order]:
         return [order for _, orders in self._used(count) for order in orders]
 
+    def parts(self, count: int | None) -> list[Part]:
+        """What is smaller than every term of a series that does not end is left out."""
+        found: list[Part] = []
+        for index, stage in enumerate(self._each()):
+            if count is None and index > MOST_CIRCLES:
+                raise ValueError("there may be infinitely many parts; say how many are wanted")
+            if stage.parts is None:
+                raise NoSeriesError(f"after {len(found)} parts, the rest is not known as factors times power series")
+            found += stage.parts()
+            if stage.is_last or (count is not None and len(found) >= count):
+                break
+        return found[:count]
+
     def times_powers_of(self, factor: Scalar, n: Any) -> Growth:
         power, size = to_expression(factor) ** n, absolute_value(factor) ** n
 
         def stage(index: int) -> Stage | None:
             if (own := self._stage(index)) is None:
                 return None
-            return Stage(lambda count: [Order(t * power, s * size) for t, s in own.orders(count)], own.explanation)
+            parts = own.parts
+            return own._replace(
+                orders=lambda count: [Order(t * power, s * size) for t, s in own.orders(count)],
+                parts=None if parts is None else lambda: [(factor * power, node) for factor, node in parts()],
+            )
 
         return Growth(
             stage, [f"The coefficients are {power} times those of the series at t/({factor}).", *self._heading]

@@ -181,3 +181,13 @@ def test_random_functions(seed):
         answered += 1
         assert agrees(series, growth.expression(3), growth.error(3), 0.1), function
     assert answered >= 4
+
+
+@pytest.mark.parametrize(
+    "text", ["1/sqrt(1-x+x^2)", "log(1-x)^2*exp(x)", "x/(1-x-x^2)", "cos(x)", "(1-2*x)^(1/3)+sqrt(1-2*x)"]
+)
+def test_the_parts_add_up_to_the_coefficients(text):
+    series = series_of(text)
+    parts = series.asymptotics(n).parts()
+    total = sum(factor * SR(part[QQ((i, 6))]) * n ** -QQ((i, 6)) for factor, part in parts for i in range(-6, 30))
+    assert abs(at(total, 200) / at(series[200], 0) - 1) < 1e-7

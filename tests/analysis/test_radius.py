@@ -2,7 +2,7 @@
 
 import mpmath
 import pytest
-from sage.all import QQ, SR, RealField, oo, sage_eval
+from sage.all import QQ, RBF, SR, RealField, oo, sage_eval
 
 import sage_fps
 from sage_fps import FormalPowerSeriesRing, FPSError, NoClosedFormError, UndecidedError, fps
@@ -47,7 +47,7 @@ def radius_of(text):
         ("log(1-2*x)-log(1-3*x+2*x^2)", "1"),
         ("sin(x)/(x^2-pi^2)/(4-x)", "4"),
         ("(2*x*exp(x)-6)/(3-x*exp(x))/(2-x)", "2"),
-        ("(lambda c: c - 1 - x*c^2 + 1/(1-x))(fps((1-sqrt(1-4*x))/(2*x)))", "1"),
+        ("(lambda c, x=x: c - 1 - x*c^2 + 1/(1-x))(fps((1-sqrt(1-4*x))/(2*x)))", "1"),
         ("R.from_recurrence([2, -3, 1], [1, 1])", "1"),
     ],
 )
@@ -120,3 +120,9 @@ def test_an_interrupted_search_starts_again(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         series.radius_of_convergence()
     assert (series.radius_of_convergence() - SR(3).log()).is_trivial_zero()
+
+
+def test_a_radius_without_a_name_compares_and_converts():
+    radius = radius_of("1/(cos(x)-x)")
+    assert (bool(radius < 1), bool(radius > 1), bool(radius > QQ((7, 10)))) == (True, False, True)
+    assert all(0.7390 < float(field(radius)) < 0.7391 for field in (float, RealField(20), RBF))

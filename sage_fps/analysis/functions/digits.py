@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from hashlib import sha1
 from typing import Any
 
-from sage.all import SR, ZZ, ComplexBallField, RealField, latex
+from sage.all import AA, SR, ZZ, ComplexBallField, Expression, QQbar, RealBallField, RealField, latex
+from sage.all import parent as sage_parent
 from sage.symbolic.function import BuiltinFunction
 
 from ...errors import UndecidedError
@@ -16,6 +18,7 @@ Enclosure = Callable[[int], Any]  # from a working precision to a complex ball, 
 PRECISION = 128
 BALLS = ComplexBallField(PRECISION)
 MOST_DOUBLINGS = 5
+UNKNOWN = "(a number from another process)"
 
 
 def disc(centre: Any, radius: Any) -> Any:
@@ -70,10 +73,16 @@ class Registry(dict[int, Any]):
         self[key] = entry
         return ZZ(key)
 
+    def find(self, key: Any) -> Any:
+        """Sage may have converted the key to a float, an interval or a ball."""
+        with suppress(TypeError, ValueError):
+            return self.get(round(complex(key.center() if hasattr(key, "center") else key).real))
+        return None
+
     def of(self, key: Any) -> Any:
-        if int(key) not in self:
+        if (entry := self.find(key)) is None:
             raise ValueError("this number belongs to another process; load the series, and ask it again")
-        return self[int(key)]
+        return entry
 
 
 def _digits(value: Any) -> str:
@@ -89,12 +98,24 @@ class CertifiedNumber(BuiltinFunction):
         super().__init__("certified_number", nargs=1, evalf_params_first=False)
 
     def enclosure(self, field: Any, key: Any) -> Any:
-        return self.known.of(key.real().mid())(field.precision())
+        return self.known.of(key)(field.precision())
 
     def _evalf_(self, key: Any, parent: Any = None, algorithm: Any = None) -> Any:
         return as_float(self.known.of(key)(precision_of(parent) + 10), parent or RealField())
 
+    def __call__(self, key: Any, **options: Any) -> Any:
+        field = sage_parent(key)
+        if isinstance(field, (RealBallField, ComplexBallField)):  # this is how Sage converts an expression to a ball
+            return self._evalf_(key, field)
+        return super().__call__(key, **options)
+
+    def _eval_(self, key: Any) -> None:
+        if sage_parent(key.pyobject() if isinstance(key, Expression) else key) in (QQbar, AA):
+            raise TypeError("a number that is known by its digits is not known to be algebraic")
+
     def _print_(self, key: Any) -> str:
+        if self.known.find(key) is None:  # an error while printing would end the process
+            return UNKNOWN
         value = self.known.of(key)(64)
         real, imaginary = map(_digits, (value.real(), value.imag()))
         if value.imag().is_zero():
@@ -102,6 +123,8 @@ class CertifiedNumber(BuiltinFunction):
         return f"({real} + {imaginary}*I)".replace("+ -", "- ")
 
     def _print_latex_(self, key: Any) -> str:
+        if self.known.find(key) is None:
+            return rf"\text{{{UNKNOWN}}}"
         value = self.known.of(key)(64)
         if value.imag().is_zero() and value.real() > 0:
             return rf"{{{latex(value.real().mid().n(digits=12))}\ldots}}"

@@ -17,7 +17,7 @@ from ...domains.constants.atoms import Atom
 from ...domains.constants.balls import ball
 from ...domains.constants.field import Constant, Scalar, atom_power, is_rational, sum_of_products
 from ...domains.constants.field import narrow as narrow_constant
-from ...domains.constants.signs import has_parameters
+from ...domains.constants.signs import PI, has_parameters, real_and_imaginary
 from ...errors import UndecidedError
 from .digits import PRECISION, Enclosure, Refined, symbol_for
 
@@ -163,7 +163,11 @@ def log(value: Number) -> Number:
 def power(value: Number, exponent: Scalar) -> Number:
     if isinstance(value, Unnamed) and not has_parameters(exponent):
         return Unnamed(operator.pow, value, exponent)
-    return elementary.power(as_constant(value), exponent)
+    value = as_constant(value)
+    parts = None if has_parameters(value) else real_and_imaginary(value)
+    if parts is not None and parts[1] and is_rational(elementary.argument(*parts) / PI):
+        return elementary.exp(exponent * elementary.log(value))  # in which both parts have names
+    return elementary.power(value, exponent)
 
 
 def cos_and_sin(value: Number) -> tuple[Number, Number]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cmp_to_key
-from math import comb
+from math import comb, inf
 from typing import Any, NamedTuple
 
 import sage.all as sage
@@ -14,9 +14,11 @@ from ...asymptotics.result import Order
 from ...domains.constants.field import Scalar, expression_sum, is_rational, narrow
 from ...domains.constants.signs import is_plainly_real, sign
 from ...domains.constants.symbolic import to_expression
+from ...errors import NoSeriesError
 from ...limits import check_limit
 from ..functions.unnamed import Number, is_unnamed, is_zero
 from ..singularities.local import Local, TooShallow, total
+from .parts import Deepening, Part, parts_of
 from .writing import Rate, nth_power, split_exponent, written
 
 LONGEST_GAP = 5  # after so many powers of n without a term, the expansion ends in a bound
@@ -29,6 +31,8 @@ class Stage(NamedTuple):
 
     orders: Callable[[int], list[Order]]
     explanation: Callable[[], list[str]]
+    parts: Callable[[], list[Part]] | None = None
+    is_last: bool = True  # whether the parts never end
 
 
 class Source(NamedTuple):
@@ -37,6 +41,7 @@ class Source(NamedTuple):
     rate: Rate
     series: Callable[[int], Local]
     ends: bool = False
+    grid: Callable[[], tuple[int, float]] = lambda: (1, 0)  # its ramification, and its highest power of log(n)
 
 
 class _Term(NamedTuple):
@@ -150,6 +155,22 @@ class Family:
             for place, own in reaches.items():
                 if compare(own, reach + more) < 0:
                     self._deepen(place, more)
+
+    def _parts(self) -> list[Part]:
+        parts = []
+        for source in self.sources:
+            index, logs = source.grid()
+            if logs == inf:
+                raise NoSeriesError("the expansion has ever higher powers of the logarithm; terms() gives them")
+            front = self.front * self._geometric(source.rate.modulus)
+            series = Deepening(source.series)
+            parts += [
+                (series.known().lower, part) for part in parts_of(source.rate, series, index, int(logs), front, self.n)
+            ]
+        return [part for _, part in sorted(parts, key=lambda pair: pair[0])]
+
+    def stage(self, explanation: Callable[[], list[str]]) -> Stage:
+        return Stage(self.orders, explanation, self._parts, not all(source.ends for source in self.sources))
 
     def _power(self, decay: Scalar, log: int, offset: Any = 0) -> Any:
         return self.front * self.n ** to_expression(narrow(-decay)) * (sage.log(self.n) + offset) ** log

@@ -122,11 +122,14 @@ class SaddlePoint(BuiltinFunction):
         parent = parent or sage.RR
         return as_float(self.known.of(key).value(precision_of(parent), *operands), parent)
 
+    def _number(self, key: Any) -> Any:
+        return getattr(self.known.find(key), "number", None) or ""
+
     def _print_(self, key: Any, n: Any, *parameters: Any) -> str:
-        return f"r{self.known.of(key).number or ''}({', '.join(map(str, (n, *parameters)))})"
+        return f"r{self._number(key)}({', '.join(map(str, (n, *parameters)))})"
 
     def _print_latex_(self, key: Any, n: Any, *parameters: Any) -> str:
-        return rf"r_{{{self.known.of(key).number or ''}}}\left({', '.join(map(latex, (n, *parameters)))}\right)"
+        return rf"r_{{{self._number(key)}}}\left({', '.join(map(latex, (n, *parameters)))}\right)"
 
 
 saddle_point = SaddlePoint()
@@ -138,7 +141,10 @@ def saddle_expression(exponent: Function, start: Start, is_real: bool, number: i
     if names:
         far = FLOATS(10) ** 30
         target = saddle.value(200, far)
-        names = [name for name in names if abs(FLOATS(name.subs({n: far}).n(prec=300)) / target - 1) < 1e-40]
+        try:
+            names = [name for name in names if abs(FLOATS(name.subs({n: far}).n(prec=300)) / target - 1) < 1e-40]
+        except TypeError:  # Debian's Sage 9.5 cannot evaluate Lambert's function
+            names = []
     if len(names) == 1:
         return names[0]
     key = saddle_point.known.add(saddle, f"{saddle.sides[0].subs({VARIABLE: n})} {start.point()}")

@@ -36,9 +36,13 @@ def _source(singularity: Singularity, modulus: Scalar, is_real: bool, factorials
     weight = 0 if not is_real else 1 if point.is_real else 2
     rate = Rate(narrow(1 / point.value), modulus, turn if point.is_real or turn is None else -turn, weight)
     if factorials is None:
-        return Source(rate, lambda depth: transfer(singularity.local(depth)), singularity.is_meromorphic)
+        return Source(
+            rate, lambda depth: transfer(singularity.local(depth)), singularity.is_meromorphic, singularity.grid
+        )
     rate = rate._replace(value=narrow(rate.value * factorials.rate))
-    return Source(rate, lambda depth: transfer(singularity.local(depth)).times(factorials.series(depth)))
+    return Source(
+        rate, lambda depth: transfer(singularity.local(depth)).times(factorials.series(depth)), False, singularity.grid
+    )
 
 
 def _wildness(singularity: Singularity) -> Any:
@@ -72,7 +76,7 @@ def circle_stage(circle: Circle, pole: int, is_real: bool, n: Any, factorials: F
         else "The function is analytic in a larger disc that is slit at these points, so the transfer theorem of "
         "Flajolet and Odlyzko applies to each term."
     )
-    return Stage(family.orders, lambda: [*lines(), theorem])
+    return family.stage(lambda: [*lines(), theorem])
 
 
 Pairs = list[tuple[Singularity, Scalar]]
@@ -112,6 +116,9 @@ class _Unending(Singularity):
 
     def local(self, depth: int) -> Local:
         return self.singularity.local(depth)
+
+    def grid(self) -> tuple[int, float]:
+        return self.singularity.grid()
 
 
 def _described(singularity: Singularity, is_real: bool) -> str:

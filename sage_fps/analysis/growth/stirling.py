@@ -123,7 +123,7 @@ def by_stirling(form: ClosedForm, is_real: bool, n: Any) -> list[Stage]:
     rates = [(_rate(group[0].rate, largest, is_real), group) for group in like]
     sources = [Source(rate, summed(group)) for rate, group in rates if rate is not None]
     text = "The coefficients have a closed form in gamma functions, to which Stirling's formula applies."
-    return [Stage(Family(sources, largest, n, n ** (power * n)).orders, lambda: [text])]
+    return [Family(sources, largest, n, n ** (power * n)).stage(lambda: [text])]
 
 
 def _term_expression(piece: Piece, k: Any) -> Any:

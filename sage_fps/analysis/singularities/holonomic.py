@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from math import inf
+from math import inf, lcm
 from typing import Any
 
 from sage.all import QQ, ZZ
@@ -66,6 +66,11 @@ class SolutionAt(Singularity):
         is_real = self.point.is_real and self.node.is_plainly_real() and self.node.is_plain()
         is_real = is_real and self.node.lower in ZZ and all(is_plainly_real(m.twist) for m in self.solutions)
         return {m: certified(lambda p, m=m: self._enclosures(p)[m], is_real, unit) for m in self.solutions}  # type: ignore[misc]
+
+    def grid(self) -> tuple[int, float]:
+        solutions = self.solutions.values()
+        index = lcm(*(int(value.denominator()) for s in solutions for value in (s.lower, s.step)))
+        return index, max((log for s in solutions for _, log in s.shapes), default=0)
 
     def depths(self) -> tuple[int, ...]:
         exponents = [m.exponent for m in self.solutions] or [0]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from math import inf, lcm
 from typing import Any
 
 from sage.all import QQ
@@ -28,6 +29,10 @@ class Singularity:
 
     def local(self, depth: int) -> Local:
         """Its precision grows by about as much as the depth. ``Wild`` if there is no such expansion."""
+        raise NotImplementedError
+
+    def grid(self) -> tuple[int, float]:
+        """A common denominator of the exponents, and a bound on the power of the logarithm."""
         raise NotImplementedError
 
     def depths(self) -> tuple[int, ...]:
@@ -69,6 +74,21 @@ class FunctionAt(Singularity):
 
     def local(self, depth: int) -> Local:
         return self.expansion(depth).of(self.function)
+
+    def grid(self) -> tuple[int, float]:
+        expansion, logs = self._first_expansion(), dict[Function, float]()
+        for f in self.function.parts:
+            below = [logs[child] for child in f.children]
+            if f.kind in ("sum", "real", "shift", "polynomial", "integral"):
+                logs[f] = max(below, default=0) + (f.kind == "integral")
+            elif f.kind == "product" or (f.kind == "power" and not f.needs_nonzero_base):
+                logs[f] = sum(below) * (int(f.data) if f.kind == "power" else 1)
+            else:
+                logs[f] = inf if any(below) else int(f.kind == "log" and f in expansion.branched)
+        locals_ = map(expansion.of, self.function.parts)
+        exponents = [e for local in locals_ for e in (local.precision, *(m.exponent for m in local.terms))]
+        has_fold = any(f.kind == "root" for f in expansion.branched)
+        return lcm(1 + has_fold, *(int(e.denominator()) for e in exponents)), logs[self.function]
 
     def part(self, function: Function) -> FunctionAt:
         other = FunctionAt(function, self.point, self.approach)

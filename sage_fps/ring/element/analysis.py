@@ -13,6 +13,8 @@ from ...domains.constants.symbolic import to_expression
 from ...reading.arguments import as_natural, as_variable
 from ...series.arithmetic import monomial
 from ...series.node import Node
+from ...series.point import Point
+from ..expansion_point import Place
 from ..series_base import SeriesBase, within_limits
 
 if TYPE_CHECKING:
@@ -92,7 +94,20 @@ class AnalysisMethods(SeriesBase):
         if str(n) in self._symbol_names():
             raise ValueError(f"the index {n} already occurs in the series")
         growth = growth_of(self._as_seen(), n)
-        return WrittenSeries(n, self._in_force(growth.orders), explanation=self._in_force(growth.explanation))
+
+        def parts(count: int | None) -> list[tuple[Any, Any]]:
+            ring = type(self.parent().construction()[0])(Place(Point(n, None, 1)))(SR)
+            return [
+                (factor, ring.element_class(ring, node, self._options.derived()))
+                for factor, node in growth.parts(count)
+            ]
+
+        def account() -> str:
+            warning = "This series rests on a guess: its recurrence is not proved beyond the given terms.\n"
+            return (warning if self._options.guessed else "") + growth.explanation()
+
+        orders, explanation = self._in_force(growth.orders), self._in_force(account)
+        return WrittenSeries(n, orders, explanation=explanation, parts=self._in_force(parts))
 
     @within_limits
     def plot_coefficients(self, count: Any = 60, terms: Any = 2, **options: Any) -> Any:
