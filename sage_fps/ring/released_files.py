@@ -61,7 +61,7 @@ class _Constants(Field):
     def __new__(cls) -> _Constants:
         field = Field.__new__(cls)
         Field.__init__(field, QQ)
-        return field  # type: ignore[no-any-return]
+        return field
 
     def __setstate__(self, state: Any) -> None:
         pass

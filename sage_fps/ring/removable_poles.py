@@ -74,8 +74,7 @@ class Limit(Recorded):
                 top, bottom = (numerator_coefficients(f(value), small)[0] for f in (numerator_of, denominator_of))
                 limit = narrow(top / bottom)
             else:
-                small = monomial(QQ.one(), QQ.one())
-                limit = approach(Reader([(epsilon, small)]).read(to_expression(value))).limit()
+                limit = approach(Reader([(epsilon, monomial(QQ.one(), QQ.one()))]).read(to_expression(value))).limit()
         if limit is None or self._moves(limit):
             raise ZeroDivisionError("a coefficient of the series has a pole at these values")
         return limit

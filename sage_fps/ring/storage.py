@@ -22,7 +22,7 @@ from ..domains.constants.context import BLANK, Draft, Fact, Facts
 from ..domains.constants.field import is_integer, is_rational, narrow
 from ..domains.constants.radicals import from_algebraic_number
 from ..domains.constants.signs import positive_by_default
-from ..domains.constants.symbolic import NAMED_CONSTANTS, from_number, to_constant, to_expression
+from ..domains.constants.symbolic import NAMED_CONSTANTS, from_number, shielded_expression, to_constant, to_expression
 from ..domains.constants.symbols import shields
 from ..errors import FPSError
 from ..formulas import symbolic_functions
@@ -129,7 +129,7 @@ def read_expression(tokens: list[Any], parameters: Container[str] = ()) -> Any:
 def _written_constant(value: Any) -> Any:
     if is_rational(value):
         return int(narrow(value).numerator()), int(narrow(value).denominator())
-    return written_expression(value.expression())
+    return written_expression(shielded_expression(value))
 
 
 def _read_constant(data: Any) -> Any:

@@ -13,7 +13,7 @@ from ..domains.constants.context import INTEGER_KINDS, Context, Fact, current_co
 from ..domains.constants.field import Scalar, is_integer, is_rational
 from ..domains.constants.regions import normalized
 from ..domains.constants.signs import has_parameters, is_real, require_positive
-from ..domains.constants.symbolic import constant_at, expression_at, to_expression
+from ..domains.constants.symbolic import constant_at, expression_at, shielded_expression
 from ..domains.constants.symbols import bound_symbol
 from ..domains.polynomials import polynomial
 from ..errors import FPSError, NoSeriesError, UndecidedError
@@ -67,7 +67,7 @@ def _drafted(series: Any, names: set[str]) -> Options:
 def _holds(fact: Fact, values: dict[Any, Any]) -> bool:
     """With parameters left in it, the fact becomes a condition of the new series."""
     try:
-        value = constant_at(fact.value.expression(), values)
+        value = constant_at(shielded_expression(fact.value), values)
         if fact.kind in INTEGER_KINDS and has_parameters(value):
             current_context().note(declared := Fact(fact.kind, value))
             return declared in current_context().assumed
@@ -104,14 +104,14 @@ def _inside(series: Any, values: dict[Any, Any], options: Options) -> Any:
             return _anew(series, values, options)
         epsilon, near = approaching(series._node, values)
         limit = _limit(series, near, epsilon, error)
-        if (node := by_equation(limit)) is None and series._options.source is not None:
+        if (solution := by_equation(limit)) is None and series._options.source is not None:
             with suppress(FPSError, ZeroDivisionError, ValueError, RuntimeError, TypeError):
                 source = expression_at(series._options.source, near, [series._point.variable])
                 function = limit_function(source, _place(series, values).point, epsilon)
                 anew = _anew(series, values, options, function)
                 if _first_terms(limit, anew._node) == _first_terms(limit, limit):
                     return anew
-        node = node or limit
+        node = solution or limit
     if (source := series._options.source) is not None:
         with suppress(FPSError, ZeroDivisionError, ValueError, RuntimeError):
             source = expression_at(source, values, [series._point.variable])
@@ -138,7 +138,7 @@ def _first_terms(grid: Node, node: Node) -> Terms:
 
 def _node_at(series: Any, values: dict[Any, Any]) -> Node:
     def constant(value: Scalar) -> Scalar:
-        return value if is_rational(value) else constant_at(to_expression(value), values)
+        return value if is_rational(value) else constant_at(shielded_expression(value), values)
 
     def expression(given: Any) -> Any:
         variables = [v for v in given.variables() if str(v) not in parameters]

@@ -6,7 +6,7 @@ import pytest
 import sage.all as sage
 from sage.all import arcsin, arctan, assuming, cos, dumps, exp, loads, log, pi, sin, sinh, sqrt, tan, var
 
-from sage_fps import UndecidedError, fps, implicit_series
+from sage_fps import FormalPowerSeriesRing, UndecidedError, fps, implicit_series
 
 x, y, a, b, c, n = var("x y a b c n")
 
@@ -87,6 +87,13 @@ def test_later_assumptions_do_not_reach_a_series():
         assert same(fps(a**2 + x, x).sqrt()[0], -a)
     assert all(map(same, g[0:5], untouched)) and same(g[1], 1 / (2 * a))
     assert sage.assumptions() == []
+
+
+def test_saving_and_subs_do_not_rewrite_with_the_assumptions_of_the_moment():
+    f = FormalPowerSeriesRing(sage.QQ, "x").from_formula(sqrt(a**2 + (n - 7) ** 2), n).truncate(8)
+    with assuming(a < 0):
+        data, at_two = dumps(f), f.subs(a=2)
+    assert at_two[7] == 2 == loads(data).subs(a=2)[7]
 
 
 def test_results_hold_where_their_operands_do():

@@ -19,10 +19,10 @@ from .field import CONSTANTS, Constant, Scalar, atom_power, is_integer, is_ratio
 from .signs import (
     IMAGINARY_UNIT,
     PI,
+    enclosures_of,
     has_parameters,
     is_always_real,
     is_granted,
-    is_nonzero_somewhere,
     is_plainly_real,
     known_sign,
     real_and_imaginary,
@@ -44,9 +44,8 @@ def function_atom(name: str, expression: Any, arguments: list[Scalar]) -> Scalar
     atom = Atom(name, key, expression, constants)
     if atom.has_parameters:
         value = atom_power(atom)
-        # Integers are not generic: gamma(-n) has a pole at each of them.
-        if any(_declared(free) for free in atom.free) and not is_nonzero_somewhere(value):
-            raise UndecidedError(f"cannot decide whether {expression} is finite and not zero at integers")
+        if name != "other" and not any(free.is_dummy for free in atom.free):
+            _check_not_zero(value, any(map(_declared, atom.free)))
         may_vanish = name in PIECEWISE and name != "sgn" and not any(free.is_dummy for free in atom.free)
         if may_vanish and not is_granted(Fact("nonzero", value)):
             raise UndecidedError(f"cannot decide whether {expression} is zero; settle it with assume()")
@@ -58,6 +57,17 @@ def function_atom(name: str, expression: Any, arguments: list[Scalar]) -> Scalar
             return atom_power(atom)
     cause = "" if is_finite(enclosure) else ": no rigorous enclosure of it is known"
     raise UndecidedError(f"cannot decide whether {expression} is zero{cause}")
+
+
+def _check_not_zero(value: Constant, has_integers: bool) -> None:
+    """A function with no enclosure counts as generic, but not at integers: gamma(-n) has a pole at each."""
+    is_enclosed = False
+    for enclosure in enclosures_of(value):
+        if is_finite(enclosure) and not enclosure.contains_zero():
+            return
+        is_enclosed |= is_finite(enclosure)
+    if is_enclosed or has_integers:
+        raise UndecidedError(f"cannot decide whether {value} is finite and not zero under the assumptions")
 
 
 def _declared(atom: Atom | None) -> list[Any]:

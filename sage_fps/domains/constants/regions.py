@@ -52,7 +52,8 @@ def _atom_range(atom: Atom, index: int, box: Box) -> Any:
 
 
 def _monomial_range(tower: Any, exponents: Any, box: Box) -> Any:
-    return prod((_atom_range(*tower.generators[i], box) ** e for i, e in exponents.sparse_iter()), start=RIF(1))
+    powers = ((tower.generators[place], e) for place, e in exponents.sparse_iter())
+    return prod((_atom_range(atom, index, box) ** e for (atom, index), e in powers), start=RIF(1))
 
 
 def value_range(value: Constant, box: Box) -> Any:
@@ -151,8 +152,9 @@ def follows(value: Constant, facts: Facts, strictly: bool) -> bool:
     lowest = value_range(value, box).lower()
     if lowest > 0 or (lowest == 0 and not strictly):
         return True
-    if len(free := free_atoms(value)) == 1 and (p := _univariate(value, *free)) is not None:
-        cells = _cells(*free, facts, p)
+    atom = next(iter(free_atoms(value)), None)
+    if atom is not None and (p := _univariate(value, atom)) is not None:
+        cells = _cells(atom, facts, p)
         if cells is not None and all(p(point) > 0 for _, point in cells) and not (strictly and _real_roots(p)):
             return True
     known = [(_cleared(fact.value), fact.kind == "positive") for fact in facts if fact.kind in INEQUALITIES]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 from math import prod
@@ -10,7 +11,7 @@ from typing import Any
 from sage.all import QQ, SR
 
 from ...errors import UndecidedError
-from ..enclosures.functions import REAL_VALUED, is_finite, real_where
+from ..enclosures.functions import REAL_VALUED, real_where
 from .algebraic import to_algebraic_number
 from .atoms import FREE_KINDS, Atom
 from .balls import ball
@@ -144,7 +145,7 @@ def _factors(value: Constant) -> tuple[int, list[tuple[Constant, int]]]:
     """The sign of the rational factor, and the irreducible factors of the numerator and the denominator."""
     parts = [p for p in (value.numerator_, value.denominator_) if p is not None]
     found = [p.factor() for p in parts if not p.is_constant()]
-    unit = prod([*(QQ(factors.unit()) for factors in found), *(p.lc() for p in parts if p.is_constant())])
+    unit: Any = prod([*(QQ(factors.unit()) for factors in found), *(p.lc() for p in parts if p.is_constant())])
     return int(unit.sign()), [(Constant(value.tower, p), int(m)) for factors in found for p, m in factors]
 
 
@@ -175,7 +176,7 @@ def _factor_sign(factor: Constant, facts: Facts, strictly: bool) -> int | None:
     for atom, index in factor.generators():
         if atom.has_parameters and (side := _generator_sign(atom, index, facts, strictly)):
             more.append(Fact("positive" if strictly else "nonnegative", side * atom_power(atom, QQ((1, index)))))
-    return next((side for side in (1, -1) if follows(side * factor, united(facts, more), strictly)), None)
+    return next((side for side in (1, -1) if follows(factor * side, united(facts, more), strictly)), None)
 
 
 def proved_sign(value: Scalar, facts: Facts, strictly: bool = False) -> int | None:
@@ -305,11 +306,10 @@ def is_real(value: Scalar) -> bool:
     return not parts[1]
 
 
-def is_nonzero_somewhere(value: Scalar) -> bool:
-    """Whether a ball shows that the constant is finite and not zero at some point of the region."""
+def enclosures_of(value: Scalar) -> Iterator[Any]:
+    """At points of the region."""
     free = free_atoms(value)
-    enclosures = (ball(value, 64, sample) for sample in samples(free, facts_about(free)))
-    return any(is_finite(enclosure) and not enclosure.contains_zero() for enclosure in enclosures)
+    return (ball(value, 64, sample) for sample in samples(free, facts_about(free)))
 
 
 def floor_of_real_part(value: Any) -> int:

@@ -26,7 +26,7 @@ from . import elementary
 from .algebraic import AlgebraicNumber, field_element_expression
 from .atoms import Atom
 from .binders import carried_out, has_binder, is_free, mapped, replaced
-from .context import INTEGER_KINDS, connected, current_context
+from .context import BLANK, INTEGER_KINDS, connected, constant_key, current_context, free_atoms
 from .embeddings import from_field_element
 from .field import (
     CONSTANTS,
@@ -52,7 +52,7 @@ from .signs import (
     rests_on_real,
 )
 from .symbols import shields
-from .zero_test import simplified
+from .zero_test import in_normal_atoms, simplified
 
 REAL_FLOATS = (float, RealNumber, RealDoubleElement)
 COMPLEX_FLOATS = (complex, ComplexNumber, ComplexDoubleElement)
@@ -208,7 +208,9 @@ def _read(expression: Any) -> Scalar:
         raise TypeError(f"{expression} is a relation, not a function")
     if isinstance(head, (SymbolicFunction, FDerivativeOperator)):
         arguments = tuple(CONSTANTS(to_constant(operand)) for operand in operands)
-        return atom_power(Atom("undefined", f"undefined({expression})", _with_own_symbols(expression), arguments))
+        with BLANK.in_force():
+            key = f"undefined({head};{';'.join(constant_key(in_normal_atoms(argument)) for argument in arguments)})"
+        return atom_power(Atom("undefined", key, _with_own_symbols(expression), arguments))
     name = operator_name(expression)
     if name in _ELEMENTARY and len(operands) == 1:
         return narrow(_ELEMENTARY[name](to_constant(operands[0])))
@@ -340,6 +342,29 @@ _ELEMENTARY: dict[str | None, Callable[[Scalar], Scalar]] = {
     **{name: _ratio(elementary.cos_and_sin, *places) for name, places in _RATIOS.items()},
     **{name + "h": _ratio(elementary.cosh_and_sinh, *places) for name, places in _RATIOS.items()},
 }
+
+
+def shielded_expression(value: Constant) -> Any:
+    """For putting values in, and for saving: Sage would turn sqrt(a^2) into -a if the user now assumes a < 0."""
+    if not any(shields(atom.expression) for atom in free_atoms(value)):
+        return value.expression()
+
+    def generator(atom: Atom, exponent: Any) -> Any:
+        if not atom.has_parameters:
+            return atom_power(atom, exponent).expression()
+        if atom.kind == "exp":
+            return (shielded_expression(atom.arguments[0]) * exponent).exp()
+        base = shielded_expression(atom.arguments[0]) if atom.kind == "radical" else _shielded(atom.expression, {})
+        return base**exponent
+
+    def polynomial(p: Any) -> Any:
+        pairs = value.tower.generators
+        return sum(
+            SR(c) * prod(generator(pairs[i][0], QQ((e, pairs[i][1]))) for i, e in exponents.sparse_iter())
+            for exponents, c in p.dict().items()
+        )
+
+    return polynomial(value.numerator_) / (1 if value.denominator_ is None else polynomial(value.denominator_))
 
 
 def to_expression(value: Scalar) -> Any:

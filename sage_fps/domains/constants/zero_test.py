@@ -331,7 +331,9 @@ def rational_part_by_value(value: Scalar) -> Any:
         normal = CONSTANTS(value if is_plain else in_normal_atoms(value))
         if normal.denominator_ is not None and not normal.denominator_.is_term():
             return rational_part(normal)
-        number = sum(c * m for c, m in normal.terms() if all(atom.is_algebraic_number for atom, _ in m.generators()))
+        number: Any = sum(
+            c * m for c, m in normal.terms() if all(atom.is_algebraic_number for atom, _ in m.generators())
+        )
     if is_rational(number) or all(atom.is_prime_radical() for atom, _ in number.generators()):
         return rational_part(number)
     minimal = to_algebraic_number(number).minpoly()  # the mean of the conjugates is linear

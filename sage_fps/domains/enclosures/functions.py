@@ -213,7 +213,7 @@ _ALWAYS_REAL = (
 )
 REAL_VALUED = frozenset("abs arg real imag real_part imag_part".split())  # whatever the argument
 _REAL_WHERE: dict[str, Callable[..., list[Any]]] = {
-    name: where
+    name: where  # type: ignore[misc]
     for names, where in {
         """log log_gamma cos_integral cosh_integral log_integral log_integral_offset exp_integral_e1 exp_integral_e
         gamma gamma_inc_lower bessel_J bessel_Y bessel_I bessel_K struve_H struve_L spherical_bessel_J
