@@ -16,7 +16,7 @@ from ..holonomic.precision import Ball, TooImprecise, read_in_balls
 from ..holonomic.proof import is_zero
 from ..holonomic.translation import Translation
 from ..operators.operator import Monomial, Operator, Terms
-from ..series.arithmetic import Finite, constant, derivative, subtract
+from ..series.arithmetic import Finite, derivative, subtract
 from ..series.node import Expansion, Node
 from ..series.point import Point
 from ..series.power_series import multiply
@@ -52,17 +52,31 @@ class System:
         return self.evaluator([(self.point.variable, self.point.variable_node()), *zip(self.unknowns, nodes)])
 
     def _checked_atoms(self) -> frozenset[Any]:
-        """Refuse a point unless the right side is proved to be analytic for all series with the initial values."""
-        x = (self.point.variable, Ball(self.point.variable_node()))
-        bindings = [x, *((y, Ball(constant(value), QQ.one())) for y, value in zip(self.unknowns, self.values))]
-        entries = [entry for row in self.jacobian for entry in row]
+        """Refuse a point unless the right side is proved to be analytic near the solution."""
         try:
-            balls, atoms = read_in_balls(self.evaluator, bindings, [*self.slopes, *entries])
+            try:
+                return self._atoms_in_balls(*self._approximation)
+            except TooImprecise:
+                # The slopes may tell on which side of a branch cut the solution runs.
+                self._approximation = (self._improved(*self._approximation, 2), 2)
+                return self._atoms_in_balls(*self._approximation)
         except (NoSeriesError, TooImprecise) as error:
-            raise NoSeriesError(f"{SINGULAR} ({error})") from None
-        # Newton's step from n terms reaches n + 1 more than are known of the Jacobian; those are at least n - 1.
+            raise NoSeriesError(SINGULAR if str(error) == SINGULAR else f"{SINGULAR} ({error})") from None
+
+    def _atoms_in_balls(self, first_terms: list[Polynomial], known: int) -> frozenset[Any]:
+        """Newton's step from n terms doubles them if n - 1 terms of the Jacobian are known."""
+        centers = [Finite({Monomial(QQ(i)): c for i, c in p.dict().items()}) for p in first_terms]
+        bindings = [(y, Ball(center, QQ(known))) for y, center in zip(self.unknowns, centers)]
+        bindings.append((self.point.variable, Ball(self.point.variable_node())))
+        entries = [entry for row in self.jacobian for entry in row]
+        balls, atoms = read_in_balls(self.evaluator, bindings, [*self.slopes, *entries])
+        errors = [subtract(derivative(center), slope.center) for center, slope in zip(centers, balls)]
+        if any(error.terms(error.lower, QQ(known - 1)) for error in errors):
+            raise NoSeriesError(SINGULAR)
         for ball in balls:
-            if ball.precision < 0 or not _is_analytic(ball.center.terms(ball.center.lower, QQ(4))):
+            if ball.precision < known - 1 or not _is_analytic(ball.center.terms(ball.center.lower, QQ(4))):
+                raise NoSeriesError(SINGULAR)
+            if known > 1 and not (ball.center.is_plain() and ball.center.lower in ZZ and ball.center.step in ZZ):
                 raise NoSeriesError(SINGULAR)
         return atoms
 

@@ -103,7 +103,7 @@ class BallReader:
             return self.call(U.exp(), self.read(operands[1]).times(self.call(U.log(), self.read(operands[0]))))
         if name not in _AS_PRECISE_AS or len(operands) != 2:
             raise TooImprecise(f"{expression} has the unknown in one operand, and a variable in another")
-        was_real, self.is_real = self.is_real, True  # these functions take real operands only
+        was_real, self.is_real = self.is_real, self.is_real or name in ("max", "min", "arctan2")
         precision = min(self.read(SR(part)).precision for part in _AS_PRECISE_AS[name](*operands))
         self.is_real = was_real
         node = self.reader.read(expression)
@@ -191,5 +191,6 @@ _ENTIRE = ("exp", "sin", "cos", "sinh", "cosh", "tan", "tanh", "sec", "sech")  #
 _AS_PRECISE_AS: dict[str | None, Callable[..., list[Any]]] = {
     "max": lambda a, b: [a, b, abs(a - b)],
     "min": lambda a, b: [a, b, abs(a - b)],
+    "beta": lambda a, b: [sage.gamma(a) * sage.gamma(b) / sage.gamma(a + b)],
     "arctan2": lambda b, a: [sage.log(a + sage.I * b)],
 }

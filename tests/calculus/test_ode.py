@@ -2,9 +2,10 @@
 
 import numerics
 import pytest
-from sage.all import SR, cos, diff, exp, factorial, function, sin, sqrt, tan, var
+from sage.all import SR, I, cos, diff, exp, factorial, function, sin, sqrt, tan, var
 
 from sage_fps import (
+    NoSeriesError,
     fps,
     ode_series,
 )
@@ -48,3 +49,9 @@ def test_thousands_of_terms_and_reuse():
     early = series[0:10]
     assert series[1200] == fps(1 / (2 * exp(-x) - 1))[1200]
     assert series[0:10] == early
+
+
+def test_an_initial_value_on_a_branch_cut():
+    assert ode_series(diff(Y, x) == sqrt(Y), Y, [0, -1]) == fps((I + x / 2) ** 2)
+    with pytest.raises(NoSeriesError, match="singular"):  # it would leave on the side where the root jumps
+        ode_series(diff(Y, x) == -sqrt(Y), Y, [0, -1])
