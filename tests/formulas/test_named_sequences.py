@@ -24,7 +24,7 @@ VALUES = {
     named.Gegenbauer(P, Z): lambda i: sage.gegenbauer(i, P, Z),
     named.Hermite(Z): lambda i: sage.hermite(i, Z),
     named.Laguerre(P, Z): lambda i: sage.gen_laguerre(i, P, Z),
-    named.Jacobi(QQ(2), QQ(3), Z): lambda i: sage.jacobi_P(i, 2, 3, Z),
+    named.Jacobi(QQ((1, 2)), QQ(3), Z): lambda i: sage.jacobi_P(i, QQ((1, 2)), 3, Z),
 }
 
 

@@ -34,6 +34,7 @@ def _polynomials(state: State) -> list[Atom]:
 @remembered
 def _joined(algebra: Algebra, atoms: tuple[Atom, ...]) -> tuple[Sum, Product]:
     product = Product(QQ.one(), 0, tuple((atom, QQ.one()) for atom in atoms))
+    algebra.spend(WORK_OF_A_SPLIT * len(atoms) * algebra.weight)
     return algebra.unfactored(multiplied_out(product)), product
 
 
@@ -206,6 +207,9 @@ def _jacobi(algebra: Algebra, state: State) -> Iterator[State]:
     if any(len(side) != 1 for side in sides):
         return
     a, b = (-state.exponent(side[0][0]) for side in sides)
+    # Sage cannot evaluate jacobi_P with integer parameters at a rational point.
+    if is_rational(z) and a.is_integral() and b.is_integral():
+        return
     if not any(e.level() or (is_rational(e[0]) and e[0] <= -1) for e in (a, b)):
         yield state.without(*atoms, *(side[0][0] for side in sides)).expanded(
             w,

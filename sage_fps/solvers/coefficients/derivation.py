@@ -11,7 +11,9 @@ from sage.all import QQ
 
 from ...domains.constants.symbols import bound_symbol
 from ...formulas.closed_form import ClosedForm
+from ...formulas.finite_sums import FiniteSum
 from ...formulas.linear_forms import Linear
+from ...formulas.term import Term
 from ...series.analytic import Coefficients
 from ...series.arithmetic import Finite, Product
 from ...series.node import Node
@@ -22,6 +24,7 @@ from .functions.algebra import Algebra, Exhausted
 from .functions.products import OutOfReach
 from .functions.reader import ClosedFormOf, Reader
 from .search import MOST_LEAVES, SHORT, Search, leaves
+from .summation.inner_sums import closed_sum
 from .summation.states import Note
 
 # The parts of the work that the searches with no, one and two sums may use.
@@ -36,8 +39,9 @@ class Calculus:
 
     def __init__(self, root: Node, closed_form: ClosedFormOf) -> None:
         self.root, self.closed_form, self.algebra = root, closed_form, Algebra()
-        self._searches = {is_real: Search(self.algebra, is_real) for is_real in (False, True)}
+        self._searches = {is_real: Search(self.algebra, is_real, self._inner_sum) for is_real in (False, True)}
         self._groups: dict[tuple[Node, ...], Node] = {}
+        self._inner_sums: dict[FiniteSum, Term | None] = {}
         self._forms: dict[Node, ClosedForm | None] = {}
         self._products: dict[tuple[Node, tuple[Node, ...]], tuple[Any, Any]] = {}
 
@@ -53,6 +57,12 @@ class Calculus:
             if found is not None and _leaves(found) <= MOST_LEAVES:
                 return found
         return Result(None, gaps=gaps)
+
+    def _inner_sum(self, total: FiniteSum) -> Term | None:
+        if total not in self._inner_sums:
+            self.algebra.spend(WORK_OF_A_SOLVER)
+            self._inner_sums[total] = closed_sum(total, self.closed_form)
+        return self._inner_sums[total]
 
     def _shortest(self, node: Node, depth: int, splits: int) -> Result | None:
         """As a whole; else, or if that is long, by parts; else as a product of closed forms."""

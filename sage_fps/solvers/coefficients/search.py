@@ -28,6 +28,7 @@ from .functions.views import in_catalan_function, in_factors, in_simpler_exponen
 from .inversion import Inversion, Kernel, inversions
 from .summation.assembly import pieces_of
 from .summation.counts import over
+from .summation.inner_sums import SumCloser
 from .summation.lattice import Region, row_of
 from .summation.states import TARGET, Note, State
 
@@ -40,6 +41,10 @@ LONGEST_POLYNOMIAL = 12
 # In the unit of ``max_work``.
 WORK_OF_A_STATE, WORK_OF_AN_ASSEMBLY = 25, 300
 PATIENCE = 4000  # the work spent on shortening a formula
+
+
+CLOSED_BY_TELESCOPING = (Note("One sum is closed by solving the recurrence that creative telescoping gives it", {}),)
+CLOSED_BY_FRACTIONS = (Note("The sum is written in harmonic numbers by partial fractions", {}),)
 
 
 class Formula(NamedTuple):
@@ -76,8 +81,8 @@ Key = tuple[Product, "Kernel | None", int]
 class Search:
     """If it ``is_real``, the whole is known to be real, and each part is replaced by its real part."""
 
-    def __init__(self, algebra: Algebra, is_real: bool) -> None:
-        self.algebra, self.is_real = algebra, is_real
+    def __init__(self, algebra: Algebra, is_real: bool, close: SumCloser) -> None:
+        self.algebra, self.is_real, self.close = algebra, is_real, close
         self._expanded: dict[Key, Formula | None] = {}
         self._best: dict[Key, Formula | None] = {}
 
@@ -179,19 +184,24 @@ class Search:
             start = start._replace(coefficient=start.coefficient.times(*[over(TARGET)] * kernel.is_over_n))
         found = self._assembled(start, lowest, depth)
         if not found and not depth and kernel is None and _is_like_logarithms(product):
-            found = self._assembled(start, lowest, 1, close=True)
+            found = self._assembled(start, lowest, 1, harmonic=True)
         best = min(found, key=Formula.leaves, default=None)
         return self._completed(best, product) if kernel is None else best
 
-    def _assembled(self, start: State, lowest: int, depth: int, close: bool = False) -> list[Formula]:
+    def _assembled(self, start: State, lowest: int, depth: int, harmonic: bool = False) -> list[Formula]:
         found: list[Formula] = []
-        ends = islice(self._ends(start, depth + 1), 3 * MOST_ASSEMBLED)
-        for state in sorted(ends, key=lambda state: state.coefficient.leaves()):
-            if len(found) < MOST_ASSEMBLED:
-                self.algebra.spend(WORK_OF_AN_ASSEMBLY * (1 + depth))
-                if (pieces := pieces_of(state, lowest, self.is_real, close)) is not None:
-                    form = merged(ClosedForm({}, tuple(pieces)))
-                    found.append(Formula(form, state.notes, int(pieces[0].origin.exponent)))
+        ends = sorted(islice(self._ends(start, depth + 1), 3 * MOST_ASSEMBLED), key=lambda s: s.coefficient.leaves())
+        for close in (self.close, None) if depth == 2 else (None,):
+            for state in ends[:MOST_ASSEMBLED] if close else ends:
+                if len(found) < MOST_ASSEMBLED:
+                    self.algebra.spend(WORK_OF_AN_ASSEMBLY * (1 + depth))
+                    if (pieces := pieces_of(state, lowest, self.is_real, close, harmonic)) is not None:
+                        notes = state.notes + CLOSED_BY_TELESCOPING * bool(close) + CLOSED_BY_FRACTIONS * harmonic
+                        found.append(
+                            Formula(merged(ClosedForm({}, tuple(pieces))), notes, int(pieces[0].origin.exponent))
+                        )
+            if found:
+                break
         return found
 
     def _ends(self, state: State, count: int) -> Iterator[State]:

@@ -33,7 +33,8 @@ ONE_SUM = """
     exp(x^2/(1-x)); 1/(2-exp(x)); x/log(1+x); (x/(exp(x)-1))^a; (1+x)^x; erf(exp(x)-1); bessel_J(0,x/(1-x))
     cos(x)/(1+lambert_w(-x)); exp(asinh(x*exp(x))); log((1-x)^2*(1+x))*exp(x); exp(x)*bessel_I(0,x)/(1-x)
     inverse_series(x-x^2-x^3)^2; inverse_series(x+x*log(1+x)); implicit_series(y==1+x*y+x^2*y^2,x,y,0,1)
-    implicit_series(y==1+x*(1+x)*y^3,x,y,0,1); implicit_series(y==x*(1+y+y^4),x,y,0,0)
+    implicit_series(y==1+x*(1+x)*y^3,x,y,0,1); implicit_series(y==x*(1+y+y^4),x,y,0,0); exp((1+x)^3-1)
+    exp(x+x^2)*bessel_I(0,x+x^2); erf(x+x^2)*exp((x+x^2)^2)
 """
 TWO_SUMS = "exp(sin(x)); exp(cosh(x)-1); exp(arctan(x)); 1/(1-x*exp(-x*exp(-x))); inverse_series(x+log(1+x))"
 

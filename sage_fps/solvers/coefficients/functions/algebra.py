@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from sage.all import QQ
 
-from ....domains.accessors import leading_rational, length_of
+from ....domains.accessors import denominator_of, leading_rational, length_of
 from ....domains.constants import elementary
 from ....domains.constants.field import Scalar, is_integer, is_rational, narrow
 from ....domains.constants.signs import is_plainly_real, looks_negative
@@ -36,6 +36,7 @@ from .products import (
 
 HIGHEST_DEGREE = 120
 MOST_SUMMANDS = 40
+LONGEST_CONSTANT = 10  # in terms
 # So many coefficients are searched for the leading term of a sum.
 LOOKS = (1, 3, 8, 24)
 # In the unit of ``max_work``; it grows with the number of terms.
@@ -68,9 +69,10 @@ class Algebra:
         self.results: dict[Hashable, Any] = {}
         self._atoms: dict[Hashable, Atom] = {}
         self.work, self.allowed = 0, inf
+        self.weight = 1  # that of the longest constant in any atom
 
     def spend(self, work: int) -> None:
-        self.work += work
+        self.work += work * (self.weight + 2) // 3
         if self.work > self.allowed:
             raise Exhausted
         allow_interrupt()
@@ -84,6 +86,7 @@ class Algebra:
 
     def _sum_atom(self, terms: Iterable[Product]) -> Product:
         written = tuple(terms)
+        self.weight = max(self.weight, weight_of(term.scale for term in written))
         return self._atom(frozenset(written), lambda: Sum(written))
 
     def composition(self, outer: OuterSeries, argument: Product) -> Product:
@@ -268,8 +271,11 @@ def summands(product: Product, polynomials: bool = True) -> tuple[Product, ...]:
 
 
 def weight_of(values: Iterable[Scalar]) -> int:
-    """How much slower than with rational numbers the work with these is."""
-    return max(1 if is_rational(value) else 2 + length_of(value) for value in values)
+    """How much slower than with rational numbers the work with these is. Long constants make no short formula."""
+    lengths = [length_of(value) + length_of(denominator_of(value)) for value in values if not is_rational(value)]
+    if (longest := max(lengths, default=0)) > LONGEST_CONSTANT:
+        raise OutOfReach
+    return 1 + longest
 
 
 def stride_of(p: Polynomial) -> int:

@@ -120,7 +120,7 @@ def in_factors(algebra: Algebra, atom: Sum) -> Product | None:
     factors = [] if view is None else factor(view.p)
     if view is None or sum(e for _, e in factors) < 2:
         return None
-    return prod((algebra.polynomial_at(p, view.variable) ** e for p, e in factors), start=view.front).unit()  # type: ignore[call-overload]
+    return prod((algebra.polynomial_at(p, view.variable) ** e for p, e in factors), start=view.front).unit()
 
 
 @remembered

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import islice, permutations
 from math import gcd
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from ....formulas.summands import FACTORIAL, LINEAR, POWER, Bracket, Call, Summa
 from ....formulas.term import Term
 from ....operators.operator import Monomial
 from .closing import in_harmonic_numbers
+from .inner_sums import SumCloser, may_close, with_inner_sum_closed
 from .lattice import Region, Row, nested_ranges, range_of, row_of
 from .states import TARGET, State
 from .tidying import is_defined, real_part, tidied
@@ -43,12 +44,15 @@ class Lattice(NamedTuple):
         return Lattice(self.origin, self.step, self.coefficient.mapped(images), required, optional)
 
 
-def pieces_of(state: State, lowest: int, is_real: bool, close: bool = False) -> list[Piece] | None:
+def pieces_of(
+    state: State, lowest: int, is_real: bool, close: SumCloser | None, harmonic: bool = False
+) -> list[Piece] | None:
     """
     The pieces with the coefficients of a state without atoms, or with their real parts.
 
     They may start after the exponent ``lowest``; the terms before them are not given.
-    If they are to ``close``, a single sum must be one that harmonic numbers express.
+    If they are to be ``harmonic``, a single sum must be one that harmonic numbers express.
+    If it is given how to ``close`` a sum, the inner of two sums must be one that it closes.
     """
     lattice, depth = _solved(state, lowest), state.indices - 1
     if lattice is None:
@@ -57,11 +61,16 @@ def pieces_of(state: State, lowest: int, is_real: bool, close: bool = False) -> 
     if coefficient is None:
         return None
     lattice = lattice._replace(coefficient=coefficient)
-    found = [result for images in _bases(lattice, depth) if (result := _nested(lattice.mapped(images), depth))]
+    bases = _bases(lattice, depth)
+    if close is not None:
+        bases = (images for images in bases if may_close(coefficient, lattice.required, images))
+    found = [result for images in islice(bases, BASES_TRIED) if (result := _nested(lattice.mapped(images), depth))]
+    if close is not None:
+        found = [(start, closed) for start, total in found if (closed := with_inner_sum_closed(total, close))]
     if not found:
         return None
     start, total = min(found, key=lambda result: result[1].leaves() + result[0] + _odd_starts(result[1]))
-    if close:
+    if harmonic:
         if (closed := in_harmonic_numbers(total)) is None:
             return None
         total = FiniteSum((tidied(closed.layers[0], [Region({row_of(TARGET)})]),))
@@ -102,14 +111,16 @@ def _with(slot: int, image: Linear) -> tuple[Linear, ...]:
     return tuple(image if i == slot else index for i, index in enumerate(IDENTITY, 1))
 
 
-def _bases(lattice: Lattice, depth: int) -> list[tuple[Linear, ...]]:
-    """Changes of the summation indices, to forms that occur; those that leave the least to read."""
+def _bases(lattice: Lattice, depth: int) -> Iterator[tuple[Linear, ...]]:
+    """Changes of the summation indices, to forms that occur; first those that leave the least to read."""
     if not depth:
-        return [IDENTITY]
+        yield IDENTITY
+        return
     forms = [a for part in lattice.coefficient.parts for c in part.calls() if c.kind is not POWER for a in c.arguments]
     forms = [form for form in (*lattice.required, *forms) if form.level() > 1]
     rows = [tuple(map(int, form)) for form in forms if form.is_integral()]
-    choices = [*dict.fromkeys([*rows, *(tuple(map(int, index)) for index in IDENTITY[1 : depth + 1])])]
+    primitive = [(0, 0, a // g, b // g, 0) for _, _, a, b, _ in rows if (g := gcd(a, b)) > 1]
+    choices = [*dict.fromkeys([*rows, *primitive, *(tuple(map(int, index)) for index in IDENTITY[1 : depth + 1])])]
     changes = [change for chosen in permutations(choices, depth) if (change := _inverted(chosen)) is not None]
 
     def leaves(change: list[Row]) -> int:
@@ -119,8 +130,8 @@ def _bases(lattice: Lattice, depth: int) -> list[tuple[Linear, ...]]:
         )
         return sum(bool(image[0]) + sum(1 if a == 1 else 2 for a in image[1:] if a) for image in images)
 
-    best = sorted(changes, key=leaves)[:BASES_TRIED]
-    return [(TARGET, *(Linear(map(QQ, row)) for row in change), *IDENTITY[depth + 1 :]) for change in best]
+    for change in sorted(changes, key=leaves):
+        yield (TARGET, *(Linear(map(QQ, row)) for row in change), *IDENTITY[depth + 1 :])
 
 
 def _inverted(rows: tuple[Row, ...]) -> list[Row] | None:
