@@ -20,6 +20,7 @@ logger = logging.getLogger(__name__)
 
 # Below this distance from the known terms, stepping is quicker than a product of matrices.
 FAR = 400
+RUN = 64  # so many terms are computed between two reports of progress
 FIRST_WEIGHED = 32  # the terms are weighed each time their number doubles
 
 
@@ -48,33 +49,40 @@ class Chain:
     def _step_to(self, stop: int, count: int) -> None:
         terms = self.terms
         progress = Progress("computed %d of %d terms from a recurrence")
-        if self.rational and len(self.polynomials) == 2 and terms and len(terms[-1]) == 1:
-            self._multiply_on(stop, progress, count)
-        for n in range(len(terms), stop):
+        while len(terms) < stop:
+            n, span = len(terms), len(self.polynomials) - 1
             progress(n, count)
-            index = ZZ(n)
-            leading = self.leading(index)
-            sources = [(p, value, terms[n - i]) for i, p, value in self.earlier if i <= n and terms[n - i]]
-            if not leading or any(len(term) > 1 for _, _, term in sources):
-                terms.append(self._logarithmic_term(index, [(p, term) for p, _, term in sources]))
-            elif len(sources) == 1:
-                factor = sources[0][1](index)
-                terms.append([sources[0][2][0] * (factor / leading)] if factor else [])
-            else:
-                products = [term[0] * value(index) for _, value, term in sources]
-                total = sum(products[1:], products[0]) if products else 0
-                terms.append([total / leading] if total else [])
+            if n >= span and all(len(term) <= 1 for term in terms[n - span :]):
+                (self._multiply_on if span == 1 else self._add_on)(min(stop, n + RUN))
+            if len(terms) == n:
+                sources = [(p, terms[n - i]) for i, p, _ in self.earlier if i <= n and terms[n - i]]
+                terms.append(self._any_term(ZZ(n), sources))
 
-    def _multiply_on(self, stop: int, progress: Progress, count: int) -> None:
-        """The same for two rational terms, as far as neither factor vanishes."""
-        terms, (value,), top, bottom = self.terms, self.terms[-1], self.earlier[0][2], self.leading
+    def _multiply_on(self, stop: int) -> None:
+        """For a recurrence with two terms. Like the next, it goes on while no logarithm can come in."""
+        terms, top, bottom = self.terms, self.earlier[0][2], self.leading
         for n in map(ZZ, range(len(terms), stop)):
-            above, below = top(n), bottom(n)
-            if not above or not below:
+            if not (below := bottom(n)):
                 return
-            terms.append([value := value * (above / below)])
-            if not len(terms) & 255:
-                progress(len(terms), count)
+            terms.append([terms[-1][0] * (above / below)] if terms[-1] and (above := top(n)) else [])
+
+    def _add_on(self, stop: int) -> None:
+        terms, weights, bottom = self.terms, [(-i, weight) for i, _, weight in self.earlier], self.leading
+        for n in map(ZZ, range(len(terms), stop)):
+            if not (below := bottom(n)):
+                return
+            total = None
+            for place, weight in weights:
+                if terms[place]:
+                    product = terms[place][0] * weight(n)
+                    total = product if total is None else total + product
+            terms.append([total / below] if total else [])
+
+    def _any_term(self, n: Any, sources: list[tuple[Polynomial, list[Scalar]]]) -> list[Scalar]:
+        if not (leading := self.leading(n)) or any(len(term) > 1 for _, term in sources):
+            return self._logarithmic_term(n, sources)
+        total = sum(evaluate(p, n) * term[0] for p, term in sources)
+        return [total / -leading] if total else []
 
     def _check_growth(self, count: int) -> None:
         known, width = len(self.terms), min(len(self.polynomials) + 2, FIRST_WEIGHED // 2)

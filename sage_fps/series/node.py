@@ -76,11 +76,14 @@ class Node:
         is_numerical = all(atom.is_algebraic_number for atom, _ in self.atoms)
         worst = last**2 * (last * 100 if not is_numerical else 2000 if self.atoms else 200)
         if worst > current_limits().max_memory:
+            excessive = 0  # how many probes in a row foretell far too much
             for probe in (last >> shift for shift in range(last.bit_length() - 4, 3, -1)):
                 known = yield self, self.lower + probe * self.step
-                half, size = (known.size(end) for end in (probe // 2, probe))
-                if is_trusted(size * COPIES) or probe == last >> 4:
-                    check_memory(COPIES * extrapolated(half, size, last / probe), f"{count} terms")
+                half, size = (COPIES * known.size(end) for end in (probe // 2, probe))
+                estimate = extrapolated(half, size, last / probe)
+                excessive = excessive + 1 if estimate > 100 * current_limits().max_memory else 0
+                if is_trusted(size) or excessive > 3 or probe == last >> 4:
+                    check_memory(estimate, f"{count} terms")
         return (yield from self._parts(count, precision))
 
     def _is_known(self, precision: Any) -> bool:

@@ -23,6 +23,7 @@ from .atoms import Atom
 from .tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER, Tower, join, tower_of
 
 SHORT_NUMERATOR = 8
+HIGHEST_DENSE_MONOMIAL = 256
 _UNIT = RATIONAL_TOWER.ring.one()
 
 Scalar = Any  # a Sage rational or a Constant
@@ -277,7 +278,10 @@ class Dense(Constant):
             spend(
                 1 + top.degree() + int(top.degree() * (top.leading_coefficient().height().nbits() // 64) ** 1.5) // 100
             )
-        return Dense(self.tower, top, None if bottom is None or not bottom.degree() else bottom)
+        result = Dense(self.tower, top, None if bottom is None or not bottom.degree() else bottom)
+        if self.tower.modulus is None and any(map(_is_mostly_zeros, (top, result.bottom))):
+            return Constant(self.tower, result.numerator_, result.denominator_)
+        return result
 
     def __invert__(self) -> Constant:
         if not self.top:
@@ -303,6 +307,10 @@ class Dense(Constant):
 
     def trimmed(self) -> Constant:
         return CONSTANTS(self.rational()) if self.is_rational() else self
+
+
+def _is_mostly_zeros(p: Any) -> bool:
+    return p is not None and p.degree() > HIGHEST_DENSE_MONOMIAL and 8 * p.valuation() > 7 * p.degree()
 
 
 def _cancelled(top: Any, bottom: Any) -> tuple[Any, Any]:

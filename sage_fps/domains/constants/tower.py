@@ -166,8 +166,9 @@ class Tower:
         return self.generators[place][0].is_algebraic_number
 
     def to_dense(self, polynomial: Any) -> Any:
-        """A polynomial in the only generator as one of FLINT's, or ``None`` if its degree is too high for that."""
-        if polynomial.degree() > LARGEST_DENSE_DEGREE:
+        """A polynomial in the only generator as one of FLINT's, or ``None`` if that would be mostly zeros."""
+        is_sparse = not self.relations and polynomial.degree() > 8 * polynomial.number_of_terms() + 8
+        if is_sparse or polynomial.degree() > LARGEST_DENSE_DEGREE:
             return None
         coefficients = [0] * (polynomial.degree() + 1)
         for exponents, coefficient in polynomial.dict().items():
