@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import lru_cache, reduce
 from typing import Any
 
-from sage.all import QQ, ZZ, ComplexField
+from sage.all import QQ, ZZ, ComplexField, pari
 
-from .constants.balls import ball
+from .constants.balls import estimate
 from .constants.elementary import some_square_root
 from .constants.field import Scalar, atom_power, narrow
 from .number_fields import SimpleField
@@ -52,7 +52,7 @@ def _rational_factors(p: Polynomial) -> tuple[tuple[Polynomial, int], ...]:
     rest, found = p.shift(-zeros), [(T, int(zeros))] if zeros else []
     if rest.degree() == 1:
         return (*found, (rest, 1))
-    factors, multiplicities = rest.__pari__().factor() if rest.degree() else ((), ())
+    factors, multiplicities = pari(rest).factor() if rest.degree() else ((), ())
     return (*found, *((RATIONAL_POLYNOMIALS(f).monic(), int(m)) for f, m in zip(factors, multiplicities)))
 
 
@@ -116,9 +116,9 @@ def _nearly_rational_roots(p: Polynomial) -> list[Any]:
     """Candidates for the roots that only a hidden relation makes rational."""
     precision = 256 + 64 * p.degree()
     field = ComplexField(precision)
-    numerical = field["t"]([field(ball(c, precision).mid()) for c in p.list()])
+    numerical = field["t"]([field(estimate(c, precision)) for c in p.list()])
     candidates = []
-    for root in map(field, numerical.__pari__().polroots(precision=precision)):
+    for root in map(field, pari(numerical).polroots(precision=precision)):
         guess = root.real().nearby_rational(max_denominator=10**6)
         if abs(root - guess) < 2.0**-60:
             candidates.append(guess)
