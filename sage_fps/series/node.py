@@ -10,6 +10,7 @@ from ..domains.constants.context import current_context
 from ..domains.constants.field import Scalar, atoms_of
 from ..domains.constants.signs import rests_on_real
 from ..domains.sizes import check_memory, extrapolated, is_trusted
+from ..domains.constants.zero_test import check_apart
 from ..limits import check_limit, current_limits
 from ..operators.operator import Terms
 from ..progress import Progress
@@ -48,6 +49,8 @@ class Node:
         self.lower, self.step, self.shapes = lower, step, frozenset(shapes)
         self.atoms: frozenset[Any] = frozenset(atoms_of(constants)).union(*(child.atoms for child in self.children))
         check_limit("max_ramification", max(lower.denominator(), step.denominator()), "the ramification")
+        if len(self.shapes) > 1 or PLAIN not in self.shapes:
+            check_apart(self.twists(), step)
         self.memos: dict[Memo[Any, Any], dict[Any, Any]] = {}  # what higher layers have proved about this series
         self.later_memos: dict[Any, Any] = {}  # with parameters: the same, for each context but that of its making
         self.context = current_context()
