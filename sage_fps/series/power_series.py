@@ -69,7 +69,8 @@ def _without_denominators(
     tower = common_tower(c for coefficients in series for c in coefficients)
     is_worth_it = count >= SHORT and not any(map(_is_sparse, series))
     rescaling = Rescaling.clearing(series, tower) if is_worth_it else None
-    if rescaling is None:
+    # Only a product is linear in its operands. The first term of any other is 0 or 1, though perhaps not so written.
+    if rescaling is None or (len(series) == 1 and not is_rational(rescaling.fronts[0])):
         return list(map(polynomial, operation(*series)))
     results = operation(*(rescaling.cleared(coefficients, i) for i, coefficients in enumerate(series)))
     return [polynomial(rescaling.restored(result)) for result in results]

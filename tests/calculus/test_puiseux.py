@@ -19,7 +19,7 @@ x, y, a = SR.var("x y a")
 def test_the_branches_are_distinct_and_solve_the_curve(curve):
     branches = implicit_branches(curve, x, y, 0, 0)
     point = QQ((1, 10**6))
-    values = [b.truncate(6).polynomial().subs({x: point}).n(300) for b in branches]
+    values = [b.truncate(6).polynomial()(x=point).n(300) for b in branches]
     roots = QQ["y"](curve.subs({x: point})).roots(ComplexField(300), multiplicities=False)
     assert len(values) == len(roots)
     assert all(min(abs(value - root) for value in values) < point**5 for root in roots)
