@@ -23,6 +23,7 @@ from ..functions.table import TABLE
 from ..limits import check_limit
 from ..reading.arguments import read
 from ..reading.expressions import Unexpandable
+from ..reading.forms.cases import read_cases, read_piecewise
 from ..series.point import Point
 from .multiseries import elementary
 from .multiseries.composition import node_at
@@ -32,8 +33,10 @@ from .special import gamma_and_zeta, hypergeometric, inverses, real
 from .special.table import AT_INFINITY
 from .through_the_ring import applied
 
-# Their operands are no functions of the variable, but lists, conditions or bound symbols.
-BINDING = ("cases", "piecewise", "sum", "product", "integrate", "limit", None)
+# Some of their operands are bound symbols.
+BINDING = ("sum", "product", "integrate", "limit", None)
+# These ask of a reader only the signs of some expressions, and then to read one.
+BY_CASES: dict[str | None, Callable[..., Any]] = {"cases": read_cases, "piecewise": read_piecewise}
 
 DIRECT: dict[str | None, Callable[..., Germ]] = {
     "exp": exp,
@@ -105,6 +108,9 @@ class _Reader:
                 raise _Refusal(expression, error.obstacle if isinstance(error, Unexpandable) else error) from None
         return self._known[key]
 
+    def side(self, expression: Any) -> int:
+        return elementary.side(elementary.require_real(self.read(expression)))
+
     def _new(self, expression: Any, depth: int) -> Germ:
         head, operands, name = expression.operator(), expression.operands(), operator_name(expression)
         inner = partial(self.read, depth=depth)
@@ -118,6 +124,8 @@ class _Reader:
             raise TypeError(f"{expression} is a relation, not a function")
         if name in DIRECT:
             return DIRECT[name](*map(inner, operands))
+        if name in BY_CASES:
+            return BY_CASES[name](self, expression)
         if name in REWRITTEN:
             try:
                 return inner(REWRITTEN[name](*operands))

@@ -3,6 +3,7 @@
 import fuzz_scales
 import pytest
 from numerics import X, parse
+from sage.all import cases, exp
 
 from sage_fps import NoSeriesError, UndecidedError, asymptotic_series
 
@@ -124,3 +125,8 @@ def test_random_expressions(seed):
 @pytest.mark.parametrize("wrong", ["tanh(x)+exp(-6*x)/100", "tanh(x)*(1+exp(-5*x))"])
 def test_the_oracle_sees_a_wrong_last_term(wrong):
     assert fuzz_scales.confirmed(asymptotic_series(parse("tanh(x)")), parse(wrong), parse("oo")) is False
+
+
+def test_cases_are_chosen_by_true_growth():
+    function = cases([(exp(X) < X**100, X), (True, exp(-X))])
+    assert asymptotic_series(function).terms() == [exp(-X)]

@@ -272,12 +272,9 @@ def exp(germ: Germ) -> Germ:
     parts = real_and_imaginary(value) if any(isinstance(atom, Phase) for atom in result.atoms) else None
     if parts is None:
         return result * constants.exp(value)
-    half_turns = rational_part(tidy(parts[1] / PI)).trunc()
-    return (
-        result
-        * Phase.of(result.scale, ONE, parts[1] - half_turns * PI)
-        * (constants.exp(parts[0]) * MINUS_ONE**half_turns)
-    )
+    quarters = (2 * rational_part(tidy(parts[1] / PI)) + HALF).floor()  # so that phases that differ by them are one
+    phase = Phase.of(result.scale, ONE, parts[1] - PI * (quarters * HALF))
+    return result * phase * (constants.exp(parts[0]) * IMAGINARY_UNIT ** (quarters % 4))
 
 
 def cos_and_sin(germ: Germ) -> tuple[Germ, Germ]:

@@ -8,7 +8,7 @@ import sage.all as sage
 from sage.all import QQ, SR, ZZ
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ...domains.constants.field import expression_sum
+from ...domains.constants.field import expression_sum, is_rational, rational_ratio
 from ...domains.constants.signs import IMAGINARY_UNIT, looks_negative
 from ...domains.constants.symbolic import operator_name, to_expression
 from ...domains.constants.zero_test import simplified
@@ -17,13 +17,16 @@ from .germs import NOTHING, Element, Germ, Monomial, raised
 
 
 def expression_of(germ: Germ) -> Any:
-    return expression_sum(
-        [
-            wave * monomial_expression(monomial) * to_expression(simplified(value))
-            for wave, amplitude in real_form(germ)
-            for monomial, value in amplitude.terms.items()
-        ]
-    )
+    terms = [
+        (wave * monomial_expression(monomial), simplified(value))
+        for wave, amplitude in real_form(germ)
+        for monomial, value in amplitude.terms.items()
+    ]
+    if germ.top is None and len(terms) > 1 and not is_rational(common := terms[0][1]):
+        ratios = [rational_ratio(value, common) for _, value in terms]
+        if None not in ratios:  # waves of one size show their common factor once
+            return expression_sum([term * ratio for (term, _), ratio in zip(terms, ratios)]) * to_expression(common)
+    return expression_sum([term * to_expression(value) for term, value in terms])
 
 
 def monomial_expression(monomial: Monomial) -> Any:
