@@ -102,3 +102,8 @@ def test_an_interruption_leaves_the_series_sound():
         steps, count = steps * 2, count + 1
     assert count > 5
     assert str(series.terms(6)) == str(asymptotic_series(function).terms(6))
+
+
+@pytest.mark.parametrize("text", ["bessel_J(0,x)", "bessel_Y(0,x)", "bessel_J(1,x)"])
+def test_bessel_waves_keep_their_phase(text):
+    assert "(x - pi/4)" in str(asymptotic_series(parse(text)).expression(1))

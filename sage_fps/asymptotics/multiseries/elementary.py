@@ -17,6 +17,7 @@ from ...domains.constants.signs import (
     is_plainly_real,
     is_real,
     known_sign,
+    looks_negative,
     real_and_imaginary,
     real_sign,
 )
@@ -267,14 +268,19 @@ def exp(germ: Germ) -> Germ:
         result *= _exp_of_large(real) * _phase(imaginary)
     if (wave := bounded - value).terms:
         result *= _exp_of_wave(real_part(wave)) * _phase(imaginary_part(wave))
-    if not value:
-        return result
-    parts = real_and_imaginary(value) if any(isinstance(atom, Phase) for atom in result.atoms) else None
+    return _times_exp(result, value) if value else result
+
+
+def _times_exp(germ: Germ, value: Scalar) -> Germ:
+    """In a wave the phase stays apart, within an eighth of a turn, so that waves a quarter turn apart share it."""
+    rate = next((exponent for monomial in germ.terms for atom, exponent in monomial if isinstance(atom, Phase)), None)
+    parts = None if rate is None else real_and_imaginary(value)
     if parts is None:
-        return result * constants.exp(value)
-    quarters = (2 * rational_part(tidy(parts[1] / PI)) + HALF).floor()  # so that phases that differ by them are one
-    phase = Phase.of(result.scale, ONE, parts[1] - PI * (quarters * HALF))
-    return result * phase * (constants.exp(parts[0]) * IMAGINARY_UNIT ** (quarters % 4))
+        return germ * constants.exp(value)
+    way = -1 if looks_negative(rate) else 1  # a wave and its conjugate must round alike
+    quarters = way * (2 * way * rational_part(tidy(parts[1] / PI)) + HALF).floor()
+    phase = Phase.of(germ.scale, ONE, parts[1] - PI * (quarters * HALF))
+    return germ * phase * (constants.exp(parts[0]) * IMAGINARY_UNIT ** (quarters % 4))
 
 
 def cos_and_sin(germ: Germ) -> tuple[Germ, Germ]:
