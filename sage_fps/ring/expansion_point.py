@@ -5,8 +5,6 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
-import sage.all as sage
-
 from ..domains.constants.context import BLANK
 from ..domains.constants.symbolic import to_constant
 from ..errors import UndecidedError
@@ -33,6 +31,6 @@ class Place:
         return Place, (self.point,)
 
     def arguments(self) -> tuple[str, Any, str]:
-        """The name, the point and the direction, as the ring takes them."""
+        """The name, the point and the direction, as the ring takes them. Sage's ``oo`` is not portable."""
         variable, at, side = self.point
-        return str(variable), side * sage.oo if at is None else at, "+-"[side < 0]
+        return str(variable), ("oo" if side > 0 else "-oo") if at is None else at, "+-"[side < 0]

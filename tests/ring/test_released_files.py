@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 import sage.all as sage
 from sage.all import QQ, SR, arcsin, cos, dumps, exp, load, loads, log, oo, pi, polygen, sin, sqrt, tan, var
+from sage.version import version
 
 from sage_fps import FormalPowerSeriesRing, fps, implicit_series, inverse_series, partial_fractions, principal_parts
 
@@ -55,7 +56,9 @@ def opened(name):
 
 @pytest.mark.parametrize("name", VALUES)
 def test_rings_series_and_partial_fractions(name):
-    assert opened(name) == VALUES[name]()
+    if name == "ring_number_field" and version.startswith("9."):
+        pytest.skip("the file holds Sage's oo, which opens only in the version of Sage that saved it")
+    assert opened(name) == VALUES[name]() == loads(dumps(VALUES[name]()))
 
 
 @pytest.mark.parametrize("name", EQUATIONS)

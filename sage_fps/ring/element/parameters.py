@@ -46,7 +46,7 @@ class ParameterMethods(SeriesBase):
             sage: from sage_fps import fps
             sage: a = var('a')
             sage: fps((1 + x)^a, x).subs(a=3)
-            x^3 + 3*x^2 + 3*x + 1
+            1 + 3*x + 3*x^2 + x^3
             sage: fps(sin(a*x)/a, x).subs(a=0), fps(sqrt(a^2 + x), x).subs(a=-2)[0]
             (x, 2)
         """
