@@ -108,6 +108,7 @@ SERIES = """
     lambert_w(2*x) 1/(1-4*x)+1/sqrt(1-4*x) 5+x^2+log(1+x) 1+x^3*exp(x) 1/(1-x)^4 exp(x)/x^2+1/(1-x) 1/(1-x^3)+cos(x)
     arctan(x)+arcsin(x) 1/((1-x)*(1-2*x^2)) (1+x)/(1-3*x^2)+1/(1+x) gamma(a)*exp(x)
     log(1+x)*log(1-x) exp(x+x^3/6) exp(2*x*cos(x)) (x-2)*cos(a*x)
+    1/(2-x-3*x^3)^3 1/(a-x-2*a*x^3) log(1+x+x^5)
 """.split()
 
 

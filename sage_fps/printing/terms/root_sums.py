@@ -7,14 +7,13 @@ from typing import Any
 
 from sage.all import QQ
 
-from ...domains.accessors import length_of
-from ...domains.constants.field import Scalar, atoms_of, is_rational, narrow
+from ...domains.accessors import denominator_of, length_of, numerator_coefficients
+from ...domains.constants.field import Scalar, atom_power, atoms_of, is_rational, narrow
 from ...domains.constants.symbolic import to_expression
 from ...domains.polynomials import (
     Polynomial,
     T,
     as_function,
-    inverse_modulo,
     numerator_and_denominator,
     over_rationals,
     polynomial,
@@ -24,7 +23,7 @@ from ...domains.polynomials import (
     remainder,
     scaled,
 )
-from ...domains.roots import ROOT_SYMBOL, trace
+from ...domains.roots import ROOT_SYMBOL
 from ...formulas.symbolic_functions import root_sum
 from ...formulas.term import Term
 from ..tree import nodes
@@ -33,7 +32,8 @@ from ..tree.symbolic import tree_of
 from .factored import Summand, content_of, polynomial_tree
 from .names import Style
 
-FARTHEST_POWER = 24
+FARTHEST_POWER = 16
+MOST_POLES = 3
 
 
 def _is_free(atom: Any, *values: Scalar) -> bool:
@@ -46,33 +46,35 @@ def root_summand(term: Term, style: Style) -> Summand:
     top, bottom = numerator_and_denominator(term.rational)
     # The base is a constant times a power of the root, except after unusual substitutions.
     power = next((e for e in (-1, 1, -2, 2, -3, 3) if _is_free(atom, term.base / root**e)), 0)
-    if not power or not _is_free(atom, *bottom.list()):
+    if not power or not _is_free(atom, *bottom.list(), *map(denominator_of, top.list())):
         k = style.k.expression
         body = polynomial_expression(top, k) / polynomial_expression(bottom, k) * to_expression(term.base) ** k
         body = tree_of(body.subs({ROOT_SYMBOL: alpha.expression}))
         return Summand.of(1, 1, Call("root_sum", root_sum, body, alpha, polynomial_tree(atom.polynomial, alpha)))
     (vanishing,) = primitive([atom.polynomial if power > 0 else polynomial(atom.polynomial.list()[::-1])])
-    base = root if power > 0 else 1 / root
-    weights = [_over_derivative(c, base, vanishing, atom) for c in top.list()]
-    weights, shift, divisor = nodes.shortest(_weightings(weights, vanishing))
+    weights = [_in_base(c, atom, power < 0, vanishing) for c in top.list()]
+    weights, shift, count = nodes.shortest(_weightings(weights, vanishing))
+    divisor = vanishing.derivative()
     content = content_of([c for weight in weights for c in weight.coefficients()])
     content *= -1 if is_rational(lead := weights[-1].leading_coefficient()) and narrow(lead) < 0 else 1
     factors = [
         (_weight_tree([scaled(weight, 1 / content) for weight in weights], style.k, alpha), 1),
-        (Power(alpha, linear(style.k, abs(power), shift - divisor.valuation())), 1),
-        (polynomial_tree(divisor.shift(-divisor.valuation()), alpha), -1),
+        (Power(alpha, linear(style.k, abs(power), shift - count * divisor.valuation())), 1),
+        (polynomial_tree(divisor.shift(-divisor.valuation()), alpha), -count),
     ]
     call = Call("root_sum", root_sum, nodes.product(1, factors), alpha, polynomial_tree(vanishing, alpha))
     return Summand.of(content / as_function(bottom), term.base / root**power, call)
 
 
-def _over_derivative(weight: Scalar, root: Scalar, vanishing: Polynomial, atom: Any) -> Polynomial:
-    """The polynomial whose value at each root, over that of the derivative, is the weight; by Lagrange's formula."""
-    degree, traces = vanishing.degree(), []
-    for _ in range(degree):
-        traces.append(trace(weight, atom))
-        weight = weight * root
-    return polynomial(sum(vanishing[e + 1 + j] * traces[j] for j in range(degree - e)) for e in range(degree))
+def _in_base(weight: Scalar, atom: Any, is_inverse: bool, vanishing: Polynomial) -> Polynomial:
+    """The weight as a polynomial in the root, or in its inverse, of which ``vanishing`` is the polynomial."""
+    if _is_free(atom, weight):
+        return polynomial([weight])
+    coefficients, bottom = numerator_coefficients(weight, atom_power(atom)), denominator_of(weight)
+    values = [narrow((c * atom.scale**i / bottom).trimmed()) for i, c in enumerate(coefficients)]
+    if not is_inverse:
+        return polynomial(values)
+    return remainder(polynomial(values[::-1]) * power_modulo(T, 1 - len(values), vanishing), vanishing)
 
 
 def _cost(p: Polynomial) -> float:
@@ -81,25 +83,21 @@ def _cost(p: Polynomial) -> float:
 
 
 def _weightings(weights: list[Polynomial], vanishing: Polynomial) -> Iterator[tuple[float, Any]]:
-    """Triples of weights w, a shift s and a divisor d, for which w * root^s / d is the same."""
-    slope = vanishing.derivative()
-    starts = [(weights, slope)]
-    if over_rationals(vanishing):
-        inverse = inverse_modulo(slope, vanishing)
-        starts.append(([remainder(weight * inverse, vanishing) for weight in weights], T**0))
-    reach = min(vanishing.degree() + 1, FARTHEST_POWER) if all(map(over_rationals, [vanishing, *weights])) else 2
-    for start, divisor in starts:
+    """Triples of weights w, a shift s and a count c, for which w * root^s / derivative^c is the same."""
+    slope, degree = vanishing.derivative(), vanishing.degree()
+    is_cheap = degree < FARTHEST_POWER and all(map(over_rationals, [vanishing, *weights]))
+    # Over this power of the derivative, the weights at a multiple pole have small coefficients.
+    for count in dict.fromkeys([1, 0, 2 * len(weights) - 1 if len(weights) <= MOST_POLES else 0]):
+        start = [remainder(weight * power_modulo(slope, count, vanishing), vanishing) for weight in weights]
         for way in (1, -1):
             current, step = start, power_modulo(T, -way, vanishing)
-            for distance in range(reach + 1):
+            for distance in range(degree * max(count, 1) + 2 if is_cheap else 3):
                 content = content_of([c for weight in current for c in weight.coefficients()])
-                cost = sum(_cost(scaled(weight, 1 / content)) for weight in current) + _cost(divisor)
+                cost = sum(_cost(scaled(weight, 1 / content)) for weight in current) + (_cost(slope) if count else 0)
                 lowest = min(weight.valuation() for weight in current if weight)
                 shift = way * distance + lowest
-                yield (
-                    cost + 3 * (content != 1) + abs(shift) / 8,
-                    ([weight.shift(-lowest) for weight in current], shift, divisor),
-                )
+                cost += 3 * (content != 1) + abs(shift - count * slope.valuation()) / 8
+                yield cost, ([weight.shift(-lowest) for weight in current], shift, count)
                 current = [remainder(weight * step, vanishing) for weight in current]
 
 

@@ -130,7 +130,7 @@ def best_scale(constant: Scalar, base: Scalar, k: Leaf, monomial: Monomial | Non
     if monomial is None:
         return best
     gathered = product(parts_of(best.last.base)[0], [(monomial.base, 1)])
-    return Scale(*best[:4], Power(gathered, best.last.exponent))
+    return best._replace(last=Power(gathered, best.last.exponent))
 
 
 @lru_cache(maxsize=512)
