@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, matrix
 
+from ..domains.accessors import length_of
 from ..domains.constants.field import CONSTANTS, Scalar, atoms_of, is_integer, is_rational, narrow, rational_part
 from ..domains.constants.tower import tower_of
 from ..domains.factoring import factor, integer_roots
@@ -149,7 +150,7 @@ def _types_at_infinity(recurrences: list[Recurrence]) -> tuple[list[_TypeAtInfin
     types, has_large_base = [], False
     for slope in all_edges[0]:
         if slope.denominator() == 1 and all(slope in other for other in all_edges):
-            for irreducible, _ in factor(reduce(gcd, (other[slope] for other in all_edges))):
+            for irreducible, _ in _metered_factors(reduce(gcd, (other[slope] for other in all_edges))):
                 has_large_base = has_large_base or irreducible.degree() > 2
                 # The two roots of a quadratic are written out, so that their exponents may lie in the extension.
                 for minimal in (
@@ -161,6 +162,13 @@ def _types_at_infinity(recurrences: list[Recurrence]) -> tuple[list[_TypeAtInfin
                         others = [p for p in factors if p.degree() > 2]
                         types.append(_TypeAtInfinity(int(slope), roots(minimal)[0], exponents, others))
     return types, has_large_base
+
+
+def _metered_factors(p: Polynomial) -> list[tuple[Polynomial, int]]:
+    """With roots beside other constants, factoring goes through norms, which nothing else counts."""
+    if p.degree() > 2 and len({atom.is_algebraic for atom, _ in _atoms([p])}) == 2:
+        spend(2 * (p.degree() * sum(map(length_of, p.list()))) ** 2)
+    return factor(p)
 
 
 def _usable_classes(recurrence: Recurrence, search: Search) -> tuple[list[SingularClass], bool]:
