@@ -119,8 +119,8 @@ class Components:
     def integral(self) -> Components:
         return self.mapped(lambda p: p.integral())
 
-    def times(self, other: Components, count: int | None = None) -> Components:
-        """The product, or its first ``count`` terms."""
+    def times(self, other: Components, count: int | None = None, skipped: int = 0) -> Components:
+        """The product; or its first ``count`` terms, shifted down past the ``skipped`` ones."""
         if count is None and len(self.parts) * len(other.parts) <= FEW_PAIRS:
             spend(len(self.parts) * len(other.parts))
             return Components(self.tower, _reduced(self.tower, _by_pairs(self.parts, other.parts, None)))
@@ -133,8 +133,8 @@ class Components:
         widths = [max(a) + max(b) + 1 for a, b in zip(zip(*left), zip(*right))]
         is_dense = len(left) * len(right) > 1.5 * prod(widths)
         spend(min(len(left) * len(right), prod(widths)) * count // 8)
-        product = _by_substitution(left, right, widths, count) if is_dense else _by_pairs(left, right, count)
-        product = _reduced(self.tower, product)
+        product = _by_substitution(left, right, widths, count, skipped) if is_dense else _by_pairs(left, right, count)
+        product = _reduced(self.tower, {exponents: p >> skipped for exponents, p in product.items()})
         check_limit("max_size", len(product), "the number of terms in one constant")
         inverse = ~(scale * other_scale)
         return Components(self.tower, {exponents: p * inverse for exponents, p in product.items()})
@@ -174,9 +174,10 @@ def _by_pairs(left: Parts, right: Parts, count: int | None) -> Parts:
     return total
 
 
-def _by_substitution(left: Parts, right: Parts, widths: list[int], count: int) -> Parts:
-    """Each generator becomes a power of the variable, high enough for the parts of the product to stay apart."""
-    block = int(sum(max(p.degree() for p in parts.values()) for parts in (left, right))) + 1
+def _by_substitution(left: Parts, right: Parts, widths: list[int], count: int, skipped: int) -> Parts:
+    """Each generator becomes a power of the variable, so high that a part spills only on skipped terms of the next."""
+    length = int(sum(max(p.degree() for p in parts.values()) for parts in (left, right))) + 1
+    block = max(min(length, count), length - skipped)
     strides = [prod(widths[:i]) for i in range(len(widths))]
 
     def packed(parts: Parts) -> Any:

@@ -9,6 +9,7 @@ from sage.all import QQ
 from ..compat import product_series
 from ..domains.components import Components
 
+FEW_PARTS = 2
 LONG = 64  # from here on it pays to multiply each half of a series over its own denominator
 
 
@@ -22,10 +23,10 @@ def _lengths(count: int) -> list[tuple[int, int]]:
 
 
 def _better_inverse(unit: Components, guess: Components, known: int, count: int) -> Components:
-    if count < LONG:
-        defect = unit.times(guess, count) >> known
+    if count < LONG or len(unit.parts) > FEW_PARTS:
+        defect = unit.times(guess, count, known)
     else:
-        defect = (unit.truncate(known).times(guess, count) >> known) + (unit >> known).times(guess, count - known)
+        defect = unit.truncate(known).times(guess, count, known) + (unit >> known).times(guess, count - known)
     return guess - (guess.times(defect, count - known) << known)
 
 
@@ -62,7 +63,7 @@ def exponential(small: Components, count: int) -> Components:
     for known, wanted in _lengths(count):
         if inverted < known:
             reciprocal, inverted = _better_inverse(result, reciprocal, inverted, known), known
-        defect = slope.times(result, wanted - 1) >> (known - 1)
+        defect = slope.times(result, wanted - 1, known - 1)
         missing = (defect.times(reciprocal, wanted - known) << (known - 1)).integral() >> known
         result += result.times(missing, wanted - known) << known
     return result

@@ -1,4 +1,4 @@
-"""First terms over each kind of field beside the better of Sage's series and PARI, and ten times as many of ours."""
+"""First terms over each kind of field beside the better of Sage's series and PARI, and how our cost grows."""
 
 from sage.all import CC, QQ, CyclotomicField, NumberField, PowerSeriesRing, QuadraticField, factorial, pari
 
@@ -7,13 +7,13 @@ from sage_fps import FormalPowerSeriesRing
 from .timing import cold, shown
 
 u = QQ["u"].gen()
-# With a parameter, the size of the answer grows like the cube of the number of terms.
+# The number of terms beside the peers, and a smaller one that is then taken ten times.
 FIELDS = [
-    ("QQ", QQ, 300),
-    ("QQ(sqrt(2))", QuadraticField(2, "w"), 150),
-    ("quintic", NumberField(u**5 - u - 1, "w", embedding=CC(1.2)), 100),
-    ("cyclotomic 13", CyclotomicField(13), 75),
-    ("QQ(a)", QQ["a"].fraction_field(), 25),
+    ("QQ", QQ, 1000, 200),
+    ("QQ(sqrt(2))", QuadraticField(2, "w"), 300, 100),
+    ("quintic", NumberField(u**5 - u - 1, "w", embedding=CC(1.2)), 200, 100),
+    ("cyclotomic 13", CyclotomicField(13), 150, 70),
+    ("QQ(a)", QQ["a"].fraction_field(), 100, 25),
 ]
 WORK = {
     "sqrt(1 + w z + z^2)": lambda w, z, sine: (1 + w * z + z**2).sqrt(),
@@ -45,14 +45,18 @@ def by_pari(field, work, count):
     return work(pari(generator(field)), z, z.sin).polcoef(count - 1)
 
 
+def measured(by, field, work, count, timeout=20):
+    return cold(lambda: by(field, work, count), str, timeout)
+
+
 def report():
-    print(f"\n{'Field':15}{'Work':23}{'n':>5}{'ours':>20}{'better peer':>20}  ratio{'ours, 10 n':>20}  growth")
-    for name, field, count in FIELDS:
+    print(f"\n{'Field':15}{'Work':23}{'n':>5}{'ours':>20}{'better peer':>20}  ratio{'m':>5}{'ours':>20}{'at 10 m':>20}")
+    for name, field, count, fewer in FIELDS:
         for title, work in WORK.items():
-            calls = [(ours, count), (by_sage, count), (by_pari, count), (ours, 10 * count)]
-            mine, sage, gp, large = (cold(lambda: by(field, work, n), str, timeout=20) for by, n in calls)  # noqa: B023
+            mine, sage = (measured(by, field, work, count) for by in (ours, by_sage))
+            gp = measured(by_pari, field, work, count, int(sage.seconds) + 1 if sage else 20)
             peer = min(filter(None, (sage, gp)), default=None)
             line = f"{name:15}{title:23}{count:5}{shown(mine)}{shown(peer)}"
             line += f"  {peer.seconds / mine.seconds:5.2f}" if mine and peer else " " * 7
-            line += shown(large) + (f"  {large.seconds / mine.seconds:6.1f}" if mine and large else "")
+            line += f"{fewer:5}" + "".join(shown(measured(ours, field, work, n)) for n in (fewer, 10 * fewer))
             print(line + "  DIFFERENT RESULTS" * bool(mine and sage and mine.value != sage.value), flush=True)
