@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any
 
 import sage.all as sage
@@ -10,13 +9,11 @@ from sage.all import QQ, SR, ZZ
 
 from ..calculus.exponents import terms_up_to
 from ..calculus.terms import terms
-from ..compat import lazy_series_ring_classes
 from ..equations.linear import DifferentialEquation, Recurrence
 from ..errors import FPSError, LimitExceededError, NoSeriesError, NotHolonomicError
 from ..limits import DEFAULT_LIMITS, enforced
 from ..printing.display import finite_expression
-from ..reading.arguments import as_expression, as_natural, as_point, as_variable, read, variable_of
-from ..reading.definitions import from_function
+from ..reading.arguments import as_expression, as_natural, as_point, read, variable_of
 from ..ring.element import FormalPowerSeries
 from ..ring.expansion import expanded, series_from
 from ..ring.expansion_point import Place
@@ -71,7 +68,7 @@ def fps(
     elif x is None and isinstance(at, sage.Expression) and at.is_relational():
         x = at.lhs()
     with options.in_force():
-        make = _rewrapped if isinstance(f, FormalPowerSeries) else _from_lazy if _is_lazy(f) else _expanded
+        make = _rewrapped if isinstance(f, FormalPowerSeries) else _expanded
         series = make(f, x, at, dir, options)
     if method == "holonomic":
         _linear(DifferentialEquation, series, max_order)
@@ -101,27 +98,6 @@ def _expanded(f: Any, x: Any, at: Any, direction: str, options: Options) -> Form
         refusal.args = (f"{refusal}; asymptotic_series expands it on a wider scale",)
         raise refusal
     return series_from(node, point, options)
-
-
-def _is_lazy(f: Any) -> bool:
-    return not isinstance(f, (sage.Expression, str)) and isinstance(sage.parent(f), tuple(lazy_series_ring_classes()))
-
-
-def _from_lazy(f: Any, x: Any, at: Any, direction: str, options: Options) -> FormalPowerSeries:
-    """Only its terms are known, unless Sage knows that it is a polynomial."""
-    if f.parent().ngens() != 1:
-        raise ValueError(f"a lazy series must have one variable, and {f.parent()} has more")
-    polynomial = None
-    with suppress(ValueError):
-        polynomial = f.polynomial()
-    if polynomial is not None:
-        return _expanded(polynomial, x, at, direction, options)
-    name, base = f.parent().variable_name(), f.base_ring().fraction_field()
-    point = as_point(SR.symbol(name) if x is None else as_variable(x), at, direction)
-    if str(point.variable) != name or point.at is None or not point.at.is_trivial_zero():
-        raise ValueError(f"a lazy series gives no function, so it is only a series in {name} at 0")
-    start = f.valuation() if "Laurent" in type(f).__name__ else 0
-    return series_from(from_function(f.__getitem__, start, base, point), point, options, base)
 
 
 def _rewrapped(f: FormalPowerSeries, x: Any, at: Any, direction: str, options: Options) -> FormalPowerSeries:

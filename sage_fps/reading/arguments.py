@@ -17,6 +17,8 @@ from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import RingElement
 
 from ..calculus import branches
+from ..compat import lazy_series_ring_classes
+from ..domains.bases import check_base
 from ..domains.constants import elementary
 from ..domains.constants.binders import binds, carried_out, is_free, mapped
 from ..domains.constants.field import Scalar, is_integer, is_rational, narrow
@@ -24,6 +26,7 @@ from ..domains.constants.symbolic import has_float, to_constant, to_expression
 from ..errors import NoSeriesError
 from ..operators.operator import Monomial
 from ..series.arithmetic import Finite, add, constant, scale
+from ..series.computed import Computed, atoms_of_base
 from ..series.node import Node
 from ..series.point import Point, remember_source
 from .expressions import Reader, Unexpandable
@@ -118,9 +121,32 @@ def univariate_name(value: Any) -> str | None:
     return top.parent().variable_name() if isinstance(top, (Polynomial, LaurentPolynomial_univariate)) else None
 
 
+def _is_lazy(value: Any) -> bool:
+    is_loaded = type(value).__module__.startswith("sage.rings.lazy_series")  # importing it takes time
+    return is_loaded and isinstance(sage.parent(value), tuple(lazy_series_ring_classes()))
+
+
+def _lazy_node(series: Any, point: Point) -> Node:
+    """Only its terms are known, unless Sage knows that it is a polynomial."""
+    names, base = series.parent().variable_names(), series.base_ring().fraction_field()
+    if len(names) != 1:
+        raise ValueError(f"a lazy series must have one variable, and {series.parent()} has more")
+    check_base(base, names[0])
+    try:
+        polynomial = series.polynomial()
+    except ValueError:
+        if names[0] != str(point.variable) or point.at is None or not point.at.is_trivial_zero():
+            raise ValueError(f"a lazy series gives no function, so it is only a series in {names[0]} at 0") from None
+        start = series.valuation() if "Laurent" in type(series).__name__ else 0
+        return Computed(lambda n: QQ(point.side) ** n * to_constant(series[n]), int(start), atoms_of_base(base))
+    return read(polynomial, point)
+
+
 def variable_of(function: Any, given: Any = None) -> Any:
     if given is not None:
         return as_variable(given)
+    if _is_lazy(function):
+        return SR.symbol(function.parent().variable_names()[0])
     if (name := univariate_name(function)) is not None:
         return SR.symbol(name)
     arguments = function.arguments() if isinstance(function, sage.Expression) and function.parent() is not SR else ()
@@ -163,6 +189,8 @@ def _polynomial_node(p: Any, point: Point) -> Node:
 
 def read(function: Any, point: Point, flat: bool = False) -> Node:
     """The node of anything that stands for a function of the point's variable."""
+    if _is_lazy(function):
+        return _lazy_node(function, point)
     if isinstance(function, NumberFieldElement):
         return constant(to_constant(function))
     if univariate_name(function) == str(point.variable):

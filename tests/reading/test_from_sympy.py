@@ -49,6 +49,7 @@ def test_a_float_is_its_decimal(rounded, exact, at):
 def test_lazy_series():
     w = LazyLaurentSeriesRing(ZZ, "w").gen()
     assert fps(1 / (w**2 * (1 - w - w**2)))[-3:4] == [0, 1, 1, 2, 3, 5, 8]
+    assert (fps(sin(var("w"))) + 1 / (1 - w))[0:4] == [1, 2, 1, QQ((5, 6))]
     assert fps(1 + w) == fps(1 + var("w"))
 
 
