@@ -249,6 +249,15 @@ def shown(point):
     return {name: mp.nstr(number, 5) for name, number in point.items()}
 
 
+def digits_of(terms, conditions, seed):
+    """A saved series may come back with an equal constant in another form."""
+    for point in points_inside(conditions, seed, 1):
+        with suppress(ZeroDivisionError):
+            numbers = [(e, j, mp.chop(value(c, point), mp.mpf(10) ** -80)) for e, j, c in terms]
+            return [(e, j, mp.nstr(number, 25)) for e, j, number in numbers if number]
+    return [(e, j, c.expand()) for e, j, c in terms]
+
+
 def series_answer(task, seed, history, checks):
     series, error = result_of(task, history)
     series = history.after(series)
@@ -257,7 +266,7 @@ def series_answer(task, seed, history, checks):
         series._node.lower >= -1 and (4 * series._node.step).is_integer() and (4 * series._node.lower).is_integer()
     )
     compared = checks and is_read and check_terms(task, seed, terms, conditions, error)
-    return f"{[(e, j, c.expand()) for e, j, c in terms]} {conditions}", compared
+    return f"{digits_of(terms, conditions, seed)} {conditions}", compared
 
 
 def equality_answer(task, seed, history, checks):
