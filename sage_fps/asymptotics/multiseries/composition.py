@@ -78,7 +78,10 @@ class Outer:
 
     def at(self, small: Germ) -> Germ:
         """For a germ that is not zero. Unless all exponents are whole, its leading coefficient is positive."""
-        return Germ.power_of(small.scale.shared((self, small.key), lambda: Applied(self, small)))
+        has_parity = is_integer(self.lower) and is_integer(self.step / 2)
+        small, sign = small.up_to_sign() if has_parity else (small, 1)
+        atom = small.scale.shared((self, small.key), lambda: Applied(self, small))
+        return Germ.power_of(atom) * (sign if has_parity and ZZ(self.lower) % 2 else 1)
 
 
 class Applied(Atom):

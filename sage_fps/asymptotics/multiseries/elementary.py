@@ -155,8 +155,9 @@ def power(germ: Germ, exponent: Scalar) -> Germ:
     if not is_real(exponent):
         return exp(log(germ) * exponent)
     value, monomial = _factored(germ, lead, is_integer(exponent))
-    turns = 0 if is_integer(exponent) else winding(germ, value)
-    return Germ({raised(monomial, exponent): constant_power(value, exponent, turns)})
+    if value != 1:
+        value = constant_power(value, exponent, 0 if is_integer(exponent) else winding(germ, value))
+    return Germ({raised(monomial, exponent): value})
 
 
 def inverse(germ: Germ) -> Germ:
@@ -170,7 +171,7 @@ def log(germ: Germ) -> Germ:
     if lead is None:
         raise Obstacle("it is the logarithm of zero")
     value, monomial = _factored(germ, lead, False)
-    parts = [Germ.of(constant_logarithm(value, winding(germ, value)))]
+    parts = [] if value == 1 else [Germ.of(constant_logarithm(value, winding(germ, value)))]
     for atom, exponent in monomial:
         if isinstance(atom, Element):
             parts.append(atom.scale.logarithm(atom) * -exponent)
@@ -225,9 +226,8 @@ def _phase(angle: Germ) -> Germ:
     if is_zero(angle):
         return ONE
     if not angle.is_plainly_real:
-        opposite = (-angle).key
-        known = angle.scale.shared((_phase, frozenset((angle.key, opposite))), lambda: angle)
-        return Phase.of(angle.scale, known, QQ(-1 if known.key == opposite else 1))
+        known, sign = angle.up_to_sign()
+        return Phase.of(angle.scale, known, QQ(sign))
     return reduce(Germ.__mul__, (Phase.of(angle.scale, Germ.monomial(m), c) for m, c in angle.terms.items()))
 
 
@@ -250,12 +250,10 @@ def _exp_of_small(small: Germ) -> Germ:
 
 
 def _waves_of_small(small: Germ) -> tuple[Germ, Germ]:
-    """An angle and its opposite share their atoms."""
     if small.top is None:
         return ONE, NOTHING
-    opposite = (-small).key
-    known = small.scale.shared((_waves_of_small, frozenset((small.key, opposite))), lambda: small)
-    return Cosine.of(known), Sine.of(known) * (-1 if known.key == opposite else 1)
+    known, sign = small.up_to_sign()
+    return Cosine.of(known), Sine.of(known) * sign
 
 
 def exp(germ: Germ) -> Germ:

@@ -174,7 +174,7 @@ def upper_gamma(a: Scalar, z: Germ) -> Germ:
 def ei(z: Germ) -> Germ:
     heading = real_heading(z)
     turns = 0 if heading > 0 else side(imaginary_part(z)) if heading else half_plane(z)
-    return exp(z) * inverse(z) * tail(UNIT, UNIT, -z) + PI * I * turns
+    return exp(z) * inverse(z) * tail(UNIT, UNIT, -z) + (PI * I * turns if turns else 0)
 
 
 def sinh_integral(z: Germ) -> Germ:
@@ -206,7 +206,7 @@ def cos_integral(z: Germ) -> Germ:
 
 
 def erf(z: Germ) -> Germ:
-    return exp(-z * z) * inverse(z) * tail(UNIT, HALF, z * z) * (-1 / root(PI)) + real_sign(direction(z))
+    return exp(-z * z) * inverse(z) * tail(UNIT, HALF, z * z) * -constants.power(PI, -HALF) + real_sign(direction(z))
 
 
 def erfi(z: Germ) -> Germ:

@@ -15,7 +15,7 @@ from ...domains.constants import elementary as constants
 from ...domains.constants.elementary import reciprocal_gamma, rising
 from ...domains.constants.field import Scalar, rational_part
 from ...domains.constants.signs import IMAGINARY_UNIT as I
-from ...domains.constants.signs import PI, is_plainly_real, real_sign
+from ...domains.constants.signs import PI, is_plainly_real, looks_negative, real_sign
 from ...domains.constants.symbolic import to_expression
 from ...domains.constants.symbols import bound_symbol
 from ...errors import UndecidedError
@@ -68,7 +68,8 @@ def _euler_maclaurin(s: Scalar, z: Germ) -> Germ:
 
 def _shifted(z: Germ) -> tuple[Germ, list[tuple[int, Germ]]]:
     """The argument without its whole part, and the signed steps of the recurrence from there."""
-    shift = int(rational_part(folded(split(z).bounded).terms.get((), ZERO)).floor())
+    way = -1 if looks_negative(direction(z)) else 1  # so that z and 1 - z become opposites
+    shift = way * int((way * rational_part(folded(split(z).bounded).terms.get((), ZERO))).floor())
     shift = shift if abs(shift) <= LARGEST_SHIFT else 0
     return z - shift, [(1 if shift > 0 else -1, z - (shift - i)) for i in range(min(shift, 0), max(shift, 0))]
 
