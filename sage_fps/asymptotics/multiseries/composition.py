@@ -11,6 +11,7 @@ from sage.all import QQ, SR, ZZ
 from ...calculus import branches
 from ...calculus.composition import compose
 from ...domains.constants.field import Scalar, is_integer
+from ...domains.constants.signs import real_sign
 from ...errors import UndecidedError
 from ...functions.derivatives import partial_derivative
 from ...functions.rows import U
@@ -19,7 +20,7 @@ from ...series.analytic import Component
 from ...series.arithmetic import Finite, derivative, monomial, multiply
 from ...series.node import Node
 from . import streams
-from .elementary import log, power
+from .elementary import direction, log, power
 from .germs import NOTHING, ONE, Atom, Germ, Write
 from .leading import is_zero
 from .streams import Stream
@@ -29,7 +30,8 @@ class Outer:
     """
     The sum of coefficient(k) * U^(lower + k*step); if it diverges, its Borel sum, the median one on a Stokes line.
 
-    ``function`` gives it as an expression in U. Unless it ``is_provable``, the ring can prove no identity about it.
+    ``function`` gives it as an expression in U; a divergent one only in the right half plane. Unless it
+    ``is_provable``, the ring can prove no identity about it.
     """
 
     diverges = False
@@ -67,7 +69,7 @@ class Outer:
     @cached_property
     def derivative(self) -> Outer:
         skipped, function = int(not self.lower), self.function
-        return Outer(
+        slope = Outer(
             (self.lower + skipped * self.step - 1, self.step),
             lambda k: self.coefficient(k + skipped) * (self.lower + (k + skipped) * self.step),
             lambda: derivative(self.node()),
@@ -75,11 +77,12 @@ class Outer:
             None if function is None else lambda: partial_derivative(function(), U),
             self.is_provable,
         )
+        return slope.divergent() if self.diverges else slope
 
     def at(self, small: Germ) -> Germ:
         """For a germ that is not zero. Unless all exponents are whole, its leading coefficient is positive."""
         has_parity = is_integer(self.lower) and is_integer(self.step / 2)
-        small, sign = small.up_to_sign() if has_parity else (small, 1)
+        small, sign = small.up_to_sign((self, "sign")) if has_parity else (small, 1)
         atom = small.scale.shared((self, small.key), lambda: Applied(self, small))
         return Germ.power_of(atom) * (sign if has_parity and ZZ(self.lower) % 2 else 1)
 
@@ -116,7 +119,7 @@ class Applied(Atom):
         return branches.power(compose(self.outer.node(), arguments[0], 0 if is_whole else None), exponent)
 
     def expression(self, write: Write, exponent: Scalar) -> Any:
-        if self.outer.function is None:
+        if self.outer.function is None or (self.outer.diverges and real_sign(direction(self.small)) <= 0):
             raise UndecidedError(
                 "an exponent or a phase has infinitely many unbounded terms, and no name for their sum"
             )

@@ -226,7 +226,7 @@ def _phase(angle: Germ) -> Germ:
     if is_zero(angle):
         return ONE
     if not angle.is_plainly_real:
-        known, sign = angle.up_to_sign()
+        known, sign = angle.up_to_sign(Phase)
         return Phase.of(angle.scale, known, QQ(sign))
     return reduce(Germ.__mul__, (Phase.of(angle.scale, Germ.monomial(m), c) for m, c in angle.terms.items()))
 
@@ -252,7 +252,7 @@ def _exp_of_small(small: Germ) -> Germ:
 def _waves_of_small(small: Germ) -> tuple[Germ, Germ]:
     if small.top is None:
         return ONE, NOTHING
-    known, sign = small.up_to_sign()
+    known, sign = small.up_to_sign(Cosine)
     return Cosine.of(known), Sine.of(known) * sign
 
 

@@ -268,10 +268,10 @@ class Germ:
             for monomial, value in self.terms.items()
         )
 
-    def up_to_sign(self) -> tuple[Germ, int]:
-        """Whichever of the germ and its opposite was asked first, and the sign, so that both share their atoms."""
+    def up_to_sign(self, asker: Any) -> tuple[Germ, int]:
+        """Whichever of the germ and its opposite the asker met first, and the sign, so that both share its atoms."""
         opposite = (-self).key
-        known = self.scale.shared(frozenset((self.key, opposite)), lambda: self)
+        known = self.scale.shared((asker, frozenset((self.key, opposite))), lambda: self)
         return known, -1 if known.key == opposite else 1
 
     def collected(self, is_chosen: Callable[[Atom], bool]) -> dict[Monomial, Germ]:
