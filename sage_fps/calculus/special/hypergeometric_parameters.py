@@ -17,7 +17,17 @@ from ...functions.parameter_values import hypergeometric_taylor, repeated_hyperg
 from ...holonomic.proof import is_zero
 from ...limits import check_limit
 from ...series.analytic import Coefficients
-from ...series.arithmetic import VARIABLE_NODE, Finite, add, constant, integer_power, multiply, scale, subtract
+from ...series.arithmetic import (
+    VARIABLE_NODE,
+    Finite,
+    add,
+    constant,
+    constant_value,
+    integer_power,
+    multiply,
+    scale,
+    subtract,
+)
 from ...series.node import Expansion, Node
 from ...series.recorded import Codec, Recorded
 from .. import branches, gamma_and_zeta
@@ -139,12 +149,24 @@ def _by_partial_fractions(upper: list[Parameter], lower: list[Parameter], z: Sca
     if unpaired or not poles or any(_gap(p, q) == 0 for i, p in enumerate(poles) for q in poles[:i]):
         return None
     fixed = [[to_expression(c.limit) for c in side if c.small is None] for side in (upper, lower)]
-    parts = []
+    rules: dict[tuple[Node | None, Node | None], Any] = {}  # by the small part, and a weight that is not constant
     for i, pole in enumerate(poles):
-        others = [branches.power(subtract(q.node(), pole.node()), -ONE) for q in poles[:i] + poles[i + 1 :]]
-        sums = Coefficients(_pole_sum_rule(fixed[0], fixed[1], to_expression(pole.limit), to_expression(z)), INDEX, 0)
-        parts.append(multiply(compose(sums, scale(pole.small or VARIABLE_NODE, -ONE)), *others))
+        weight = multiply(*(branches.power(_difference(q, pole), -ONE) for q in poles[:i] + poles[i + 1 :]))
+        value = constant_value(weight)
+        rule = _pole_sum_rule(fixed[0], fixed[1], to_expression(pole.limit), to_expression(z))
+        key = pole.small, weight if value is None else None
+        rules[key] = rules.get(key, 0) + (rule if value is None else to_expression(value) * rule)
+    parts = [
+        multiply(
+            compose(Coefficients(rule.expand(), INDEX, 0), scale(small or VARIABLE_NODE, -ONE)), weight or constant(ONE)
+        )
+        for (small, weight), rule in rules.items()
+    ]
     return multiply(add(*parts), *(pole.node() for pole in poles))
+
+
+def _difference(a: Parameter, b: Parameter) -> Node:
+    return constant(a.limit - b.limit) if a.small is b.small else subtract(a.node(), b.node())
 
 
 def _pole_sum_rule(upper: list[Any], lower: list[Any], b: Any, z: Any) -> Any:
