@@ -102,5 +102,6 @@ def report():
         elif both:
             ratios = [m.seconds / own.seconds for m, own in both]
             line += f"; where both are right, median ratio {statistics.median(ratios):.1f}, least {min(ratios):.1f}"
+            line += f", in total {sum(m.seconds for m, _ in both) / sum(own.seconds for _, own in both):.1f}"
         print(line)
     return results
