@@ -120,10 +120,15 @@ class Call(NamedTuple):
         data = sum(3 * sum(map(bool, part)) for part in self.data if isinstance(part, tuple))
         return sum(a.leaves() for a in self.arguments) + (self.power != 1) + data * 3 // 2 + self._strangeness()
 
+    def written_out(self) -> int:
+        """The number of linear factors that Sage writes for a binomial coefficient that is a polynomial."""
+        top, count = self.arguments
+        return next((max(int(a[0]), 0) for a in (count, top - count) if not a.level() and a.is_integral()), 0)
+
     def _strangeness(self) -> int:
         """Counted like more leaves: what a reader would sooner do without."""
         if self.kind is BINOMIAL and self.arguments[0].level() and self.arguments[0].is_rational():
-            return 7 * (not self.arguments[0].is_integral())
+            return 7 * (not self.arguments[0].is_integral()) + 2 * max(self.written_out() - 1, 0)
         return 3 * (self.kind in (COSINE, SINE)) + 8 * (self.kind is GEGENBAUER and self.arguments[1].level() > 0)
 
 

@@ -36,7 +36,9 @@ ONE_SUM = """
     implicit_series(y==1+x*(1+x)*y^3,x,y,0,1); implicit_series(y==x*(1+y+y^4),x,y,0,0); exp((1+x)^3-1)
     exp(x+x^2)*bessel_I(0,x+x^2); erf(x+x^2)*exp((x+x^2)^2)
 """
-TWO_SUMS = "exp(sin(x)); exp(cosh(x)-1); exp(arctan(x)); 1/(1-x*exp(-x*exp(-x))); inverse_series(x+log(1+x))"
+TWO_SUMS = """
+    (1+a*x)^(1/x); exp(sin(x)); exp(cosh(x)-1); exp(arctan(x)); 1/(1-x*exp(-x*exp(-x))); inverse_series(x+log(1+x))
+"""
 
 
 @pytest.mark.parametrize(("depth", "text"), cases(0, NAMED) + cases(1, ONE_SUM) + cases(2, TWO_SUMS))
@@ -69,6 +71,11 @@ def test_a_binomial_is_one_that_sage_evaluates_rightly():
     """Sage turns binomial(j - 1, j) into 0, though it is 1 at j = 0."""
     assert disagreements(fps(exp(x / (1 - x**2))), n) == []
     assert disagreements(fps(exp(x) * sqrt(1 + x / (1 - x) ** 2) / x), n) == []
+
+
+def test_a_high_pole_stays_one_binomial():
+    series = fps(exp(x) / (1 - x) ** 100)
+    assert len(str(series.general_term(n))) < 80 and disagreements(series, n) == []
 
 
 def test_a_parameter_stays_out_of_denominators():

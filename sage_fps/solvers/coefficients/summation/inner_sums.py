@@ -12,7 +12,7 @@ from ....domains.constants.symbols import bound_symbol
 from ....formulas.closed_form import ClosedForm
 from ....formulas.finite_sums import FiniteSum, Range
 from ....formulas.linear_forms import Linear
-from ....formulas.summands import BINOMIAL, FACTORIAL, LINEAR, POWER, SEQUENCE, Call, Summand, level_of
+from ....formulas.summands import BINOMIAL, FACTORIAL, LINEAR, POWER, RISING, SEQUENCE, Call, Summand, level_of
 from ....formulas.term import Term
 from ....operators.operator import Monomial
 from ....series.node import Node
@@ -76,11 +76,13 @@ def with_inner_sum_closed(total: FiniteSum, close: SumCloser) -> FiniteSum | Non
 
 
 def _is_hypergeometric(part: object) -> bool:
-    if not isinstance(part, Call) or not all(a.is_integral() for a in part.arguments if a.level()):
+    if not isinstance(part, Call):
+        return False
+    if not all(a.is_rational() if part.kind is LINEAR else a.is_integral() for a in part.arguments if a.level()):
         return False
     if part.kind is SEQUENCE:
         return len(part.data[0].recurrence() or ()) == 2
-    return part.kind in (BINOMIAL, FACTORIAL, LINEAR) or (part.kind is POWER and not part.arguments[0].level())
+    return part.kind in (BINOMIAL, FACTORIAL, LINEAR, RISING) or (part.kind is POWER and not part.arguments[0].level())
 
 
 def _common_form(forms: list[Linear], region: Region) -> tuple[Linear, tuple[Linear, ...]] | None:

@@ -32,7 +32,7 @@ from ....formulas.summands import (
 )
 from .lattice import Region
 
-WIDEST_CANCELLED_GAP = 1
+MOST_LINEAR_FACTORS = 4
 Regions = list[Region]  # of the outer index alone, and with each summation index in turn
 
 
@@ -82,7 +82,7 @@ def _binomial(part: Call, regions: Regions) -> Summand:
         return summand(part)
     forms = [summand(part), summand(call(BINOMIAL, count - top - 1, count), call(POWER, -1, count))]
     forms = [form for form in forms if _is_safe(form.parts[0], regions)]
-    chosen = min(forms, key=lambda form: _awkwardness(form.parts[0].arguments[0], _region(part, regions)))
+    chosen = min(forms, key=lambda form: _awkwardness(form.parts[0], _region(part, regions)))
     top, region = chosen.parts[0].arguments[0], _region(chosen.parts[0], regions)
     if region.is_natural(top) and (top - count).leaves() < count.leaves():
         chosen = summand(call(BINOMIAL, top, top - count), *chosen.parts[1:])
@@ -92,7 +92,10 @@ def _binomial(part: Call, regions: Regions) -> Summand:
     return chosen
 
 
-def _awkwardness(top: Linear, region: Region) -> int:
+def _awkwardness(part: Call, region: Region) -> int:
+    top = part.arguments[0]
+    if part.written_out() > MOST_LINEAR_FACTORS:
+        return 100
     if not top.is_rational():
         return top.leaves()
     return 0 if region.misses(-top - 1) else 20 if region.misses(top - 1) else top.leaves()
@@ -133,7 +136,7 @@ def _merged(product: Summand, regions: Regions) -> Summand:
             base, exponent = part.arguments[0][0], part.arguments[1]
             # Each factor keeps its own exponent, so that no parameter goes into a denominator.
             for side, sign in ((numerator_of(base), 1), (denominator_of(base), -1)):
-                for prime, count in numerator_factors(side):
+                for prime, count in numerator_factors(side) if has_parameters(side) else ():
                     base /= prime ** (sign * count)
                     exponents[prime] = exponent * (sign * count) + exponents.get(prime, 0)
             bases = [old * base ** int(e) if e else old for old, e in zip(bases, exponent)]
