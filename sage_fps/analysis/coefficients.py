@@ -15,18 +15,17 @@ from ..errors import FPSError, NoSeriesError, UndecidedError
 from ..series.node import Node
 from ..solvers.routes import closed_form
 from .functions import graph
-from .functions.jets import Trouble
 from .growth.contours import at_infinity, entire_terms, largest
 from .growth.general_terms import absolute_value
 from .growth.orders import Stage, bound
 from .growth.parts import Part
 from .growth.saddles import saddle_stage
-from .growth.singular import circle_stage, over_power
+from .growth.singular import circle_stage
 from .growth.stirling import by_general_term, by_stirling, gamma_product, is_hypergeometric, require_whole_exponents
 from .radius import first_answer
 from .searches import Circles, FunctionSearch, as_function, as_solution, unscaled, without_factorials
 from .singularities.circles import Circle
-from .singularities.local import TooShallow
+from .singularities.exponentials import over_power
 
 MOST_CIRCLES = 8  # of poles, where all parts are asked for
 NO_WHOLE_EXPONENTS = "the series has logarithms, or exponents that are no integers"
@@ -52,10 +51,7 @@ class Growth:
 
     def _used(self, count: int) -> Iterator[tuple[Stage, list[Order]]]:
         for stage in self._each() if count else ():
-            try:
-                orders = stage.orders(count)
-            except (Trouble, TooShallow):
-                raise UndecidedError("cannot expand a part of the function at a singular point") from None
+            orders = stage.orders(count)
             yield stage, orders
             count -= len(orders)
             if not count or (orders and _is_bound(orders[-1])):
@@ -121,7 +117,7 @@ def _stages(
             if following is not None:
                 following.orders(1)
             return following
-        except (FPSError, Trouble, TooShallow):
+        except FPSError:
             radius = radius or before.beyond()
             return bound((1 / radius) ** n, f"No other singularity lies within {radius}, which bounds the rest.")
 

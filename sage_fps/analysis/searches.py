@@ -21,7 +21,6 @@ from ..series.arithmetic import Finite, Integral, Product, monomial, multiply
 from ..series.node import Node, once_per_node
 from ..solvers.routes import closed_form
 from .functions.graph import Function
-from .functions.jets import Trouble
 from .functions.translation import Translation, ramification_of
 from .functions.unnamed import as_constant, enclosure_of
 from .growth.general_terms import absolute_value, radius_of_form
@@ -48,8 +47,6 @@ class Circles:
                 self._found.append(next(running, None))
             except UndecidedError as error:
                 self._found.append(error)
-            except Trouble:
-                self._found.append(UndecidedError("cannot enclose a value of the function at a singular point"))
             self._running = running
         if isinstance(found := self._found[index], FPSError):
             raise found

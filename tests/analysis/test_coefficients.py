@@ -60,6 +60,8 @@ def agrees(series, main, error, tolerance):
         ("cos(log(1-x))", 1e-5),
         ("exp(arcsin(x))", 1e-6),
         ("arctan(x)^2", 1e-6),
+        ("sqrt(1-sin(x))/(2-x)", 1e-60),  # the root changes its sign on the way
+        ("(exp(x+x^3)-1)/x^2", 1e-5),
         ("erf(x)/(1-x)", 1e-90),
         ("cos(sqrt(1-x))/(2-x)", 1e-60),
         ("fps(1/(2-exp(x))).integral()", 1e-90),
@@ -77,6 +79,7 @@ def agrees(series, main, error, tolerance):
         ("exp(exp(x)-1)", 1e-6),
         ("exp(1-exp(x))", 1e-5),
         ("exp(2*x*cos(x))", 1e-4),
+        ("exp(1-cos(x))", 1e-5),  # two saddles beside each ray
         ("exp(exp(exp(x)-1)-1)", 1e-5),
         ("exp(x/(1-x))", 1e-5),
         ("exp(-x/(1-x)^2)/(1-x)", 1e-4),

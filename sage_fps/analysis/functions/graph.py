@@ -219,6 +219,8 @@ def power(base: Function, exponent: Scalar) -> Function:
             return from_polynomial(base.data[0] ** int(exponent), base.data[1])
         if base.kind == "product":
             return multiply(*(power(child, exponent) for child in base.children))
+    if base == Z:  # for use away from 0
+        return Function("power", (Z,), exponent)
     factors = [(base, QQ.one())] if is_natural(exponent) else _unit_factors(base)
     if is_integer(exponent) and exponent < 0:
         factors = [(part, m * k) for unit, m in factors for part, k in (_cleared(unit) if m == 1 else [(unit, 1)])]

@@ -11,6 +11,7 @@ from sage.all import ComplexBallField, PolynomialRing
 
 from ...domains.constants.field import is_integer
 from ...domains.polynomials import over_rationals
+from ...errors import UndecidedError
 from .digits import disc
 from .graph import Function, is_natural
 from .unnamed import enclosure_of
@@ -20,8 +21,11 @@ CURVE_ORDER = 5
 MOST_NEWTON_STEPS = 24
 
 
-class Trouble(Exception):
+class Trouble(UndecidedError):
     """The function is not proved analytic on the region."""
+
+    def __str__(self) -> str:
+        return "cannot enclose a value of the function at a singular point"
 
 
 class Branch(NamedTuple):

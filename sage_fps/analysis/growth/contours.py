@@ -26,7 +26,7 @@ from .saddle_points import FLOATS, VARIABLE, Start, expression_of, theta
 from .saddles import Pass
 
 TURN = 2 * FLOATS.pi().real()
-TIE = 1e-30
+TIE = TURN.parent()(2) ** -100
 
 
 class Contour(NamedTuple):
@@ -66,9 +66,9 @@ def _pass(exponent: Function, amplitude: Function, z: Any, centre: Any, scale: A
 
 
 def _nearest_turns(angle: Any) -> list[Any]:
-    """The angle in [-pi, pi]; both ends if it lies there."""
+    """The angle in [-pi, pi]; then the next on the other side, if it is near enough to matter at a practical n."""
     angle -= TURN * (angle / TURN).round()
-    return [TURN / 2, -TURN / 2] if abs(angle) > TURN / 2 - TIE else [angle]
+    return [angle, angle - TURN * angle.sign()] if abs(angle) > TURN / 4 + TIE else [angle]
 
 
 def largest(contours: list[Contour]) -> list[Contour]:
@@ -171,6 +171,7 @@ def at_point(singularity: FunctionAt, exponent: Function, amplitude: Function, n
         _require_principal(singularity.part(part))
     alpha, value, centre = -first.exponent, head.terms[first], FLOATS(point.enclosure(320).mid())
     angles = [angle / (alpha + 1) for angle in _nearest_turns(_direction(value))]
+    angles = [angle for angle in angles if abs(angle) < TURN / 2 or abs(abs(angle) - abs(angles[0])) < TIE]
     saddles = [
         _pass(exponent, amplitude, centre * (1 - _unit(angle) / 10**40), centre, n ** (-alpha / (alpha + 1)))
         for angle in angles

@@ -74,6 +74,21 @@ def _first_term(singularity: FunctionAt) -> tuple[Any, Any]:
     raise UndecidedError(f"cannot find the first singular term at {singularity.point}")
 
 
+def _derivative(h: Any, count: int) -> Any:
+    """With symbols in place of its constants, since Sage can fail inside PARI on complex ones."""
+    constants = {}
+
+    def hidden(part: Any) -> Any:
+        if part.has(LOGARITHM):
+            return part if part.operator() is None else part.operator()(*map(hidden, part.operands()))
+        if part.is_numeric() and part.pyobject() in QQ:
+            return part
+        constants[symbol := SR.symbol()] = part
+        return symbol
+
+    return hidden(h).derivative(LOGARITHM, count).subs(constants)
+
+
 class _Contribution:
     def __init__(self, singularity: FunctionAt, modulus: Number, is_real: bool, n: Any) -> None:
         self.point, self.n, self.is_real = singularity.point, n, is_real
@@ -81,7 +96,7 @@ class _Contribution:
         self.scale = nth_power(narrow(1 / modulus), n)
 
     def order(self, k: int, weight: Scalar, move: Scalar) -> Order:
-        n, point, slope = self.n, self.point, self.h.derivative(LOGARITHM, k) * (-1) ** k
+        n, point, slope = self.n, self.point, _derivative(self.h, k) * (-1) ** k
         term = to_expression(weight) * slope.subs({LOGARITHM: sage.log(n) + to_expression(move)})
         if point.is_real:
             term *= self.scale * ((-1) ** n if point.ball.real() < 0 else 1)

@@ -12,9 +12,9 @@ from ...domains.constants.symbolic import to_expression
 from ...errors import UndecidedError
 from ...operators.operator import Monomial
 from ..functions import graph
-from ..functions.graph import Function
 from ..functions.unnamed import narrow
 from ..singularities.circles import Circle, turn_of
+from ..singularities.exponentials import over_power
 from ..singularities.local import Local
 from ..singularities.singularity import FunctionAt, Singularity
 from .contours import Contour, at_point, largest
@@ -24,11 +24,6 @@ from .saddles import saddle_stage
 from .stirling import Factorials
 from .transfer import transfer
 from .writing import Rate, written
-
-
-def over_power(function: Function, pole: int) -> Function:
-    """For use away from 0."""
-    return graph.multiply(function, Function("power", (graph.Z,), QQ(-pole))) if pole else function
 
 
 def _source(singularity: Singularity, modulus: Scalar, is_real: bool, factorials: Factorials | None) -> Source:

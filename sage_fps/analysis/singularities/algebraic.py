@@ -23,6 +23,7 @@ from .points import Point
 
 LARGEST_EXTENSION = 32
 MOST_ROOTS = 16
+HIGHEST_DEGREE = 8  # beyond it, a zero is found faster on squares than its field is built
 
 
 class _NotAlgebraic(Exception):
@@ -87,6 +88,13 @@ class _Norm:
         return RATIONAL_POLYNOMIALS({exponents[0]: c for exponents, c in p.dict().items()})
 
 
+def _factors_of_norm(base: Function) -> list[Polynomial]:
+    factors = [q for q, _ in factor(_Norm().eliminated(base)) if q[0]]
+    if base.kind != "polynomial" and any(q.degree() > HIGHEST_DEGREE for q in factors):
+        raise _NotAlgebraic
+    return factors
+
+
 def named_point(value: Scalar) -> Point:
     return Point(Refined(partial(enclosure_of, value), is_real(value)), lambda: value)
 
@@ -110,7 +118,7 @@ def listed_points(bases: list[Function]) -> tuple[list[Point], list[Function]]:
         p = base.data[0] if base.kind == "polynomial" else None
         is_plain = p is not None and (over_rationals(p) or p.degree() <= 2 or len(p.coefficients()) == 2)
         try:
-            factors = [p] if is_plain else [q for q, _ in factor(_Norm().eliminated(base)) if q[0]]
+            factors = [p] if is_plain else _factors_of_norm(base)
         except _NotAlgebraic:
             others.append(base)
             continue

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property, reduce
@@ -155,6 +156,8 @@ class Search:
 
     def __init__(self, function: Function, is_real: bool) -> None:
         self.function, self.is_real, self.passed = function, is_real, set[Point]()
+        # On each real half axis. The root of a multiple zero is analytic, but is not the positive root beyond it.
+        self.crossed: dict[Any, Counter[Function]] = defaultdict(Counter)
         bases = list(dict.fromkeys(part.child for part in function.parts if part.needs_nonzero_base))
         self.points, bases = listed_points(bases)
         barriers = {part: _barrier(part) for part in function.parts if part.kind == "leaf"}
@@ -188,9 +191,14 @@ class Search:
         """They end after one that holds more than poles, or where there are no more."""
         cancelled = 0
         while group := self._group():
-            found = [FunctionAt(self.function, p) for p in _merged(in_upper_half(group) if self.is_real else group)]
-            circle = proved_circle([s for s in found if not _is_dismissed(s)], self.clear)
+            points = _merged(in_upper_half(group) if self.is_real else group)
+            for point in (point for point in points if point.is_real):
+                point.crossed = dict(self.crossed[turn_of(point)])
+            found = [s for point in points if not _is_dismissed(s := FunctionAt(self.function, point))]
+            circle = proved_circle(list(found), self.clear)
             self.passed.update(group)
+            for singularity in (s for s in found if s.point.is_real and s.is_meromorphic):
+                self.crossed[turn_of(singularity.point)].update(singularity.crossings())
             if circle is None:
                 cancelled += self.sweep is not None
                 if cancelled > MOST_CANCELLED_CIRCLES:

@@ -18,7 +18,7 @@ from ..functions import graph, unnamed
 from ..functions.digits import BALLS
 from ..functions.graph import Function
 from ..functions.guesses import GUESSING_PRECISION, guesses
-from ..functions.jets import Branch, Hints, Trouble, root_key, solved
+from ..functions.jets import Branch, Hints, root_key, solved
 from ..functions.unnamed import certified, enclosure_of, is_unnamed, is_zero, narrow
 from .local import CONSTANT, UNTWISTED, Local, TooShallow, total
 
@@ -26,10 +26,11 @@ HALF = QQ((1, 2))
 LAMBERT = graph.subtract(graph.multiply(graph.Y, graph.exp(graph.Y)), graph.Z)
 
 
-class Wild(Exception):
+class Wild(UndecidedError):
     """The function ``part`` has no expansion in powers of u and log(u), although its children have."""
 
     def __init__(self, part: Function) -> None:
+        super().__init__("a part of the function has no expansion in powers and logarithms at a singular point")
         self.part = part
 
     @property
@@ -79,10 +80,7 @@ class Branches:
         def enclosure(precision: int) -> Any:
             return solved(curve, enclosure_of(z, precision), branch, True).value
 
-        try:
-            value = enclosure(GUESSING_PRECISION)
-        except Trouble:
-            raise UndecidedError("cannot enclose the value of an implicit function at a singular point") from None
+        value = enclosure(GUESSING_PRECISION)
         for y in () if is_unnamed(z) else guesses(value):
             if is_zero(value_at(curve, inner, z=z, y=y)):
                 return Start(y, inner)

@@ -41,7 +41,7 @@ def exponential_terms(f: Function, is_large: Callable[[Function], bool]) -> Term
         raise UndecidedError("the function is no finite sum of exponentials, each times a function that grows slowly")
     parts = [exponential_terms(child, is_large) for child in f.children]
     if f.kind == "shift":
-        return {exponent: _over_power(amplitude, f.data[0]) for exponent, amplitude in parts[0].items()}
+        return {exponent: over_power(amplitude, f.data[0]) for exponent, amplitude in parts[0].items()}
     if f.kind in ("sum", "real"):
         return _added([pair for part in parts for pair in part.items()])
     total: Terms = {graph.ZERO: graph.ONE}
@@ -50,6 +50,6 @@ def exponential_terms(f: Function, is_large: Callable[[Function], bool]) -> Term
     return total
 
 
-def _over_power(f: Function, count: int) -> Function:
+def over_power(f: Function, count: int) -> Function:
     """For use away from 0 only, where it need not vanish."""
-    return graph.multiply(f, Function("power", (graph.Z,), QQ(-count)))
+    return graph.multiply(f, graph.power(graph.Z, QQ(-count))) if count else f

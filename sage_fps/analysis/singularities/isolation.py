@@ -25,7 +25,7 @@ from ..functions.rough import Rough, fold_near
 from ..functions.unnamed import certified, enclosure_of, is_zero, narrow
 from .algebraic import named_point
 from .expansion import Branches, Expansion, value_at
-from .local import Local, TooShallow
+from .local import Local
 from .points import FoldValues, Point
 
 MOST_STEPS = 24
@@ -113,7 +113,7 @@ def _near(values: Iterator[Scalar], target: Any) -> Iterator[Scalar]:
 def _multiplicity(f: Function, jets: Jets, z: Scalar, most: int) -> int | None:
     """The order to which the function vanishes at a point of the region."""
     branches = Branches(jets.found, False)
-    with suppress(FPSError, TooShallow):
+    with suppress(FPSError):
         local = Expansion({"z": Local.of([z, QQ.one()], most + 1)}, QQ(most + 1), branches).of(f).trimmed()
         return int(local.lower)
     return None
@@ -199,7 +199,7 @@ def fold_point(f: Function, rough: Rough, z: Any, y: Any) -> Point:
 def _named_fold(curve: Function, near: Jets, branches: Branches) -> tuple[Scalar, Scalar] | None:
     across, z = graph.derivative(curve, "z"), near.variables["z"][0]
     for y in _names(curve, "y", near):
-        with suppress(FPSError, TooShallow, ZeroDivisionError, KeyError):
+        with suppress(FPSError, ZeroDivisionError, KeyError):
             if graph.derivative(across, "z") == graph.ZERO and not any(p.needs_nonzero_base for p in across.parts):
                 slope = value_at(across, branches, z=QQ.one(), y=y)
                 levels = iter([narrow(1 - value_at(curve, branches, z=QQ.one(), y=y) / slope)])

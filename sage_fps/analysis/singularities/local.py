@@ -19,8 +19,11 @@ CONSTANT = Monomial(QQ.zero())
 UNTWISTED = frozenset([QQ.zero()])
 
 
-class TooShallow(Exception):
+class TooShallow(UndecidedError):
     """More terms are needed."""
+
+    def __str__(self) -> str:
+        return "cannot find the leading term of a part of the function at a singular point"
 
 
 class Local(NamedTuple):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
+from math import pi
 from typing import Any, NamedTuple, TypeVar
 
 from sage.all import QQ, ZZ
@@ -44,6 +45,7 @@ class Point:
         self.zeros: set[Function] = set()  # functions that vanish here
         self.suspects: list[Function] = []  # bases that do on some branch
         self.folds: dict[Function, FoldValues] = {}
+        self.crossed: dict[Function, Any] = {}  # for a real point, how many zeros of each base lie on the way
 
     @cached_property
     def name(self) -> Scalar | None:
@@ -131,7 +133,7 @@ class Approach(Branches):
         if base in self.signless:
             return 0.0
         if self.is_real and base.is_real and not any(part.kind == "real" for part in base.parts):
-            return 0.0
+            return pi * float(self.point.crossed.get(base, 0))
 
         def test(rough: Rough) -> float | None:
             if not first.total:

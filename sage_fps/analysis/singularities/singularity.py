@@ -90,6 +90,10 @@ class FunctionAt(Singularity):
         has_fold = any(f.kind == "root" for f in expansion.branched)
         return lcm(1 + has_fold, *(int(e.denominator()) for e in exponents)), logs[self.function]
 
+    def crossings(self) -> dict[Function, Any]:
+        """The order to which each base of a fractional power vanishes here."""
+        return {base: first.exponent for base, (first, _, _) in self._first_expansion().half_turns.items()}
+
     def part(self, function: Function) -> FunctionAt:
         other = FunctionAt(function, self.point, self.approach)
         other._expansions = self._expansions
@@ -148,14 +152,14 @@ class FunctionAt(Singularity):
         if f == wild.part:
             return True
         chains = [child for child in f.children if self.part(child).wildness is not None]
-        keeps = f.kind in ("sum", "product", "shift", "real") or (f.kind == "power" and is_rational(f.data))
+        keeps = f.kind in ("sum", "product", "shift", "real", "integral") or (f.kind == "power" and is_rational(f.data))
         if len(chains) != 1 or not (keeps or f.kind == ("exp" if wild.is_essential else "log")):
             return False
         for other in (self.part(child) for child in f.children if child not in chains):
             if f.kind == "product":
                 other.settled()
             has_logarithm = any(
-                p.kind == "log" and p in other._first_expansion().branched for p in other.function.parts
+                p.kind in ("log", "integral") and p in other._first_expansion().branched for p in other.function.parts
             )
             if has_logarithm and not wild.is_essential:
                 return False
