@@ -131,6 +131,11 @@ def _with_those_that_fit(new: Facts, facts: Facts, free: frozenset[Atom]) -> Fac
     return kept
 
 
+def _is_overruled(fact: Fact, contexts: list[Context]) -> bool:
+    """A parameter that one operand takes to be real is real in the result."""
+    return fact.kind == "complex" and any(fact.free & c.free and fact not in c.used for c in contexts)
+
+
 def joined(contexts: list[Context]) -> Context:
     """
     Where all the series hold. What one of them rests on must agree with what the others rest on.
@@ -144,7 +149,7 @@ def joined(contexts: list[Context]) -> Context:
     free = frozenset[Atom]().union(*(context.free for context in speaking))
     used: Facts = ()
     for context in speaking:
-        new = tuple(fact for fact in context.used if fact not in used)
+        new = tuple(fact for fact in context.used if fact not in used and not _is_overruled(fact, speaking))
         rest = frozenset[Atom]().union(*(c.free for c in speaking if not set(new) <= set(c.used)))
         if new and not _fits(new, used, rest):
             shown = " and ".join(str(relations(Context(c.used))) for c in speaking if c.used)

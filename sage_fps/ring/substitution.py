@@ -68,6 +68,8 @@ def _holds(fact: Fact, values: dict[Any, Any]) -> bool:
     """With parameters left in it, the fact becomes a condition of the new series."""
     try:
         value = constant_at(shielded_expression(fact.value), values)
+        if fact.kind == "complex":
+            return True
         if fact.kind in INTEGER_KINDS and has_parameters(value):
             current_context().note(declared := Fact(fact.kind, value))
             return declared in current_context().assumed

@@ -78,6 +78,14 @@ def test_equations_and_integers_are_honoured_or_refused():
             made(function, *facts)
 
 
+def test_a_complex_parameter_stays_complex_in_later_terms():
+    real = fps(exp(b * x), x)
+    with assuming(b, "complex"):
+        f = FormalPowerSeriesRing(sage.QQ, "x").from_formula(sage.conjugate(b) * n + abs(b + n), n)
+    assert f[12].subs(b=5 * sage.I).expand() == 13 - 60 * sage.I and f.subs(b=5 * sage.I)[12] == 13 - 60 * sage.I
+    assert "b is complex" in str(f.conditions()) and "complex" not in str((f + real).conditions())
+
+
 def test_later_assumptions_do_not_reach_a_series():
     f, g = fps(exp(a * x), x), implicit_series(y + y**3 - sqrt(a**2 + x) + sqrt(a**2), x, y)
     untouched = loads(dumps(g))[0:5]

@@ -113,7 +113,9 @@ def rests_on_real(generators: Any) -> bool:
     if not all(is_real_generator(*pair) for pair in generators):
         return False
     if (context := current_context()).can_choose:
-        context.note(*(_is_real_fact(free) for atom, _ in generators for free in atom.free))
+        context.note(
+            *(_is_real_fact(free) for atom, _ in generators for free in atom.free if is_real_generator(free, 1))
+        )
     return True
 
 

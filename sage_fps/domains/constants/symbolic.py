@@ -120,6 +120,8 @@ def parameter(symbol: Any) -> Constant:
     for fact in facts:
         if fact.kind == "unknown":
             raise UndecidedError(f"cannot honour the assumption {fact.shown}; forget it, or substitute for {name}")
+        if fact.kind == "complex" and atom in fact.free:  # terms that are computed later must know it too
+            current_context().note(fact)
         if fact.kind == "zero" and _solved_atom(fact.value) == atom:
             current_context().note(fact)
             return CONSTANTS(atom_power(atom) - fact.value)
