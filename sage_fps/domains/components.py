@@ -94,6 +94,14 @@ class Components:
         """The image under a linear map of the polynomials over ``QQ``."""
         return Components(self.tower, {exponents: linear_map(p) for exponents, p in self.parts.items()})
 
+    def scaled(self, factor: Dense) -> Components:
+        """Times an element of the number field that is its tower."""
+        weights = {(j,): c for j, c in enumerate(factor.top.list()) if c}
+        if len(weights) * len(self.parts) > FEW_PAIRS:
+            return self.times(Components(self.tower, {exponents: ONE * c for exponents, c in weights.items()}))
+        spend(len(weights) * len(self.parts))
+        return Components(self.tower, _reduced(self.tower, _by_pairs(self.parts, weights, None)))
+
     def __add__(self, other: Components) -> Components:
         sums = {e: p + self.parts[e] if e in self.parts else p for e, p in other.parts.items()}
         return Components(self.tower, self.parts | sums)

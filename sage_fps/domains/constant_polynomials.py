@@ -134,6 +134,12 @@ class ConstantPolynomial(Polynomial_generic_field):
 
     _rmul_ = _lmul_
 
+    def __mul__(self, other: Any) -> Any:
+        """Sage would look for an action of the polynomials over ``QQ`` first, and build new rings to do so."""
+        if isinstance(other, Polynomial) and other.parent() is RATIONAL_POLYNOMIALS:
+            other = self._made(Components(RATIONAL_TOWER, {(0,): other}))
+        return self._mul_(other) if isinstance(other, ConstantPolynomial) else Polynomial.__mul__(self, other)
+
     def _mul_(self, other: ConstantPolynomial) -> ConstantPolynomial:
         if (pair := self._beside(other, True)) is not None:
             return self._made(pair[0].times(pair[1]))

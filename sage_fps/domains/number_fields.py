@@ -23,7 +23,11 @@ class SimpleField:
 
     @staticmethod
     def holding(values: Iterable[Scalar]) -> SimpleField | None:
-        tower = tower_of(atoms_of(values))
+        return SimpleField.generated_by(atoms_of(values))
+
+    @staticmethod
+    def generated_by(generators: Iterable[Any]) -> SimpleField | None:
+        tower = tower_of(generators)
         return None if tower.modulus is None else _field_of(tower)
 
     def element(self, value: Scalar) -> Any:

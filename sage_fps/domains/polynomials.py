@@ -7,9 +7,9 @@ from functools import reduce
 from math import inf, prod
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, power_mod
-from sage.all import gcd as sage_gcd
+from sage.all import QQ, SR, power_mod
 
+from ..limits import spend
 from .components import INTEGER_POLYNOMIALS, Components, mapped, multiplied
 from .constant_polynomials import ConstantPolynomial, constant_polynomials
 from .constants.atoms import Atom
@@ -19,6 +19,7 @@ from .constants.field import (
     Dense,
     Scalar,
     atom_power,
+    atoms_of,
     common_tower,
     in_tower,
     is_rational,
@@ -73,25 +74,64 @@ def field_components(p: Polynomial) -> Components | None:
     return p.components() if isinstance(p, ConstantPolynomial) else None
 
 
+def from_components(components: Components) -> Polynomial:
+    rational = components.rational()
+    return ConstantPolynomial(constant_polynomials(), components) if rational is None else rational
+
+
+def atoms_in(polynomials: Iterable[Polynomial]) -> set[tuple[Atom, int]]:
+    """The generators that occur in the coefficients."""
+    found: set[tuple[Atom, int]] = set()
+    for p in polynomials:
+        if isinstance(p, ConstantPolynomial) and (components := p.held_components()) is not None:
+            found.update(components.tower.generators if components.rational() is None else ())
+        elif not over_rationals(p):
+            found |= atoms_of(p.list())
+    return found
+
+
 def scaled(p: Polynomial, factor: Scalar) -> Polynomial:
-    if over_rationals(p) and is_rational(factor):
-        return p * narrow(factor)
-    if is_rational(factor) and narrow(factor) == 1:
-        return narrowed(p)
-    if over_rationals(p) and type(factor) is Dense and factor.tower.modulus is not None:
-        parts: dict[Any, Any] = {(j,): p * c for j, c in enumerate(factor.top.list())}
-        return narrowed(constant_polynomials()(Components(factor.tower, parts)))
+    if is_rational(factor):
+        factor = narrow(factor)
+        if over_rationals(p):
+            return p * factor
+        if factor == 1:
+            return narrowed(p)
+        if isinstance(p, ConstantPolynomial) and (components := p.held_components()) is not None:
+            return from_components(components.mapped(lambda component: component * factor))
+    elif type(factor) is Dense and factor.tower.modulus is not None:
+        if over_rationals(p):
+            return from_components(Components(factor.tower, {(j,): p * c for j, c in enumerate(factor.top.list())}))
+        if (components := field_components(p)) is not None and components.tower is factor.tower:
+            return from_components(components.scaled(factor))
     return narrowed(constant_polynomials()(p) * CONSTANTS(factor))
 
 
 def product(*factors: Polynomial) -> Polynomial:
-    result, *others = factors
-    for p in others:
-        is_plain = all(over_rationals(q) or field_components(q) for q in (result, p))
-        is_short = min(result.degree(), p.degree()) < LOWEST_SPLIT_DEGREE
-        coefficients = None if is_plain or is_short else multiplied(result.list(), p.list())
-        result = narrowed(result * p) if coefficients is None else polynomial(coefficients)
-    return result
+    return reduce(_product, factors)
+
+
+def _product(p: Polynomial, q: Polynomial) -> Polynomial:
+    if over_rationals(q):
+        p, q = q, p
+    if over_rationals(q):
+        return p * q
+    components = field_components(q)
+    if components is not None and over_rationals(p):
+        spend(len(components.parts))
+        return from_components(components.mapped(lambda component: component * p))
+    is_plain = components is not None and field_components(p) is not None
+    is_short = min(p.degree(), q.degree()) < LOWEST_SPLIT_DEGREE
+    coefficients = None if is_plain or is_short else multiplied(p.list(), q.list())
+    ring = constant_polynomials()
+    return narrowed(ring(p) * ring(q)) if coefficients is None else polynomial(coefficients)
+
+
+def total(polynomials: list[Polynomial]) -> Polynomial:
+    """Their sum."""
+    rational = sum(filter(over_rationals, polynomials), RATIONAL_POLYNOMIALS.zero())
+    others = [p for p in polynomials if not over_rationals(p)]
+    return narrowed(sum(others, constant_polynomials()(rational))) if others else rational
 
 
 def remainder(p: Polynomial, modulus: Polynomial) -> Polynomial:
@@ -99,7 +139,7 @@ def remainder(p: Polynomial, modulus: Polynomial) -> Polynomial:
         return narrowed(p)
     if (components := field_components(p)) is not None:
         is_plain = over_rationals(modulus)
-        return narrowed(p.parent()(components.mapped(lambda q: q % modulus)) if is_plain else p % modulus)
+        return from_components(components.mapped(lambda q: q % modulus)) if is_plain else narrowed(p % modulus)
     is_worth_splitting = over_rationals(modulus) and not over_rationals(p) and p.degree() >= LOWEST_SPLIT_DEGREE
     if is_worth_splitting and (coefficients := mapped(p.list(), lambda component: component % modulus)) is not None:
         return polynomial(coefficients)
@@ -119,10 +159,10 @@ def evaluate(p: Polynomial, point: Scalar) -> Scalar:
     components = p.held_components() if isinstance(p, ConstantPolynomial) else None
     if components is not None and not isinstance(point, Constant):
         return narrow(components.scalar(lambda component: component(point)))
-    total = QQ.zero()
+    result = QQ.zero()
     for coefficient in reversed(p.list()):
-        total = total * point + coefficient
-    return narrow(total)
+        result = result * point + coefficient
+    return narrow(result)
 
 
 def evaluator(p: Polynomial) -> Callable[[Any], Scalar]:
@@ -136,30 +176,32 @@ def evaluator(p: Polynomial) -> Callable[[Any], Scalar]:
     highest, *others = [in_tower(c, tower) for c in reversed(coefficients)]
 
     def value(n: Any) -> Scalar:
-        total = highest
+        result = highest
         for coefficient in others:
-            total = total * n + coefficient if coefficient else total * n
-        return total
+            result = result * n + coefficient if coefficient else result * n
+        return result
 
     return value
 
 
 def substituted(p: Polynomial, slope: Scalar, shift: Scalar) -> Polynomial:
     """p(slope*t + shift)."""
+    if not isinstance(slope, Constant) and not isinstance(shift, Constant) and slope == 1 and not shift:
+        return narrowed(p)
     inner = polynomial([shift, slope])
     if over_rationals(p) and over_rationals(inner):
         return p(inner)
     if p.degree() < 1:
         return p
     if over_rationals(inner) and (components := field_components(p)) is not None:
-        return narrowed(p.parent()(components.mapped(lambda component: component(inner))))
+        return from_components(components.mapped(lambda component: component(inner)))
     is_worth_splitting = over_rationals(inner) and p.degree() >= LOWEST_SPLIT_DEGREE
     if is_worth_splitting and (coefficients := mapped(p.list(), lambda component: component(inner))) is not None:
         return polynomial(coefficients)
-    total = RATIONAL_POLYNOMIALS.zero()
+    result = RATIONAL_POLYNOMIALS.zero()
     for coefficient in reversed(p.list()):
-        total = total * inner + coefficient
-    return narrowed(total)
+        result = result * inner + coefficient
+    return narrowed(result)
 
 
 def shifted(p: Polynomial, count: int) -> Polynomial:
@@ -273,7 +315,7 @@ def gcd(p: Polynomial, q: Polynomial, most_bits: float = inf) -> Polynomial:
         return monic(p or q)
     if min(p.degree(), q.degree()) == 0:
         return RATIONAL_POLYNOMIALS.one()
-    if (field := SimpleField.holding([*p.list(), *q.list()])) is not None:
+    if (field := SimpleField.generated_by(atoms_in([p, q]))) is not None:
         return polynomial(field.gcd(p, q))
     if are_plainly_coprime([p, q]):
         return RATIONAL_POLYNOMIALS.one()
@@ -316,18 +358,22 @@ def _gcd_of_norms(p: Polynomial, q: Polynomial) -> Polynomial:
 def are_plainly_coprime(polynomials: list[Polynomial]) -> bool:
     """With algebraic constants, by the images modulo a prime; Euclid's algorithm is slowest when it finds nothing."""
     degree = max(p.degree() for p in polynomials)
+    if all(over_rationals(p) or field_components(p) for p in polynomials) and len(atoms_in(polynomials)) == 1:
+        return degree >= LONGEST_PLAIN_EUCLID and _have_coprime_images(polynomials, degree)
     constants = [c for p in polynomials if not over_rationals(p) for c in p.list()]
     is_quick = degree < LONGEST_PLAIN_EUCLID and not any(c.is_costly_to_invert() for c in constants)
-    if is_quick or not common_tower(constants).relations:
-        return False
+    return not is_quick and bool(common_tower(constants).relations) and _have_coprime_images(polynomials, degree)
+
+
+def _have_coprime_images(polynomials: list[Polynomial], degree: int) -> bool:
     images = modular_polynomials(polynomials)
     if images is None or all(image.degree() < degree for image in images):
         return False
     return bool(reduce(lambda p, q: p.gcd(q), images).degree() == 0)
 
 
-def _content(p: Polynomial) -> Any:
-    return ZZ(sage_gcd([c.numerator() for c in (p * p.denominator()).list()])) / p.denominator()
+def _rational_coefficients(p: Polynomial) -> list[Any]:
+    return [c for part in ([p] if over_rationals(p) else p.components().parts.values()) for c in part.list()]
 
 
 def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
@@ -338,10 +384,11 @@ def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
         return [p * scale for p in polynomials]
     inverse = ~polynomials[-1].leading_coefficient()
     if all(over_rationals(p) or field_components(p) for p in polynomials):
-        monics = [constant_polynomials()(scaled(p, inverse)) for p in polynomials]
-        if all(p.components() for p in monics):
-            content = rational_gcd(_content(q) for p in monics for q in p.components().parts.values())
-            return [scaled(narrowed(p), ~content) for p in monics]
+        sign = narrow(inverse).sign() if is_rational(inverse) else 1
+        leading_rationally = polynomials if is_rational(inverse) else [scaled(p, inverse) for p in polynomials]
+        if all(over_rationals(p) or field_components(p) for p in leading_rationally):
+            scale = sign / rational_gcd(c for p in leading_rationally for c in _rational_coefficients(p))
+            return [scaled(p, scale) for p in leading_rationally]
     rows = [[CONSTANTS(c * inverse) for c in p.list()] for p in polynomials]
     tower = common_tower(c for row in rows for c in row)
     multiple = tower.ring.one()

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from sage.all import QQ, matrix
 
 from ..domains.accessors import length_of
-from ..domains.constants.field import CONSTANTS, Scalar, atoms_of, is_integer, is_rational, narrow, rational_part
+from ..domains.constants.field import CONSTANTS, Scalar, is_integer, is_rational, narrow, rational_part
 from ..domains.constants.tower import tower_of
 from ..domains.factoring import factor, integer_roots
 from ..domains.linear import kernel
@@ -22,6 +22,7 @@ from ..domains.polynomials import (
     Polynomial,
     T,
     as_function,
+    atoms_in,
     exact_quotient,
     function_at,
     gcd,
@@ -32,6 +33,7 @@ from ..domains.polynomials import (
     product,
     scaled,
     substituted,
+    total,
 )
 from ..domains.roots import conjugates_in, roots
 from ..formulas.term import Products, Term, collected, standard_shift
@@ -62,7 +64,7 @@ class Search:
 
     def conclude(self, recurrence: Recurrence) -> None:
         """After every period and section has been tried without success."""
-        if not tower_of(_atoms(recurrence)).independent:
+        if not tower_of(atoms_in(recurrence)).independent:
             self.gaps.append("the constants of the recurrence may satisfy relations that the search does not see")
         if not self.gaps and not all(_is_proved(*bound) for bound in self.likely_bounds):
             self.gaps.append("the bounds on the local types of the recurrence are only probable")
@@ -73,13 +75,9 @@ def _is_proved(recurrence: Recurrence, likely: SingularClass, wide: SingularClas
     return len(recurrence) <= LONGEST_PROVED and narrowed_class(recurrence, wide, True) == likely
 
 
-def _atoms(recurrence: Recurrence) -> set[Any]:
-    return atoms_of(c for p in recurrence if not over_rationals(p) for c in p.list())
-
-
 def has_algebraic_constants(recurrence: Recurrence) -> bool:
     """Then a factor may split further over the field of all coefficients than over that of its own."""
-    return any(atom.is_algebraic for atom, _ in _atoms(recurrence))
+    return any(atom.is_algebraic for atom, _ in atoms_in(recurrence))
 
 
 class Shape(NamedTuple):
@@ -166,7 +164,7 @@ def _types_at_infinity(recurrences: list[Recurrence]) -> tuple[list[_TypeAtInfin
 
 def _metered_factors(p: Polynomial) -> list[tuple[Polynomial, int]]:
     """With roots beside other constants, factoring goes through norms, which nothing else counts."""
-    if p.degree() > 2 and len({atom.is_algebraic for atom, _ in _atoms([p])}) == 2:
+    if p.degree() > 2 and len({atom.is_algebraic for atom, _ in atoms_in([p])}) == 2:
         spend(2 * (p.degree() * sum(map(length_of, p.list()))) ** 2)
     return factor(p)
 
@@ -191,16 +189,16 @@ def _usable_classes(recurrence: Recurrence, search: Search) -> tuple[list[Singul
     return result, len(result) > len(classes)
 
 
-def _combinations(classes: list[SingularClass], total: int) -> Iterator[tuple[int, ...]]:
-    """The growths at the classes whose degrees add up to ``total``."""
+def _combinations(classes: list[SingularClass], degree: int) -> Iterator[tuple[int, ...]]:
+    """The growths at the classes whose degrees add up to ``degree``."""
     if not classes:
-        if not total:
+        if not degree:
             yield ()
         return
     first, *rest = classes
     least, most = (sum(getattr(c, end) * c.standard.degree() for c in rest) for end in ("least", "most"))
     for growth in range(first.least, first.most + 1):
-        left = total - growth * first.standard.degree()
+        left = degree - growth * first.standard.degree()
         if least <= left <= most:
             yield from ((growth, *others) for others in _combinations(rest, left))
 
@@ -252,7 +250,7 @@ def _has_no_solution_modulo_prime(
 ) -> bool:
     """Full rank at one point proves it, unless the constants have a relation that the point does not know."""
     polynomials = [*recurrence, polynomial([base]), top, bottom]
-    tower = tower_of(_atoms(polynomials))
+    tower = tower_of(atoms_in(polynomials))
     is_costly = len(recurrence) > SHORT_RECURRENCE or (tower.generators and tower.modulus is None)
     images = modular_polynomials(polynomials) if is_costly and tower.independent else None
     if images is None:
@@ -289,14 +287,14 @@ def _twisted(recurrence: Recurrence, base: Scalar, top: Polynomial, bottom: Poly
     twisted = [product(tops[i], bottoms[order - i], p) for i, p in enumerate(recurrence)]
     if order <= LONGEST_CANCELLED and all(map(over_rationals, twisted)):
         twisted = coprime(twisted)
-    return [scaled(p, base**i) for i, p in enumerate(twisted)]
+    return list(map(scaled, twisted, accumulate([base] * order, mul, initial=QQ.one())))
 
 
 def _polynomial_system(recurrence: Recurrence, degree: int) -> list[list[Scalar]]:
-    images, current = list[Polynomial](), list(recurrence)
-    for _ in range(degree + 1):
-        images.append(sum(current))
-        current = [p * (T + i) for i, p in enumerate(current)]
+    images, current = [total(recurrence)], recurrence
+    for _ in range(degree):
+        current = [product(p, T + i) for i, p in enumerate(current)]
+        images.append(total(current))
     return [[narrow(image[e]) for image in images] for e in range(max(image.degree() for image in images), -1, -1)]
 
 

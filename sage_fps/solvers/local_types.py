@@ -5,17 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import accumulate, combinations
 from math import prod
+from operator import mod, mul
 from random import Random
 from typing import Any, NamedTuple
 
 from sage.all import QQ
 
-from ..domains.constants.field import narrow
+from ..domains.constants.field import Scalar, narrow
+from ..domains.constants.tower import tower_of
 from ..domains.factoring import factor
+from ..domains.modular import modular_polynomials
 from ..domains.polynomials import (
     RATIONAL_POLYNOMIALS,
     Polynomial,
     T,
+    atoms_in,
     falling,
     gcd,
     narrowed,
@@ -70,13 +74,28 @@ def _top_of_twist(recurrence: list[Polynomial], slope: int) -> list[Polynomial]:
     return [p.shift(min(0, order - top)) for p in twisted]
 
 
+def _simple_exponent(recurrence: list[Polynomial], slope: int, base: Scalar) -> Scalar | None:
+    """At a simple root of the edge, the two highest coefficients give the only exponent; ``None`` at a multiple one."""
+    height = max(p.degree() + slope * i for i, p in enumerate(recurrence) if p)
+    derivative = below = QQ.zero()
+    for i, p in reversed(list(enumerate(recurrence))):
+        degree = height - slope * i
+        first, second = (narrow(p[j]) if 0 <= j <= p.degree() else QQ.zero() for j in (degree, degree - 1))
+        # gamma(n + i)/gamma(n) is n^i * (1 + i*(i - 1)/(2*n) + ...).
+        derivative = derivative * base + first * QQ(i)
+        below = below * base + second + first * QQ(slope * i * (i - 1) // 2)
+    return narrow(-below / derivative) if derivative else None
+
+
 def exponents_at_infinity(recurrence: list[Polynomial], slope: int, minimal: Polynomial) -> Polynomial:
     """
     The polynomial of the r for which a solution can behave like z^n * gamma(n)^slope * n^r, at each root z of
-    ``minimal``.
+    ``minimal``, a monic factor of the edge of that slope.
 
     It works on the coordinates in the powers of z, so it needs no extension field.
     """
+    if minimal.degree() == 1 and (exponent := _simple_exponent(recurrence, slope, narrow(-minimal[0]))) is not None:
+        return polynomial([-exponent, 1])
     twisted, powers = _top_of_twist(recurrence, slope), [minimal**0]
     for _ in twisted[1:]:
         powers.append(powers[-1].shift(1) % minimal)
@@ -127,7 +146,8 @@ def narrowed_class(recurrence: list[Polynomial], singular: SingularClass, proved
     """
     With the bounds that the valuation growths of the solutions give.
 
-    Unless they are to be ``proved``, one arbitrary solution stands for all; that may make them too narrow.
+    Unless they are to be ``proved``, one arbitrary solution stands for all, and irrational constants are taken modulo
+    a prime; either may make them too narrow.
     """
     shifts = [*singular.trailing, *singular.leading]
     if max(shifts) - min(shifts) > WIDEST_CLASS:
@@ -136,22 +156,36 @@ def narrowed_class(recurrence: list[Polynomial], singular: SingularClass, proved
     lost, gained = sum(singular.leading.values()), sum(singular.trailing.values())
     units = [[int(i == j) for i in range(order)] for j in range(order)]
     vectors = units if proved else [[numbers.getrandbits(64) for _ in range(order)]]
-    rows = [[substituted(p, 1, s) for p in recurrence] for s in steps]
+    images = None if proved else _images([singular.standard, *recurrence])
+    if images is None:
+        prime, rows = singular.standard, [[substituted(p, 1, s) for p in recurrence] for s in steps]
+    else:
+        prime, rows = images[0], [[p(p.parent().gen() + s) for p in images[1:]] for s in steps]
+    arithmetic = (product, remainder) if images is None else (mul, mod)
     forward, backward = (
-        min(_valuation(way, vector, singular.standard, lost + gained) for vector in vectors)
+        min(_valuation(way, vector, prime, lost + gained, *arithmetic) for vector in vectors)
         for way in (rows, [row[::-1] for row in rows[::-1]])
     )
     return singular._replace(least=forward - lost, most=gained - backward)
 
 
-def _valuation(steps: list[list[Polynomial]], vector: list[int], prime: Polynomial, precision: int) -> int:
+def _images(polynomials: list[Polynomial]) -> list[Any] | None:
+    """Modulo a prime, where that is quicker and keeps the degrees; else ``None``."""
+    tower = tower_of(atoms_in(polynomials))
+    images = modular_polynomials(polynomials) if tower.generators and tower.independent else None
+    return images if images and all(p.degree() == q.degree() for p, q in zip(polynomials, images)) else None
+
+
+def _valuation(
+    steps: list[list[Polynomial]], vector: list[int], prime: Polynomial, precision: int, times: Any, modulo: Any
+) -> int:
     """That of the vector times the product of the steps' companion matrices, without their denominators."""
     modulus = prime ** (precision + 1)
     window = [modulus.parent()(entry) for entry in vector]
     for step in steps:
-        *weights, leading = (remainder(p, modulus) for p in step)
-        last = remainder(-sum(map(product, weights, window)), modulus)
-        window = [remainder(product(leading, entry), modulus) for entry in window[1:]] + [last]
+        *weights, leading = (modulo(p, modulus) for p in step)
+        last = modulo(-sum(map(times, weights, window)), modulus)
+        window = [modulo(times(leading, entry), modulus) for entry in window[1:]] + [last]
     entries, valuation = [entry for entry in window if entry], 0
     while valuation < precision:
         divided = [entry.quo_rem(prime) for entry in entries]

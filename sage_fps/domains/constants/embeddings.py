@@ -72,12 +72,12 @@ def generator_constant(field: Any) -> Scalar:
 
 def from_field_element(number: Any) -> Scalar:
     field = number.parent()
+    if field is QQ:
+        return number
     if field is sage.I.parent():
         return narrow(number[0] + IMAGINARY_UNIT * number[1])
     if not isinstance(field, NumberField):  # an order
         return from_field_element(field.number_field()(number))
-    if field is QQ:
-        return number
     generator = generator_constant(field)
     if field.is_absolute() and type(generator) is Dense and generator.top.is_gen():
         return narrow(Dense(generator.tower, RATIONAL_POLYNOMIALS(number.list())))
