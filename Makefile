@@ -22,7 +22,7 @@ else
   need = $(RUN_PYTHON) -c 'import $(1)' 2>/dev/null || $(RUN_PYTHON) -m pip install --quiet $(1)
 endif
 
-.PHONY: run test test-upstream fuzz sittings bench lint doc clean
+.PHONY: run test test-upstream fuzz fuzz-formulas fuzz-scales sittings bench lint doc clean
 
 run: $(SETUP)
 	@$(RUN_PYTHON) -m sage_fps '$(FUNCTION)' $(ARGS)
@@ -38,11 +38,17 @@ test-upstream:
 fuzz: $(SETUP)
 	$(RUN_PYTHON) tests/fuzz.py $(COUNT) $(FIRST_SEED)
 
+fuzz-formulas: $(SETUP)
+	$(RUN_PYTHON) tests/fuzz_formulas.py $(FIRST_SEED) $(COUNT)
+
+fuzz-scales: $(SETUP)
+	$(RUN_PYTHON) tests/fuzz_scales.py $(COUNT) $(FIRST_SEED)
+
 sittings: $(SETUP)
 	$(RUN_PYTHON) tests/sittings.py $(COUNT) $(FIRST_SEED)
 
 bench: $(SETUP)
-	$(RUN_PYTHON) -m benchmark
+	$(RUN_PYTHON) -m benchmark $(TOPICS)
 
 lint: $(VENV)/.lint
 	$(VENV)/bin/ruff check .

@@ -19,23 +19,25 @@ def _writer(display):
 
 class Typeset(Directive):
     """
-    The content is a doctest. Its input is shown, and then the LaTeX of its last line, after the argument.
+    The argument, and then the LaTeX of the last result of the doctest above it.
 
     So ``sage -t`` checks the very example that the page typesets.
     """
 
-    has_content, required_arguments, final_argument_whitespace = True, 1, True
+    required_arguments, final_argument_whitespace = 1, True
 
     def run(self):
         from sage.all import latex, preparse
 
         if not NAMESPACE:
-            exec("from sage.all import *; from sage_fps import *; x = var('x')", NAMESPACE)
-        lines = [line for line in self.content if line.startswith(PROMPT)]
+            exec("from sage.all import *; from sage_fps import *; x, a, n, t, y = var('x a n t y')", NAMESPACE)
+        example = self.state.parent[-1]
+        lines = [line for line in example.astext().splitlines() if line.startswith(PROMPT)]
         *setup, last = (preparse(line.removeprefix(PROMPT)) for line in lines)
         exec("\n".join(setup), NAMESPACE)
-        source, result = "\n".join(lines), f"{self.arguments[0]} {latex(eval(last, NAMESPACE))}"
-        return [nodes.literal_block(source, source), nodes.math_block(result, result, nowrap=False, number=None)]
+        example.replace_self(nodes.literal_block("\n".join(lines), "\n".join(lines)))
+        result = f"{self.arguments[0]} {latex(eval(last, NAMESPACE))}"
+        return [nodes.math_block(result, result, nowrap=False, number=None)]
 
 
 def setup(app):
