@@ -1,10 +1,11 @@
-"""Linear systems over ``QQ`` or the constants."""
+"""Linear algebra over ``QQ`` or the constants: sums of products, and linear systems."""
 
 from __future__ import annotations
 
 from sage.all import QQ, matrix
 
 from .constants.field import Constant, Scalar, is_rational, narrow
+from .constants.field import sum_of_products as sum_of_products
 
 Rows = list[list[Scalar]]
 FEW_COLUMNS = 12  # up to here, building a matrix costs more than it saves
