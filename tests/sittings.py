@@ -144,7 +144,8 @@ def at_values(function, point, new):
     try:
         return function({**point, "a": new})
     except ZeroDivisionError:  # a removable pole
-        return function({**point, "a": new + mp.mpf(10) ** -70})
+        with mp.workdps(400):
+            return function({**point, "a": new + mp.mpf(10) ** -70})
 
 
 def inverse_error(function, point, found):
