@@ -21,11 +21,17 @@ def answers(function, at, direction):
     return series, series.truncate(TERMS).formula(), series.formula() if series.has_closed_form() else None
 
 
-def is_confirmed(result, function, at, direction, order):
+def allowed_samples(series, function, at):
+    """The values of the parameters that meet the series' conditions."""
+    samples = (numerics.PARAMETERS, numerics.LARGE_PARAMETERS)[: 1 + numerics.has_parameters(function, at)]
+    return [sample for sample in samples if all(numerics.holds(relation, sample) for relation in series.conditions())]
+
+
+def is_confirmed(result, function, at, direction, order, samples):
     """A tiny radius of convergence, or cancellation, needs a closer point and more digits."""
     return all(
         any(numerics.agrees(result, function, at, direction, order, zoom, parameters) for zoom in (1, 2))
-        for parameters in (numerics.PARAMETERS, numerics.LARGE_PARAMETERS)[: 1 + numerics.has_parameters(function, at)]
+        for parameters in samples
     )
 
 
@@ -48,12 +54,14 @@ def verdict(text, point, direction, answers=answers):
     if ("Infinity" in str(series.parent())) != at.is_infinity():  # an essential singularity, expanded in 1/x
         at = numerics.parse(f"{direction}oo")
     try:
+        if not (samples := allowed_samples(series, function, at)):
+            return "no sample meets the conditions"
         # Truncation counts a parameter in an exponent as zero, so x^(-3*a) needs further terms.
-        if not is_confirmed(terms, function, at, direction, TERMS) and not is_confirmed(
-            series.truncate(TERMS + 4).formula(), function, at, direction, TERMS
+        if not is_confirmed(terms, function, at, direction, TERMS, samples) and not is_confirmed(
+            series.truncate(TERMS + 4).formula(), function, at, direction, TERMS, samples
         ):
             return "WRONG TERMS"
-        if formula is not None and not is_confirmed(formula, function, at, direction, numerics.ORDER):
+        if formula is not None and not is_confirmed(formula, function, at, direction, numerics.ORDER, samples):
             return "WRONG FORMULA"
     except (AlarmInterrupt, FPSError, ArithmeticError, ValueError, TypeError, numerics.mp.NoConvergence) as error:
         return f"no numerical value: {type(error).__name__}"

@@ -273,6 +273,17 @@ def sample(at, direction, distance=DISTANCE, parameters=PARAMETERS):
     return {**values, "x": value(at, values) + (step if direction == "+" else -step)}
 
 
+def holds(relation, parameters):
+    """Whether a condition holds at these values of the parameters; an inequality needs real sides."""
+    with mp.workdps(100):
+        difference = value(relation.lhs() - relation.rhs(), sample(0, "+", parameters=parameters))
+        difference = 0 if abs(difference) < 1e-80 else difference
+        is_equation = relation.operator() in (operator.eq, operator.ne)
+        return (is_equation or not mp.im(difference)) and relation.operator()(
+            difference if is_equation else mp.re(difference), 0
+        )
+
+
 def agrees(series, function, at=0, direction="+", order=ORDER, zoom=1, parameters=PARAMETERS):
     """
     Whether two expressions differ by O(t^order), up to logarithms, at the distance t from the point.
