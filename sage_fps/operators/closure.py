@@ -21,13 +21,14 @@ from ..domains.polynomials import (
     polynomial,
     substituted,
 )
-from ..domains.rows import Row, RowDomain, domain_for
+from ..domains.rows import IntegerDomain, Row, RowDomain, domain_for
 from ..limits import check_limit, current_limits
 from ..progress import Progress
 from .elimination import Echelon, Weight, first_relation
 from .operator import Operator, add_term, coprime, transposed
 
 ORDER_BOUND = "a lower bound on the order of the differential equation"
+SMALL_MODULE = 6  # up to this dimension, rows are too short for a split to pay
 
 Vector = dict[Any, Scalar]
 
@@ -49,19 +50,55 @@ def annihilator(vector: Vector, derivatives: dict[Any, Vector], step: Any) -> Op
         check_limit("max_order", domain.least_rank(rows), ORDER_BOUND)
     # Differentiating the reduced row, not the vector, leaves little to eliminate at each order.
     echelon, row = Echelon(domain), {**row, Weight(0): denominator}
-    progress = Progress("no equation of order %d")
+    progress, right_factor = Progress("no equation of order %d"), [domain.one]
     for order in count():
         row = echelon.reduced(row)
         if echelon.is_relation(row):
             break
         check_limit("max_order", order + 1, ORDER_BOUND)
         progress(order)
+        is_apart = len(derivatives) > SMALL_MODULE and echelon.pivots and derivation.avoids(row, echelon)
+        if is_apart and (split := _without_constant_factor(domain, row)) is not None:
+            row, right_factor, echelon = split[0], _convolved(split[1], right_factor), Echelon(domain)
         echelon.add(row, derivation.rank)
         row = derivation(row)
-    relation = coprime(echelon.weights(row, order + 1))
+    weights = _convolved(_weights(domain, row), right_factor)
+    relation = coprime(list(map(domain.polynomial, weights)))
     check_limit("max_degree", max(c.degree() for c in relation), "the degree of the differential equation")
-    operator = Operator.from_derivatives(relation)
+    operator = Operator.from_derivatives(relation, are_coprime=True)
     return operator if step == 1 else operator.rescaled(QQ.one(), step)
+
+
+def _weights(domain: RowDomain, row: Row) -> list[Any]:
+    weights = {int(key): entry for key, entry in row.items() if isinstance(key, Weight)}
+    return [weights.get(i, 0 * domain.one) for i in range(max(weights) + 1)]
+
+
+def _without_constant_factor(domain: RowDomain, row: Row) -> tuple[Row, list[Any]] | None:
+    """
+    If the weights are a multiple of an operator with constant coefficients: the row as a new start, and that operator.
+
+    The operator is then a right factor of the annihilator, and the rows of the left factor have fewer weights.
+    """
+    weights = {key: entry for key, entry in row.items() if isinstance(key, Weight)}
+    if not isinstance(domain, IntegerDomain) or len(set(map(domain.size, weights.values()))) > 1:
+        return None
+    constants = domain.primitive(weights)
+    if any(map(domain.size, constants.values())):
+        return None
+    vector, last = {key: entry for key, entry in row.items() if key not in weights}, max(weights)
+    return {**vector, Weight(0): weights[last] // constants[last]}, _weights(domain, constants)
+
+
+def _convolved(left: list[Any], constants: list[Any]) -> list[Any]:
+    """The product of two operators, of which the right one has constant coefficients."""
+    if len(constants) == 1 and constants[0] == 1:
+        return left
+    product = [0 * left[0]] * (len(left) + len(constants) - 1)
+    for j, constant in enumerate(constants):
+        for i, entry in enumerate(left if constant else ()):
+            product[i + j] += entry * constant
+    return product
 
 
 def algebraic_annihilator(minimal: Polynomial, step: Any) -> Operator:
@@ -81,6 +118,7 @@ class _Derivation:
         self.images: dict[Any, Row] = {}
         self._sources: dict[Any, set[Any]] = {}
         self._ranks: dict[Any, tuple[int, int]] = {}
+        self._ancestors: dict[Any, set[Any]] = {}
         for (source, target), entry in action.items():
             self.images.setdefault(source, {})[target] = entry
             self._sources.setdefault(target, set()).add(source)
@@ -99,7 +137,12 @@ class _Derivation:
                 ancestors |= new
                 pending += new
             self._ranks[key] = len(ancestors), min(self._places.get(ancestor, -1) for ancestor in ancestors)
+            self._ancestors[key] = ancestors
         return self._ranks[key]
+
+    def avoids(self, row: Row, echelon: Echelon) -> bool:
+        """Whether no derivative of the row meets a pivot; the pivots were chosen by :meth:`rank`."""
+        return all(self._ancestors[key].isdisjoint(row) for key, _ in echelon.pivots)
 
     def __call__(self, row: Row) -> Row:
         result = {key: self.domain.derivative(p) * self.denominator for key, p in row.items()}

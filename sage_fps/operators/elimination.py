@@ -16,6 +16,9 @@ class Weight(int):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Weight) and int(self) == int(other)
 
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
     __hash__ = int.__hash__
 
 
@@ -63,9 +66,10 @@ def first_relation(domain: RowDomain, vectors: Iterable[tuple[Row, Any]]) -> lis
 
 def _eliminated(domain: RowDomain, row: Row, pivot_row: Row, key: Hashable) -> Row:
     own, other = domain.cofactors(pivot_row[key], row[key])
-    result = {k: domain.product(own, entry) for k, entry in row.items()}
+    result = {k: domain.product(own, entry) for k, entry in row.items() if k != key}
     for k, entry in pivot_row.items():
-        result[k] = result.get(k, 0) - domain.product(other, entry)
+        if k != key:
+            result[k] = result.get(k, 0) - domain.product(other, entry)
     return domain.primitive(domain.reduced_row(result))
 
 

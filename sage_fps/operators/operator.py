@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import reduce
+from functools import lru_cache, reduce
+from itertools import zip_longest
 from math import gcd as integer_gcd
 from typing import Any, NamedTuple
 
-from sage.all import QQ, stirling_number2
+from sage.all import QQ, Rational, stirling_number2
 
 from ..domains.constants.field import Scalar, atoms_of, narrow, rational_gcd
 from ..domains.constants.zero_test import rational_part_by_value, simplified
@@ -42,6 +43,8 @@ class Monomial(NamedTuple):
 
     @staticmethod
     def of(exponent: Scalar, log: int = 0) -> Monomial:
+        if type(exponent) is Rational:
+            return Monomial(exponent, log=log)
         exponent = simplified(exponent)
         rational = rational_part_by_value(exponent)
         return Monomial(rational, narrow(exponent - rational), log)
@@ -69,7 +72,12 @@ def add_term(terms: dict[Any, Scalar], key: Any, value: Scalar) -> None:
 
 def transposed(polynomials: list[Polynomial]) -> list[Polynomial]:
     """Exchange the variable with the place in the list."""
-    return [polynomial([p[i] for p in polynomials]) for i in range(max(p.degree() for p in polynomials) + 1)]
+    return list(map(polynomial, zip_longest(*(p.list() for p in polynomials), fillvalue=QQ.zero())))
+
+
+@lru_cache(maxsize=128)
+def _falling_coefficients(count: int) -> tuple[Any, ...]:
+    return tuple(falling(count).list())
 
 
 def coprime(polynomials: list[Polynomial]) -> list[Polynomial]:
@@ -92,6 +100,8 @@ class Operator:
     zero, for every exponent e. P_0 is the indicial polynomial.
     """
 
+    _derivatives: list[Polynomial] | None = None  # for the step 1, if the operator was made from them
+
     def __init__(self, polynomials: list[Polynomial], step: Any = 1) -> None:
         places = [i for i, p in enumerate(polynomials) if p]
         if not places:
@@ -101,9 +111,18 @@ class Operator:
         self.step = QQ(step) * stride
 
     @staticmethod
-    def from_derivatives(coefficients: list[Polynomial]) -> Operator:
-        """The sum of c_k(t) * (d/dt)^k."""
+    def from_derivatives(coefficients: list[Polynomial], are_coprime: bool = False) -> Operator:
+        """The sum of c_k(t) * (d/dt)^k. If they ``are_coprime``, they are as :func:`coprime` returns them."""
         order = len(coefficients) - 1
+        if all(map(over_rationals, coefficients)):
+            theta = [ZERO_POLYNOMIAL] * (order + 1)
+            for k, coefficient in enumerate(coefficients):
+                moved = coefficient << (order - k)
+                for j, weight in enumerate(_falling_coefficients(k)):
+                    theta[j] += moved * weight
+            operator = Operator(transposed(theta))
+            operator._derivatives = coefficients if are_coprime else None
+            return operator
         polynomials = [ZERO_POLYNOMIAL] * (order + max(c.degree() for c in coefficients) + 1)
         for k, coefficient in enumerate(coefficients):
             product = falling(k)
@@ -139,6 +158,8 @@ class Operator:
 
     def derivatives(self, step: Any = 1) -> list[Polynomial]:
         """The coprime coefficients of the powers of d/ds, as polynomials in s = t^step."""
+        if step == 1 and self._derivatives is not None:
+            return list(self._derivatives)
         theta = transposed([substituted(p, step, 0) for p in self.on_step(step)])
         coefficients = [
             sum((scaled(c, QQ(stirling_number2(k, j))) for k, c in enumerate(theta) if k >= j), ZERO_POLYNOMIAL).shift(

@@ -1,0 +1,30 @@
+import pytest
+from sage.all import QQ, SR, arcsin, arctan, cos, exp, log, sin
+
+from sage_fps import fps, holonomic_de
+from sage_fps.operators import closure
+from sage_fps.operators.operator import Operator
+
+x = SR.symbol("x")
+WITH_CONSTANT_FACTOR = [
+    sin(x) ** 4 * arcsin(x),
+    cos(2 * x) ** 3 * arctan(x) + exp(x),
+    (exp(x) + sin(3 * x) + x) * log(1 - x) ** 2,
+    sum(exp(i * x) for i in range(8)) + arcsin(x),
+]
+
+
+@pytest.mark.parametrize("function", WITH_CONSTANT_FACTOR, ids=str)
+def test_splitting_off_constant_coefficients_keeps_the_equation(function, monkeypatch):
+    split = holonomic_de(function).coefficients()
+    monkeypatch.setattr(closure, "SMALL_MODULE", 10**9)
+    assert split == holonomic_de(function).coefficients()
+    series = QQ[["x"]](fps(function)[0:60], 60)
+    assert sum(c * series.derivative(i) for i, c in enumerate(split)).is_zero()
+
+
+def test_remembered_coefficients_are_those_that_the_operator_gives():
+    t = QQ["t"].gen()
+    coefficients = [3 * t, t**4 - 2, 0 * t, t**3 + 5 * t]
+    assert Operator.from_derivatives(coefficients).derivatives() == coefficients
+    assert Operator.from_derivatives(coefficients, are_coprime=True).derivatives() == coefficients
