@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import reduce
@@ -112,8 +113,15 @@ def merged(form: ClosedForm) -> ClosedForm:
 def growth(piece: Piece) -> tuple[Any, complex]:
     """The power of k!, and the logarithm of the geometric factor, both per unit of the exponent."""
     degree = sum(p.degree() * e for p, e in piece.term.products)
-    logarithm = complex(estimate(piece.term.base).log()) - degree * cmath.log(float(piece.step))
+    logarithm = _logarithm(piece.term.base) - degree * cmath.log(float(piece.step))
     return degree / piece.step, logarithm / float(piece.step)
+
+
+def _logarithm(value: Scalar) -> complex:
+    if not is_rational(value) or not value:
+        return complex(estimate(value).log())
+    top, bottom = int(narrow(value).numerator()), int(narrow(value).denominator())
+    return complex(math.log(abs(top)) - math.log(bottom), math.pi if top < 0 else 0)
 
 
 def _common_step(first: Piece, second: Piece, gap: complex) -> Any:
@@ -182,6 +190,8 @@ def _refined_where_shorter(pieces: list[Piece], finite: Terms) -> list[Piece]:
 
 def best_start(family: Family, finite: Terms) -> Family:
     """The start that leaves the fewest monomials outside the sum; ``finite`` is updated."""
+    if not finite and family.first_value() != 0:
+        return family
     strays = [
         (m.exponent - family.origin.exponent) / family.step
         for m in finite

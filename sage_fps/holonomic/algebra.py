@@ -10,7 +10,7 @@ so what is written 0 is 0. The converse can fail, which costs minimality and nev
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from sage.all import QQ
@@ -29,7 +29,7 @@ from ..domains.polynomials import (
     variable_degree,
 )
 from ..errors import LimitExceededError, UndecidedError
-from ..limits import check_limit, current_limits, spend
+from ..limits import check_limit, current_limits, metered, spend
 from ..operators.elimination import relation_among
 
 PAIRS_PER_TERM = 10  # a product may combine this many pairs for each term that an element may have
@@ -116,6 +116,12 @@ def _oriented(angle: Powers, is_sine: bool) -> tuple[Powers, int]:
     return _merged((), angle, -1), -1 if is_sine else 1
 
 
+@lru_cache(maxsize=64)
+def _power_of_variable(exponent: int) -> Constant:
+    with metered(False):  # the work of a search must not depend on what is remembered
+        return VARIABLE**exponent if exponent else ONE
+
+
 class Algebra:
     def __init__(self, step: Any, most_terms: int) -> None:
         self.step, self.most_terms = step, most_terms
@@ -141,7 +147,10 @@ class Algebra:
         )
 
     def power_of_t(self, exponent: Scalar) -> Element:
-        return self.generator(self._variable, exponent / self.step)
+        if not is_rational(exponent) or (count := narrow(exponent) / self.step).denominator() != 1:
+            return self.generator(self._variable, exponent / self.step)
+        check_limit("max_degree", abs(count), "the degree of the equation")
+        return {UNIT: _power_of_variable(int(count))}
 
     def logarithm_of_t(self) -> Element:
         return self.function("log", scalar(1), True)
@@ -300,9 +309,8 @@ class Algebra:
         for basis, value in element.items():
             top, bottom = numerator_and_denominator(value)
             if len(bottom.coefficients()) == 1:
-                pieces = [
-                    (c / bottom[bottom.degree()], VARIABLE ** (i - bottom.degree())) for i, c in top.dict().items()
-                ]
+                degree = bottom.degree()
+                pieces = [(c / bottom[degree], _power_of_variable(i - degree)) for i, c in top.dict().items()]
             else:
                 multiple = top.leading_coefficient() / bottom.leading_coefficient()
                 pieces = [(multiple, value / multiple)]
@@ -318,8 +326,8 @@ class Algebra:
 
     def exponential(self, element: Element) -> Element:
         form = self._linear_form(element)
-        one = self.find("argument", scalar(1))
-        constant = elementary.exp(dict(form).get(one, QQ.zero())) if one is not None else 1
+        one = self.find("argument", {UNIT: ONE})
+        constant = elementary.exp(dict(form).get(one, QQ.zero())) if one is not None else ONE
         return {Basis(tuple(pair for pair in form if pair[0] != one)): CONSTANTS(constant)}
 
     def wave(self, element: Element, is_sine: bool) -> Element:

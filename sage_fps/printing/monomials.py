@@ -26,6 +26,8 @@ def base_tree(point: Point, is_integral: bool) -> Tree:
     """x - x0, or x at infinity; from the left its negative, unless the exponent is an integer."""
     x = Leaf(point.variable)
     rest = () if point.at is None or point.at.is_trivial_zero() else nodes.terms_of(tree_of(point.at))
+    if not rest and point.side > 0:
+        return x
     if is_integral or point.side > 0:
         return nodes.add([x, *map(nodes.negated, rest)])
     return nodes.add([*rest, nodes.negated(x)])

@@ -7,7 +7,7 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..domains.constants.field import Scalar, narrow, rational_gcd
+from ..domains.constants.field import Scalar, is_rational, narrow, rational_gcd
 from ..domains.polynomials import over_rationals, polynomial, shifted
 from ..errors import UndecidedError
 from ..operators.operator import Monomial, Terms, add_term
@@ -16,12 +16,18 @@ from .truncated import PLAIN, Parts, Shape, add_parts, multiply_parts, parts_of_
 from .twists import corrected, corrections
 
 CONSTANT_TERM = Monomial(QQ.zero())
+_UNIT_TERMS: Terms = {CONSTANT_TERM: QQ.one()}
 # A product of finite series with more terms than this stays a product.
 MOST_EXPANDED_TERMS = 400
 
 
 class Finite(Node):
     def __init__(self, monomials: Terms) -> None:
+        if len(monomials) == 1:  # most are, and reading a function makes many
+            (((exponent, twist, log), value),) = monomials.items()
+            super().__init__((), exponent, CONSTANT_TERM.exponent, ((twist, log),), (value, twist))
+            self.monomials, self.upper, self.is_rational_function = monomials, exponent, not log
+            return
         lower = min((m.exponent for m in monomials), default=QQ.zero())
         step = rational_gcd(m.exponent - lower for m in monomials)
         super().__init__(
@@ -166,7 +172,7 @@ class Integral(Node):
 
 
 def constant(value: Scalar) -> Finite:
-    return monomial(value, QQ.zero())
+    return Finite({CONSTANT_TERM: narrow(value)} if value else {})
 
 
 def monomial(value: Scalar, exponent: Scalar, log: int = 0) -> Finite:
@@ -182,6 +188,10 @@ def constant_value(node: Node) -> Scalar | None:
 
 def multiply_terms(first: Terms, second: Terms) -> Terms:
     result: Terms = {}
+    if len(first) == 1 and CONSTANT_TERM in first:
+        for n, b in second.items():
+            add_term(result, n, first[CONSTANT_TERM] * b)
+        return result
     for m, a in first.items():
         for n, b in second.items():
             add_term(result, Monomial(m.exponent + n.exponent, narrow(m.twist + n.twist), m.log + n.log), a * b)
@@ -230,26 +240,29 @@ def multiply(*nodes: Node) -> Node:
     return product if sum(not node.is_plain() for node in nodes) < 2 else _aligned((product,))[0]
 
 
-def _product(*nodes: Node) -> Node:
-    finite: Terms = {CONSTANT_TERM: QQ.one()}
+def _product(*nodes: Node, finite: Terms = _UNIT_TERMS) -> Node:
     exponents: dict[Node, int] = {}
     for node in nodes:
         for part in node.children if isinstance(node, Product) else (node,):
             if isinstance(part, Finite) and (
                 min(len(finite), len(part.monomials)) <= 1 or len(finite) * len(part.monomials) <= MOST_EXPANDED_TERMS
             ):
-                finite = multiply_terms(finite, part.monomials)
+                finite = part.monomials if finite is _UNIT_TERMS else multiply_terms(finite, part.monomials)
             else:
                 exponents[part] = exponents.get(part, 0) + 1
     others = [integer_power(part, exponent) for part, exponent in exponents.items()]
+    if not all(is_rational(m.twist) for m in finite) and (units := corrections(m.twist for m in finite)):
+        finite = corrected(finite, units)
     if not finite or not others:
-        return Finite(finite)
-    if finite != {CONSTANT_TERM: 1}:
+        return Finite(dict(finite))
+    if finite != _UNIT_TERMS:
         others.insert(0, Finite(finite))
     return others[0] if len(others) == 1 else Product(others)
 
 
 def scale(node: Node, factor: Scalar) -> Node:
+    if is_rational(factor) and factor:
+        return _product(node, finite={CONSTANT_TERM: narrow(factor)})
     return multiply(constant(factor), node)
 
 

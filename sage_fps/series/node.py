@@ -22,6 +22,9 @@ Expansion = Generator[tuple["Node", Any], Truncated, Parts]
 SMALL_COUNT = 127  # fewer terms show no law of growth before they are all there
 COPIES = 4  # a product holds its operands, and a result of twice their length
 
+_NO_ATOMS: frozenset[Any] = frozenset()
+_ONLY_PLAIN = frozenset([PLAIN])
+
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 
@@ -47,7 +50,9 @@ class Node:
     ) -> None:
         self.children = tuple(children)
         self.lower, self.step, self.shapes = lower, step, frozenset(shapes)
-        self.atoms: frozenset[Any] = frozenset(atoms_of(constants)).union(*(child.atoms for child in self.children))
+        self.atoms: frozenset[Any] = frozenset(atoms_of(constants)) or _NO_ATOMS
+        for child in self.children:
+            self.atoms = self.atoms | child.atoms if child.atoms else self.atoms
         check_limit("max_ramification", max(lower.denominator(), step.denominator()), "the ramification")
         if len(self.shapes) > 1 or PLAIN not in self.shapes:
             check_apart(self.twists(), step)
@@ -56,15 +61,19 @@ class Node:
         self.context = current_context()
         self._known: Truncated | None = None
 
-    @cached_property
+    @property
     def has_parameters(self) -> bool:
+        return bool(self.atoms) and self._holds_parameters
+
+    @cached_property
+    def _holds_parameters(self) -> bool:
         return any(atom.has_parameters for atom, _ in self.atoms)
 
     def twists(self) -> set[Scalar]:
         return {twist for twist, _ in self.shapes}
 
     def is_plain(self) -> bool:
-        return self.shapes <= {PLAIN}
+        return self.shapes <= _ONLY_PLAIN
 
     def is_plainly_real(self) -> bool:
         return rests_on_real(self.atoms)

@@ -71,5 +71,5 @@ class Style(NamedTuple):
 
     @staticmethod
     def of(names: Names, real: bool, named: bool = True) -> Style:
-        k = _own_leaf(str(names.index))
+        k = _own_leaf(OUTER[0] if names.index is bound_symbol(OUTER[0]) else str(names.index))
         return Style(k if k.expression is names.index else Leaf(names.index), names, real, named)

@@ -221,20 +221,21 @@ def _waves(first: Term, second: Term, k: Leaf) -> Iterator[Form]:
             return
         mixed.append((even, odd, shift))
     even, odd, _ = mixed[0]
-    for phase in _phases(even, odd):
-        cosine, sine = elementary.cos_and_sin(phase)
-        if odd * sine == even * cosine:
-            yield [wave(odd / cosine, "sin", 0, phase)]
-        if even * sine == -odd * cosine:
-            yield [wave(even / cosine, "cos", 0, phase)]
+    for angle_of_phase in _phases(even, odd):
+        cosine, sine = elementary.cos_and_sin(angle_of_phase)
+        for sign in (1, -1):
+            if odd * sine * sign == even * cosine:
+                yield [wave(odd / cosine, "sin", 0, sign * angle_of_phase)]
+            if even * sine * sign == -odd * cosine:
+                yield [wave(even / cosine, "cos", 0, sign * angle_of_phase)]
     for even, odd, shift in mixed[:2]:
         yield [wave(even, "cos", shift), wave(odd, "sin", shift)]
 
 
 def _phases(even: Scalar, odd: Scalar) -> list[Scalar]:
-    """Angles that may turn a cosine and a sine with these weights into one wave; none has a vanishing cosine."""
+    """Up to sign, angles that may make one wave of a cosine and a sine with these weights; no cosine vanishes."""
     square = (even / odd) ** 2
     if is_rational(square):
         turns = {1: [4], 3: [3, 6], QQ((1, 3)): [6, 3]}.get(narrow(square), [])
-        return [sign * PI / turn for turn in turns for sign in (1, -1)]
-    return [sign * angle for angle in _sine_arguments(even, odd)[:2] for sign in (1, -1)]
+        return [PI / turn for turn in turns]
+    return _sine_arguments(even, odd)[:2]
