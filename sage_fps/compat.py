@@ -8,6 +8,7 @@ from typing import Any
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial import polynomial_ring
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.rational import make_rational
 from sage.version import version
 
 # Renamed in Sage 10.6.
@@ -68,3 +69,8 @@ def set_show_options(picture: Any, options: dict[str, Any]) -> None:
 def zeta_series_at_one(field: Any, count: int) -> Any:
     """The Taylor polynomial of zeta(s) - 1/(s - 1) at 1, over a field of complex balls."""
     return (1 + field["t"].gen())._zeta_series(count, deflate=True)
+
+
+def reduced_rational(numerator: Any, denominator: Any) -> Any:
+    """Of coprime integers, the second positive. Every public way to a rational number takes their gcd."""
+    return make_rational(f"{numerator.str(32)}/{denominator.str(32)}")
