@@ -160,7 +160,7 @@ def constant_power(value: Scalar, exponent: Scalar, turns: int) -> Scalar:
 
 
 def constant_logarithm(value: Scalar, turns: int) -> Scalar:
-    return narrow(elementary.log(value) + 2 * turns * PI * IMAGINARY_UNIT)
+    return narrow(elementary.log(value) + 2 * turns * PI * IMAGINARY_UNIT if turns else elementary.log(value))
 
 
 def power(node: Node, exponent: Scalar, turns: int | None = None) -> Node:
@@ -207,6 +207,8 @@ class Approach(NamedTuple):
 
 
 def approach(node: Node) -> Approach:
+    if isinstance(node, Finite) and node.lower > 0 and node.is_plain():
+        return Approach({}, node)
     try:
         head = terms_up_to(node, QQ.zero())
     except UndecidedError as error:

@@ -45,6 +45,8 @@ def subexpressions(expression: Any) -> Any:
 def as_expression(value: Any) -> Any:
     """A symbolic expression with exact numbers and with its finite sums written out."""
     expression = _converted(value)
+    if expression.is_symbol():
+        return expression
     parts = list(subexpressions(expression))
     if any(part.is_numeric() and has_float(part) for part in parts):
         expression = _exact(expression)
@@ -93,6 +95,8 @@ def _converted(value: Any) -> Any:
 
 
 def as_variable(value: Any) -> Any:
+    if type(value) is sage.Expression and value.parent() is SR and value.is_symbol():
+        return value
     symbol = SR.symbol(value) if isinstance(value, str) and value.isidentifier() else None
     is_infinite = _is_series(value) and not isinstance(value._node, Finite)
     if symbol is None and not is_infinite and (isinstance(value, RingElement) or hasattr(value, "_sage_")):
