@@ -9,9 +9,10 @@ from sage.all import QQ, SR
 
 from ...domains.constants import elementary
 from ...domains.constants.elementary import HALF
-from ...domains.constants.field import Scalar, is_integer, is_rational, narrow, rational_gcd, sum_of_products
+from ...domains.constants.field import Scalar, is_integer, is_rational, narrow, rational_gcd
 from ...domains.constants.signs import IMAGINARY_UNIT
 from ...domains.constants.symbolic import to_constant, to_expression
+from ...domains.linear import sum_of_products
 from ...domains.polynomials import Polynomial, polynomial
 from ...holonomic.proof import is_zero
 from ...limits import check_limit
