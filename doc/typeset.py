@@ -1,16 +1,19 @@
 """Mathematics as MathML, which browsers show without a network; and examples beside their typeset results."""
 
+import re
+
 from docutils import nodes
 from docutils.parsers.rst import Directive
 from latex2mathml.converter import convert
 
 PROMPT = "sage: "
 NAMESPACE = {}
+GENFRAC = re.compile(r"\\genfrac\{(\\?.)\}\{(\\?.)\}\{0pt\}\{\}\{([^{}]*)\}\{([^{}]*)\}")  # the converter misreads it
 
 
 def _writer(display):
     def visit(translator, node):
-        markup = convert(node.astext(), display=display)
+        markup = convert(GENFRAC.sub(r"\\left\1{\3 \\atop \4}\\right\2", node.astext()), display=display)
         translator.body.append(f'<div style="overflow-x: auto">{markup}</div>' if display == "block" else markup)
         raise nodes.SkipNode
 
