@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from functools import lru_cache, wraps
+from math import prod
+from typing import Any, NamedTuple, TypeVar, cast
 
 from sage.all import QQ, SR
 
-from ..domains.constants.field import CONSTANTS, Constant, Scalar, narrow, rational_part
+from ..domains.constants.field import CONSTANTS, ONE, Constant, Scalar, narrow, rational_part
 from ..domains.factoring import factor
-from ..domains.polynomials import Polynomial, as_function, evaluate, function_at, monic, substituted
+from ..domains.polynomials import Polynomial, as_function, evaluate, function_at, monic, over_rationals, substituted
 from ..domains.roots import conjugates_in, trace
+from ..limits import DEFAULT_LIMITS, enforced, metered
 from .factors import Factor
 
 INDEX = SR.symbol()  # in formulas it is replaced by the index that the user sees
 # A product whose polynomial is further than this from the standard one of its class is left as it is.
 FARTHEST_SHIFT = 40
+MOST_COPIES = 4  # of a product whose moves are remembered
 
 Products = tuple[tuple[Polynomial, int], ...]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def standard_shift(p: Polynomial) -> int:
@@ -38,6 +43,50 @@ def collected(products: Iterable[tuple[Polynomial, int]]) -> Products:
 
 def same_products(first: Products, second: Products) -> bool:
     return len(first) == len(second) and not collected([*first, *((p, -e) for p, e in second)])
+
+
+def _remembered(function: Function) -> Function:
+    """The same few products over ``QQ`` recur in most terms. A search is not charged for them, remembered or not."""
+
+    @lru_cache(maxsize=512)
+    def cached(*arguments: Any) -> Any:
+        with metered(False), enforced(DEFAULT_LIMITS):
+            return function(*arguments)
+
+    @wraps(function)
+    def either(products: Products, *others: int) -> Any:
+        is_small = all(over_rationals(p) and p.degree() == 1 and abs(e) <= MOST_COPIES for p, e in products)
+        return (cached if is_small else function)(tuple(products), *others)
+
+    return cast(Function, either)
+
+
+@_remembered
+def _standard(products: Products) -> tuple[Constant | None, Products]:
+    """The rational function that moving the products leaves, unless none moves, and the standard products."""
+    rational, standard = None, []
+    for p, exponent in products:
+        shift = standard_shift(p)
+        if shift and abs(shift) <= FARTHEST_SHIFT:
+            p = substituted(p, 1, -shift)
+            moved = p**0
+            for j in range(min(shift, 0), max(shift, 0)):
+                moved *= substituted(p, 1, j)
+            left = (as_function(moved) / moved[0]) ** (exponent if shift > 0 else -exponent)
+            rational = left if rational is None else rational * left
+        standard.append((p, exponent))
+    return rational, collected(standard)
+
+
+@_remembered
+def _standard_at(products: Products, slope: int, shift: int) -> tuple[Constant | None, Products]:
+    moved = ((monic(substituted(p, slope, shift + j)), e) for p, e in products for j in range(slope))
+    return _standard(collected(moved))
+
+
+@_remembered
+def _step_back(products: Products) -> Constant:
+    return prod((as_function(substituted(p, 1, -1)) ** -exponent for p, exponent in products), start=ONE)
 
 
 class Term(NamedTuple):
@@ -68,17 +117,11 @@ class Term(NamedTuple):
 
     def standard(self) -> Term:
         """With each product moved to the standard polynomial of its class, so that like terms look alike."""
-        rational, products = self.rational, []
-        for p, exponent in self.products:
-            shift = standard_shift(p)
-            if shift and abs(shift) <= FARTHEST_SHIFT:
-                p = substituted(p, 1, -shift)
-                moved = p**0
-                for j in range(min(shift, 0), max(shift, 0)):
-                    moved *= substituted(p, 1, j)
-                rational *= (as_function(moved) / moved[0]) ** (exponent if shift > 0 else -exponent)
-            products.append((p, exponent))
-        return self._replace(rational=rational, products=collected(products))
+        return self._with_standard(*_standard(self.products)) if self.products else self
+
+    def _with_standard(self, factor: Constant | None, products: Products) -> Term:
+        rational = self.rational if factor is None else self.rational * factor
+        return Term(rational, self.base, products, self.factors, self.roots)
 
     def _growth(self, k: int) -> Scalar:
         value = self.base**k
@@ -90,7 +133,7 @@ class Term(NamedTuple):
     def value(self, k: int) -> Scalar:
         value = function_at(self.rational, 0, k)
         if value:
-            value *= self._growth(k)
+            value = value * self._growth(k) if k else value
             for named in self.factors:
                 value *= named.value(k)
         return narrow(value) if self.roots is None else trace(value, self.roots)
@@ -113,20 +156,18 @@ class Term(NamedTuple):
         if slope == 1 and not shift:
             return self
         degree = sum(p.degree() * exponent for p, exponent in self.products)
-        products = [(monic(substituted(p, slope, shift + j)), e) for p, e in self.products for j in range(slope)]
         return Term(
             function_at(self.rational, slope, shift) * self._growth(shift),
             narrow(self.base**slope * QQ(slope) ** (slope * degree)),
-            collected(products),
+            (),
             tuple(named.at(slope, shift) for named in self.factors),
             self.roots,
-        ).standard()
+        )._with_standard(*_standard_at(self.products, slope, shift))
 
     def one_earlier(self) -> Term:
         """The term at k - 1. It holds from k = 1 on, and may have no value at 0."""
         rational = function_at(self.rational, 1, -1) / self.base
-        for p, exponent in self.products:
-            rational *= as_function(substituted(p, 1, -1)) ** -exponent
+        rational = rational * _step_back(self.products) if self.products else rational
         return self._replace(rational=rational, factors=tuple(named.at(1, -1) for named in self.factors))
 
     def first_value(self) -> Scalar | None:

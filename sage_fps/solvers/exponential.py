@@ -7,7 +7,7 @@ from typing import Any
 from sage.all import QQ
 
 from ..domains.constants import elementary
-from ..domains.constants.field import ONE, Scalar, narrow
+from ..domains.constants.field import CONSTANTS, ONE, Scalar, is_rational, narrow
 from ..domains.constants.signs import IMAGINARY_UNIT
 from ..domains.polynomials import (
     T,
@@ -19,21 +19,67 @@ from ..formulas.term import Term
 from ..holonomic.algebra import UNIT, Basis, Element
 from ..holonomic.translation import Translation
 from ..operators.operator import Monomial, Terms
+from ..series.analytic import Exponential, UnitPower, Wave
+from ..series.arithmetic import Finite, Product
+from ..series.node import Node
 from .rational import rational_form
 from .results import Problem, Result, Step
 
 ORIGIN = Monomial(QQ.zero())
 OVER_FACTORIAL = ((T + 1, -1),)
+OVER_FACTORIALS_OF_DOUBLE = [((T + QQ((r + 1, 2)), -1), (T + QQ((r + 2, 2)), -1)) for r in (0, 1)]
 
 
 def by_known_series(problem: Problem) -> Result | None:
     """The rational and the exp-like method."""
-    explicit = None if problem.method == "hypergeometric" else explicit_form(problem.translation, problem.element)
+    if problem.method == "hypergeometric":
+        return None
+    explicit = _at_sight(problem.node) or explicit_form(problem.translation, problem.element)
     if explicit is None:
         return None
     form, has_exponentials = explicit
     route = "exp-like" if has_exponentials else "rational"
     return Result(form, (Step(route),)) if problem.method in (None, route) or not form.pieces else None
+
+
+def _rational_term(node: Node) -> tuple[Any, Any] | None:
+    """The coefficient and the exponent, if the node is a rational number times a rational power of t."""
+    if not isinstance(node, Finite) or len(node.monomials) != 1 or node.atoms or not node.is_plain():
+        return None
+    return narrow(*node.monomials.values()), node.lower
+
+
+def _at_sight(node: Node) -> tuple[ClosedForm, bool] | None:
+    """As :func:`explicit_form`, for the series that most formulas come down to; they need no translation."""
+    if isinstance(node, (Exponential, Wave)):
+        if node.atoms or (term := _rational_term(node.children[0])) is None:
+            return None
+        if isinstance(node, Exponential):
+            return exponential_form(*term), True
+        return (_wave_form(*node.weights, *term), True) if is_rational(node.phase) and not node.phase else None
+    front, power = node.children if isinstance(node, Product) and len(node.children) == 2 else (None, node)
+    if node.atoms or not isinstance(power, UnitPower) or power.exponent != -1:
+        return None
+    base, term = power.children[0], (QQ.one(), QQ.zero()) if front is None else _rational_term(front)
+    if term is None or not isinstance(base, Finite) or len(base.monomials) != 2 or not base.is_plain():
+        return None
+    ratio = -base.monomials[Monomial(base.upper)] / power.coefficient
+    return ClosedForm({}, (Piece(Monomial(term[1]), base.step, Term(CONSTANTS(term[0]), narrow(ratio))),)), False
+
+
+def _wave_form(even: Scalar, odd: Scalar, frequency: Scalar, degree: Any) -> ClosedForm:
+    """even*cos(u) + odd*sin(u) at u = frequency * t^degree."""
+    square = narrow(-(frequency**2) / 4)
+    pieces = [
+        Piece(
+            Monomial(degree * r),
+            2 * degree,
+            Term.make(weight, square, OVER_FACTORIALS_OF_DOUBLE[r]),
+        )
+        for r, weight in enumerate((even, odd * frequency))
+        if weight
+    ]
+    return ClosedForm({}, tuple(pieces))
 
 
 def exponential_form(rate: Scalar, step: Any) -> ClosedForm:
@@ -99,17 +145,7 @@ def _basis_parts(translation: Translation, basis: Basis) -> tuple[Monomial, list
     cosine, sine = elementary.cos_and_sin(rates["phase"])
     even, odd = (sine, cosine) if basis.is_sine else (cosine, -sine)
     if not rates["growth"] and rates["frequency"]:
-        square = narrow(-(rates["frequency"] ** 2) / 4)
-        pieces = [
-            Piece(
-                Monomial(degree * r),
-                2 * degree,
-                Term.make(weight, square, ((T + QQ((r + 1, 2)), -1), (T + QQ((r + 2, 2)), -1))),
-            )
-            for r, weight in enumerate((even, odd * rates["frequency"]))
-            if weight
-        ]
-        return front, [ClosedForm({}, tuple(pieces))]
+        return front, [_wave_form(even, odd, rates["frequency"], degree)]
     return front, [
         exponential_form(rates["growth"] + unit * rates["frequency"], degree).times({ORIGIN: (even - unit * odd) / 2})
         for unit in (IMAGINARY_UNIT, -IMAGINARY_UNIT)
