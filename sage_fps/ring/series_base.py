@@ -97,5 +97,6 @@ class SeriesBase(CommutativeRingElement):
         return {free for atom, _ in self._node.atoms for free in atom.free if free.kind == "parameter"}
 
     def _symbol_names(self) -> set[str]:
-        expressions = [self._point.local_variable(), *(atom.expression for atom in self._parameters())]
-        return {str(variable) for expression in expressions for variable in expression.variables()}
+        variable, at, _ = self._point
+        expressions = [*(() if at is None else (at,)), *(atom.expression for atom in self._parameters())]
+        return {str(variable), *(str(symbol) for expression in expressions for symbol in expression.variables())}

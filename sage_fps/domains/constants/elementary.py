@@ -244,6 +244,8 @@ def _single_atom(monomial: Constant) -> Atom | None:
 
 def exp(value: Scalar, *, real_form: bool = True) -> Scalar:
     """The exponential; in real form, that of an imaginary number is written with a cosine and a sine."""
+    if is_rational(value) and not value:
+        return QQ.one()
     parts = real_and_imaginary(value) if real_form else None
     if parts is not None and parts[1]:
         cosine, sine = cos_and_sin(parts[1])
@@ -284,6 +286,8 @@ def log_atom(value: Scalar) -> Scalar:
 def log(value: Scalar) -> Scalar:
     if not value:
         raise ZeroDivisionError("the logarithm of zero")
+    if is_rational(value) and value == 1:
+        return QQ.zero()
     factors, rest = _positive_factors(value)
     total = CONSTANTS.zero()
     for factor, multiplicity in factors:
@@ -344,6 +348,8 @@ def _without_whole_turns(angle: Scalar) -> Scalar:
 
 
 def cos_and_sin(value: Scalar) -> tuple[Scalar, Scalar]:
+    if is_rational(value) and not value:
+        return QQ.one(), QQ.zero()
     parts = real_and_imaginary(value)
     if parts is not None and parts[1]:
         (c, s), (ch, sh) = cos_and_sin(parts[0]), cosh_and_sinh(parts[1])
