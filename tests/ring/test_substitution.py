@@ -37,6 +37,12 @@ def test_values_outside_the_conditions_expand_anew_or_are_refused():
         (root + 1).subs(a=-3)
 
 
+@pytest.mark.parametrize("function", [sage.arctanh, sage.arccoth])
+@pytest.mark.parametrize("value", [12, -3, QQ((1, 3)), QQ((-1, 2))])
+def test_a_value_on_a_cut_takes_the_side_that_the_expansion_there_takes(function, value):
+    assert fps(function(a + x), x).subs(a=value) == fps(function(value + x))
+
+
 def test_removable_poles():
     eulerian = fps((a - 1) / (a - exp((a - 1) * x)), x)
     assert eulerian.subs(a=1) == fps(1 / (1 - x))

@@ -177,9 +177,16 @@ def expression_at(expression: Any, values: dict[Any, Any], variables: list[Any])
     return mapped(expression, lambda operand: expression_at(operand, values, variables))
 
 
+def _holds_arctanh(expression: Any) -> bool:
+    """At a rational point of their cuts, Sage writes these two as logarithms that belong to the other side."""
+    return operator_name(expression) in ("arctanh", "arccoth") or any(map(_holds_arctanh, expression.operands()))
+
+
 def constant_at(expression: Any, values: dict[Any, Any]) -> Scalar:
     """With expressions in place of symbols. Sage's ``subs`` would leave the principal branch: its (-8)^(2/3) is 4."""
     head, operands = expression.operator(), expression.operands()
+    if operator_name(expression) is not None and len(operands) == 1 and _holds_arctanh(expression):
+        return to_constant(head(to_expression(constant_at(operands[0], values)), hold=True))
     if head not in (add_vararg, mul_vararg, operator.pow) or not any(map(expression.has, values)):
         result = _shielded(expression, values)
         if has_float(result) and not any(map(has_float, [expression, *map(SR, values.values())])):
@@ -263,6 +270,10 @@ def _function_value(expression: Any) -> Scalar:
     arguments = list(map(to_constant, operands))
     if (value := _on_one_piece(name, arguments)) is not None:
         return narrow(value)
+    if name in ("arctanh", "arccoth") and is_rational(arguments[0]) and arguments[0]:
+        u = narrow(arguments[0] if name == "arctanh" else 1 / arguments[0])
+        if abs(u) > 1:
+            return narrow(elementary.in_logarithms("arctanh", u))
     # Exact arguments in place of floats or hidden values may let Sage evaluate the function.
     rebuilt = _exact_call(head, [e.subs(shields(e)) for e in map(to_expression, arguments)])
     if operator_name(rebuilt) != name or len(rebuilt.operands()) != len(operands):
