@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from sage.all import QQ, ZZ, pari, prime_divisors, prime_range, prod
-from sage.rings.rational import make_rational
 
+from ..compat import reduced_rational
 from ..interrupts import allow_interrupt
 
 CANCELLED_RUN = 64
@@ -57,8 +57,7 @@ def _by_counting_primes(top: Any, bottom: Any, count: int, primes: list[int]) ->
         numerator = -numerator
     if bottom.leading_coefficient() < 0 and count % 2:
         numerator = -numerator
-    # Every other way to a rational number takes that gcd.
-    return make_rational(f"{numerator.str(32)}/{denominator.str(32)}")
+    return reduced_rational(numerator, denominator)
 
 
 def _negative_values(linear: Any, count: int) -> int:
