@@ -15,9 +15,10 @@ from sage.all import QQ
 from ...domains.constants import elementary
 from ...domains.constants.atoms import Atom
 from ...domains.constants.balls import ball
-from ...domains.constants.field import Constant, Scalar, atom_power, is_rational, sum_of_products
+from ...domains.constants.field import Constant, Scalar, atom_power, is_rational
 from ...domains.constants.field import narrow as narrow_constant
 from ...domains.constants.signs import PI, has_parameters, real_and_imaginary
+from ...domains.linear import sum_of_products
 from ...errors import UndecidedError
 from .digits import PRECISION, Enclosure, Refined, symbol_for
 
