@@ -8,13 +8,22 @@ from latex2mathml.converter import convert
 
 PROMPT = "sage: "
 NAMESPACE = {}
-GENFRAC = re.compile(r"\\genfrac\{(\\?.)\}\{(\\?.)\}\{0pt\}\{\}\{([^{}]*)\}\{([^{}]*)\}")  # the converter misreads it
+GENFRAC = re.compile(r"\\genfrac\{(\\?.)\}\{(\\?.)\}\{0pt\}\{\}\{([^{}]*)\}\{([^{}]*)\}")
+BINOMIAL = re.compile(r"\\binom\{[^{}]*\}\{[^{}]*\}")
+
+
+def _for_converter(text):
+    """It misreads general fractions and the power of a binomial coefficient, and takes a tilde for its relation."""
+    text = GENFRAC.sub(r"\\left\1{\3 \\atop \4}\\right\2", text)
+    return BINOMIAL.sub(r"{\g<0>}", text).replace(r"\sim", "\N{TILDE OPERATOR}")
 
 
 def _writer(display):
     def visit(translator, node):
-        markup = convert(GENFRAC.sub(r"\\left\1{\3 \\atop \4}\\right\2", node.astext()), display=display)
-        translator.body.append(f'<div style="overflow-x: auto">{markup}</div>' if display == "block" else markup)
+        markup = convert(_for_converter(node.astext()), display=display)
+        translator.body.append(
+            f'<div style="overflow: auto hidden; padding: 0.4em 0">{markup}</div>' if display == "block" else markup
+        )
         raise nodes.SkipNode
 
     return visit, None

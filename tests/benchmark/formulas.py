@@ -1,5 +1,6 @@
 """Closed forms by us, SymPy and Maxima: how often they are right, and how long they take."""
 
+import gc
 import operator
 import statistics
 import time
@@ -91,6 +92,7 @@ def median_in_turn(system, entries):
     """As a user meets them: each input is new to the process. The middle one of three such processes."""
 
     def seconds():
+        gc.collect()  # copies the pages of the fork, which a user does not pay for
         for call in [system(*examples.parsed(entry))[0] for entry in entries]:
             start = time.perf_counter()
             call()

@@ -1,5 +1,6 @@
 """Cold measurements: each call runs in a process of its own, so that no result is cached."""
 
+import gc
 import os
 import pickle
 import resource
@@ -21,6 +22,7 @@ def _peak_megabytes():
 
 def cold(call, judge=lambda result: None, timeout=120):
     """The measurement of ``call``, with the untimed verdict of ``judge`` on its result; ``None`` if it fails."""
+    gc.collect()  # a full collection that fell due in the child would copy every page
     reading, writing = os.pipe()
     if (child := os.fork()) == 0:
         try:
