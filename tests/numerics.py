@@ -118,6 +118,7 @@ RENAMED = {
     "elliptic_f": "ellipf", "elliptic_e": "ellipe", "elliptic_pi": "ellippi",
 }  # fmt: skip
 SPECIAL = {
+    "root_of": lambda number: number,
     "dilog": lambda z: mp.polylog(2, z),
     "gamma": lambda a, z=None: mp.gamma(a) if z is None else mp.gammainc(a, z),
     "gamma_inc_lower": lambda a, z: mp.gamma(a) - mp.gammainc(a, z),
