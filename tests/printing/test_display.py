@@ -91,3 +91,17 @@ def test_root_sums_are_exact_and_can_be_written_out():
 
 def test_a_pole_stays_a_power_of_x_minus_the_point():
     assert "x - 1/2" in str(fps(1 / (2 * x - 1), at=QQ((1, 2))).formula())
+
+
+@pytest.mark.parametrize(
+    ("function", "notation"),
+    [
+        ("1/sqrt(1-2*t*x+x^2)", r"P_{k}\left(t\right)"),
+        ("exp(2*t*x-x^2)", r"H_{k}\left(t\right)"),
+        ("exp(-t*x/(1-x))/(1-x)", r"L_{k}\left(t\right)"),
+        ("exp(-t*x/(1-x))/(1-x)^(a+1)", r"L_{k}^{(a)}\left(t\right)"),
+        ("(1-2*t*x+x^2)^(-a)", r"C_{k}^{(a)}\left(t\right)"),
+    ],
+)
+def test_classical_polynomials_are_typeset_with_their_degree_below(function, notation):
+    assert notation in latex(fps(function, "x").formula())

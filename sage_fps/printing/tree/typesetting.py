@@ -30,6 +30,12 @@ _PATTERNS = {
     ("harmonic_number", 2): "H_{{{0}}}^{{({1})}}",
     ("chebyshev_T", 2): r"T_{{{0}}}\left({1}\right)",
     ("chebyshev_U", 2): r"U_{{{0}}}\left({1}\right)",
+    ("legendre_P", 2): r"P_{{{0}}}\left({1}\right)",
+    ("hermite", 2): r"H_{{{0}}}\left({1}\right)",
+    ("laguerre", 2): r"L_{{{0}}}\left({1}\right)",
+    ("gen_laguerre", 3): r"L_{{{0}}}^{{({1})}}\left({2}\right)",
+    ("gegenbauer", 3): r"C_{{{0}}}^{{({1})}}\left({2}\right)",
+    ("jacobi_P", 4): r"P_{{{0}}}^{{({1},{2})}}\left({3}\right)",
 }
 
 
