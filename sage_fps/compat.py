@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import wraps
 from importlib import import_module
 from typing import Any
 
@@ -10,6 +12,8 @@ from sage.rings.polynomial import polynomial_ring
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.rational import make_rational
 from sage.version import version
+
+from .interrupts import holding_interrupts
 
 # Renamed in Sage 10.6.
 _UNIVARIATE = getattr(polynomial_ring, "PolynomialRing_generic", None) or polynomial_ring.PolynomialRing_general
@@ -44,20 +48,31 @@ def in_this_version(ring: Any) -> Any:
 
 
 # Truncated series, for polynomials over QQ (FLINT) and over complex balls (Arb).
+GUARDED_LENGTHS = range(32, 1500)
 
 
+def _guarded(function: Callable[..., Any]) -> Callable[..., Any]:
+    """FLINT may not survive an interrupt, so that waits for a call of moderate length; the last argument tells."""
+    held = holding_interrupts(function)
+    return wraps(function)(lambda *arguments: (held if int(arguments[-1]) in GUARDED_LENGTHS else function)(*arguments))
+
+
+@_guarded
 def product_series(p: Any, q: Any, count: int) -> Any:
     return p._mul_trunc_(q, count)
 
 
+@_guarded
 def exp_series(p: Any, count: int) -> Any:
     return p._exp_series(count)
 
 
+@_guarded
 def log_series(p: Any, count: int) -> Any:
     return p._log_series(count)
 
 
+@_guarded
 def cos_and_sin_series(p: Any, count: int) -> tuple[Any, Any]:
     return p._cos_series(count), p._sin_series(count)
 
