@@ -260,6 +260,6 @@ def is_possible(new: Facts, facts: Facts) -> bool:
 
 
 def normalized(value: Scalar) -> Constant:
-    """The constant over the content of its numerator, so that equal inequalities are written alike."""
-    value = CONSTANTS(value)
+    """A primitive polynomial with the same sign, so that equal inequalities are written alike."""
+    value = _cleared(CONSTANTS(value))
     return value / value.numerator_.content()
