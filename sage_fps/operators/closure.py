@@ -22,6 +22,7 @@ from ..domains.polynomials import (
     substituted,
 )
 from ..domains.rows import IntegerDomain, Row, RowDomain, domain_for
+from ..interrupts import holding_interrupts
 from ..limits import check_limit, current_limits
 from ..progress import Progress
 from .elimination import Echelon, Weight, first_relation
@@ -33,6 +34,7 @@ SMALL_MODULE = 6  # up to this dimension, rows are too short for a split to pay
 Vector = dict[Any, Scalar]
 
 
+@holding_interrupts  # one that lands inside FLINT corrupts its heap
 def annihilator(vector: Vector, derivatives: dict[Any, Vector], step: Any) -> Operator:
     """
     The least operator that annihilates ``vector``.

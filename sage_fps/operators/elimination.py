@@ -8,6 +8,7 @@ from typing import Any
 from ..domains.constants.field import Scalar
 from ..domains.polynomials import Polynomial
 from ..domains.rows import Row, RowDomain, domain_for
+from ..interrupts import holding_interrupts
 
 
 class Weight(int):
@@ -49,6 +50,7 @@ class Echelon:
         return [self.domain.polynomial(row.get(Weight(i), 0 * self.domain.one)) for i in range(count)]
 
 
+@holding_interrupts  # one that lands inside FLINT corrupts its heap
 def first_relation(domain: RowDomain, vectors: Iterable[tuple[Row, Any]]) -> list[Polynomial] | None:
     """
     Weights for the shortest initial run of the vectors that is linearly dependent, or ``None``.
