@@ -188,10 +188,11 @@ def _dense_conversion(atom: Atom, index: int, base: Any) -> Any:
 
 def in_base(value: Scalar, base: Any) -> Any:
     """The constant as an element of the base; a ``TypeError`` if it is none."""
-    if not is_rational(value):
-        value = simplified(value)
-    if is_rational(value):
-        return narrow(value) if base is QQ else base(narrow(value))
+    value = simplified(value)
+    if not isinstance(value, Constant):
+        return value if base is QQ else base(value)
+    if value.is_rational():
+        return base(value.rational())
     if base is SR:
         return to_expression(value)
     if type(value) is Dense and (convert := _dense_conversion(*value.tower.generators[0], base)) is not None:

@@ -18,13 +18,14 @@ from sage.all import QQ, ZZ, lcm
 from ..compat import product_series
 from ..limits import check_limit, spend
 from .constants.field import CONSTANTS, Constant, Dense, Scalar, common_tower, narrow
-from .constants.tower import RATIONAL_POLYNOMIALS, Tower
+from .constants.tower import RATIONAL_POLYNOMIALS, Tower, rational_polynomial
 
 Exponents = tuple[int, ...]
 Parts = dict[Exponents, Any]
 
 INTEGER_POLYNOMIALS = ZZ["t"]
 FEW_PAIRS, FEW_ENTRIES = 16, 64
+_DEGREE = RATIONAL_POLYNOMIALS.element_class.degree
 ZERO, ONE = RATIONAL_POLYNOMIALS.zero(), RATIONAL_POLYNOMIALS.one()
 
 
@@ -40,7 +41,7 @@ class Components:
     def of(coefficients: list[Scalar], tower: Tower) -> Components | None:
         """``None`` if a coefficient has a denominator."""
         if not tower.generators:
-            return Components(tower, {(0,): RATIONAL_POLYNOMIALS([narrow(c) for c in coefficients])})
+            return Components(tower, {(0,): rational_polynomial([narrow(c) for c in coefficients])})
         if tower.is_univariate:
             dense = [_dense_parts(c, tower) for c in coefficients]
             if all(pair is not None and pair[1] is None for pair in dense):
@@ -54,7 +55,7 @@ class Components:
                 if (key := tuple(exponents)) not in columns:
                     columns[key] = [0] * len(coefficients)
                 columns[key][place] = value
-        return Components(tower, {exponents: RATIONAL_POLYNOMIALS(column) for exponents, column in columns.items()})
+        return Components(tower, {exponents: rational_polynomial(column) for exponents, column in columns.items()})
 
     def coefficients(self) -> list[Scalar]:
         length = self.degree() + 1
@@ -85,10 +86,10 @@ class Components:
         values = [0] * (max(self.parts, default=(0,))[0] + 1)
         for (j,), p in self.parts.items():
             values[j] = functional(p)
-        return Dense(self.tower, RATIONAL_POLYNOMIALS(values)) if len(values) > 1 else CONSTANTS(values[0])
+        return Dense(self.tower, rational_polynomial(values)) if len(values) > 1 else CONSTANTS(values[0])
 
     def degree(self) -> int:
-        return int(max([p.degree() for p in self.parts.values()], default=-1))
+        return int(max(map(_DEGREE, self.parts.values()))) if self.parts else -1
 
     def mapped(self, linear_map: Callable[[Any], Any]) -> Components:
         """The image under a linear map of the polynomials over ``QQ``."""
@@ -150,7 +151,7 @@ class Components:
 
 def _dense_parts(value: Scalar, tower: Tower) -> Any:
     if not isinstance(value, Constant):
-        return RATIONAL_POLYNOMIALS.one() * value, None
+        return ONE * value, None
     return value.dense_parts if value.tower is tower or value.is_rational() else None
 
 
@@ -160,11 +161,12 @@ def _transposed(rows: list[Any]) -> list[Any]:
     if len(rows) == 1:
         return [ONE * c for c in rows[0].list()]
     if width * len(rows) <= FEW_ENTRIES:
-        return [RATIONAL_POLYNOMIALS(list(column)) for column in zip(*(p.padded_list(width) for p in rows))]
+        return [rational_polynomial(list(column)) for column in zip(*(p.padded_list(width) for p in rows))]
     denominator = ZZ(lcm([p.denominator() for p in rows]))
     inverse = ~denominator
-    integers = [(p * denominator).padded_list(width) for p in rows]
-    return [RATIONAL_POLYNOMIALS(list(column)) * inverse for column in zip(*integers)]
+    integral = [p * denominator for p in rows]
+    # Column by column: so many numbers alive at once would set off the garbage collector.
+    return [rational_polynomial([p[j] for p in integral]) * inverse for j in range(width)]
 
 
 def _integral(parts: Parts) -> tuple[Parts, Any]:

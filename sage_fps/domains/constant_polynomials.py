@@ -137,6 +137,8 @@ class ConstantPolynomial(Polynomial_generic_field):
     def __mul__(self, other: Any) -> Any:
         """Sage would look for an action of the polynomials over ``QQ`` first, and build new rings to do so."""
         if isinstance(other, Polynomial) and other.parent() is RATIONAL_POLYNOMIALS:
+            if other.is_one():
+                return self
             other = self._made(Components(RATIONAL_TOWER, {(0,): other}))
         return self._mul_(other) if isinstance(other, ConstantPolynomial) else Polynomial.__mul__(self, other)
 

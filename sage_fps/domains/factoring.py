@@ -16,8 +16,10 @@ from .polynomials import (
     Polynomial,
     T,
     as_function,
+    atoms_in,
     evaluate,
     exact_quotient,
+    field_components,
     gcd,
     monic,
     over_rationals,
@@ -36,7 +38,7 @@ def factor(p: Polynomial) -> list[tuple[Polynomial, int]]:
         return [(p, 1)]
     if over_rationals(p):
         return list(_rational_factors(p))
-    if (field := SimpleField.holding(p.list())) is not None:
+    if (field := SimpleField.generated_by(atoms_in([p]))) is not None:
         return [(polynomial(f), m) for f, m in field.factors(p)]
     function = as_function(p)
     if any(atom.is_algebraic for atom, _ in function.generators()):
@@ -101,6 +103,8 @@ def rational_roots(p: Polynomial) -> list[Any]:
         return []
     if over_rationals(p):
         return sorted(-f[0] for f, _ in factor(p) if f.degree() == 1)
+    if (in_field := field_components(p)) is not None:
+        return rational_roots(reduce(gcd, in_field.parts.values()))
     function = as_function(p)
     components: dict[Any, dict[int, Any]] = {}
     for exponents, coefficient in function.numerator_.dict().items():

@@ -169,7 +169,10 @@ def evaluator(p: Polynomial) -> Callable[[Any], Scalar]:
     """For the values of one polynomial at many integers."""
     if over_rationals(p):
         return INTEGER_POLYNOMIALS(p) if p.denominator() == 1 else p
-    if (components := field_components(p)) is not None and len(components.parts) <= p.degree() + 2:
+    components = field_components(p)
+    if components is not None and components.rational() is None and len(components.parts) >= p.degree() > 0:
+        return _by_horner(components)
+    if components is not None and len(components.parts) <= p.degree() + 2:
         return lambda n: components.scalar(lambda component: component(n))
     coefficients = p.list()
     tower = common_tower(coefficients)
@@ -180,6 +183,19 @@ def evaluator(p: Polynomial) -> Callable[[Any], Scalar]:
         for coefficient in others:
             result = result * n + coefficient if coefficient else result * n
         return result
+
+    return value
+
+
+def _by_horner(components: Components) -> Callable[[Any], Scalar]:
+    """On the polynomials in the generator, for a low degree."""
+    highest, *others = (c.dense_parts[0] for c in reversed(components.coefficients()))
+
+    def value(n: Any) -> Scalar:
+        top = highest
+        for coefficient in others:
+            top = top * n + coefficient
+        return Dense(components.tower, top)
 
     return value
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate, combinations
 from math import prod
 from operator import mod, mul
@@ -77,14 +77,19 @@ def _top_of_twist(recurrence: list[Polynomial], slope: int) -> list[Polynomial]:
 def _simple_exponent(recurrence: list[Polynomial], slope: int, base: Scalar) -> Scalar | None:
     """At a simple root of the edge, the two highest coefficients give the only exponent; ``None`` at a multiple one."""
     height = max(p.degree() + slope * i for i, p in enumerate(recurrence) if p)
-    derivative = below = QQ.zero()
-    for i, p in reversed(list(enumerate(recurrence))):
-        degree = height - slope * i
-        first, second = (narrow(p[j]) if 0 <= j <= p.degree() else QQ.zero() for j in (degree, degree - 1))
-        # gamma(n + i)/gamma(n) is n^i * (1 + i*(i - 1)/(2*n) + ...).
-        derivative = derivative * base + first * QQ(i)
-        below = below * base + second + first * QQ(slope * i * (i - 1) // 2)
-    return narrow(-below / derivative) if derivative else None
+
+    def at_base(depth: int, weight: Callable[[int], int]) -> Scalar:
+        value = QQ.zero()
+        for i in reversed(range(len(recurrence))):
+            value, degree = base * value if value else value, height - slope * i - depth
+            if weight(i) and 0 <= degree <= recurrence[i].degree():
+                value = narrow(recurrence[i][degree]) * weight(i) + value
+        return value
+
+    if not (derivative := at_base(0, lambda i: i)):
+        return None
+    # gamma(n + i)/gamma(n) is n^i * (1 + i*(i - 1)/(2*n) + ...).
+    return narrow(-(at_base(1, lambda i: 1) + at_base(0, lambda i: slope * i * (i - 1) // 2)) / derivative)
 
 
 def exponents_at_infinity(recurrence: list[Polynomial], slope: int, minimal: Polynomial) -> Polynomial:
@@ -96,11 +101,12 @@ def exponents_at_infinity(recurrence: list[Polynomial], slope: int, minimal: Pol
     """
     if minimal.degree() == 1 and (exponent := _simple_exponent(recurrence, slope, narrow(-minimal[0]))) is not None:
         return polynomial([-exponent, 1])
-    twisted, powers = _top_of_twist(recurrence, slope), [minimal**0]
+    twisted, lower = _top_of_twist(recurrence, slope), [narrow(-c) for c in minimal.list()[:-1]]
+    powers = [[QQ.one(), *[QQ.zero()] * (len(lower) - 1)]]
     for _ in twisted[1:]:
-        powers.append(powers[-1].shift(1) % minimal)
-    coordinates = [[scaled(p, power[j]) for p, power in zip(twisted, powers)] for j in range(minimal.degree())]
-    return _indicial(coordinates)
+        *rest, highest = powers[-1]
+        powers.append([narrow(c * highest + moved) for c, moved in zip(lower, [QQ.zero(), *rest])])
+    return _indicial([list(map(scaled, twisted, column)) for column in zip(*powers)])
 
 
 def _indicial(coordinates: list[list[Polynomial]]) -> Polynomial:

@@ -12,14 +12,14 @@ from functools import lru_cache
 from typing import Any
 
 import sage.all as sage
-from sage.all import CLF, QQ, RLF, ZZ, ComplexField, ComplexIntervalField, RealField, latex
+from sage.all import CLF, QQ, RLF, ZZ, ComplexField, ComplexIntervalField, RealField
 from sage.rings.number_field.number_field_base import NumberField
 
 from .algebraic import Root, nearest_location, root_at, root_locations, to_algebraic_number
-from .field import Dense, Scalar, atom_power, is_rational, narrow
+from .field import Dense, Scalar, atom_power, densified, is_rational, narrow
 from .radicals import from_root
 from .signs import IMAGINARY_UNIT
-from .tower import RATIONAL_POLYNOMIALS, Location, separating_bits
+from .tower import RATIONAL_POLYNOMIALS, Location, rational_polynomial, separating_bits
 
 
 def _last(places: list[Location]) -> Location:
@@ -36,7 +36,8 @@ def _embedded_place(field: Any, minimal: Any) -> Location:
     bits = separating_bits(minimal)
     try:
         # A lazy real number is slow to become a complex one.
-        value = (RealField if image.parent() is RLF else ComplexField)(2 * bits + 8)(image)
+        floats = (RealField if image.parent() is RLF else ComplexField)(2 * bits + 8)
+        value = image.eval(floats) if image.parent() in (RLF, CLF) else floats(image)
     except TypeError:  # a p-adic embedding
         return _last(root_locations(minimal))
     place = (value.real() << bits).round(), ZZ((value.imag() * 2**bits).round())
@@ -63,11 +64,14 @@ def _relative_generator(field: Any, names: tuple[str, str]) -> Scalar:
 @lru_cache(maxsize=256)
 def generator_constant(field: Any) -> Scalar:
     """The generator over the base field."""
-    names = field.variable_name(), str(latex(field.gen()))
+    names = field.variable_name(), field.latex_variable_names()[0]
     if not field.is_absolute():
         return _relative_generator(field, names)
     minimal = RATIONAL_POLYNOMIALS(field.polynomial()).monic()
-    return -minimal[0] if minimal.degree() == 1 else from_root(minimal, _embedded_place(field, minimal), names)
+    if minimal.degree() == 1:
+        return -minimal[0]
+    generator = from_root(minimal, _embedded_place(field, minimal), names)
+    return densified(generator) if generator.tower.modulus is not None else generator
 
 
 def from_field_element(number: Any) -> Scalar:
@@ -80,7 +84,7 @@ def from_field_element(number: Any) -> Scalar:
         return from_field_element(field.number_field()(number))
     generator = generator_constant(field)
     if field.is_absolute() and type(generator) is Dense and generator.top.is_gen():
-        return narrow(Dense(generator.tower, RATIONAL_POLYNOMIALS(number.list())))
+        return narrow(Dense(generator.tower, rational_polynomial(number.list())))
     total = QQ.zero()
     for coefficient in reversed(number.list()):
         total = total * generator + from_field_element(coefficient)

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 from functools import cache, cached_property, reduce
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, Fields, lcm
+from sage.all import QQ, SR, ZZ, Fields, Integer, Rational, lcm
 from sage.rings.ring import Field
 from sage.structure.element import FieldElement
 from sage.structure.richcmp import op_EQ, op_NE
@@ -24,6 +24,7 @@ from .tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER, Tower, join, tower_of
 
 SHORT_NUMERATOR = 8
 HIGHEST_DENSE_MONOMIAL = 256
+_RATIONAL_TYPES = (Rational, Integer, int)
 _UNIT = RATIONAL_TOWER.ring.one()
 
 Scalar = Any  # a Sage rational or a Constant
@@ -32,12 +33,13 @@ Scalar = Any  # a Sage rational or a Constant
 class Constant(FieldElement):
     """An exact constant. ``denominator_`` is ``None`` for 1, else monic and prime to the numerator."""
 
+    _nonzero: Any = None  # what the zero test has found
+
     def __init__(self, tower: Tower, numerator: Any, denominator: Any = None) -> None:
         FieldElement.__init__(self, CONSTANTS)
         self.tower = tower
         self.numerator_ = numerator
         self.denominator_ = denominator
-        self._nonzero: Any = None  # what the zero test has found
 
     def parts_in(self, tower: Tower) -> tuple[Any, Any]:
         if tower is self.tower:
@@ -62,7 +64,7 @@ class Constant(FieldElement):
         return None if top is None or (bottom is None and self.denominator_ is not None) else (top, bottom)
 
     def _add_(self, other: Constant) -> Constant:
-        if type(other) is Dense and other.takes(self):
+        if type(other) is Dense and (self.is_rational() or other.takes(self)):
             return other._add_(self)
         if not self.numerator_:
             return other
@@ -97,7 +99,7 @@ class Constant(FieldElement):
         return result
 
     def _mul_(self, other: Constant) -> Constant:
-        if type(other) is Dense and other.takes(self):
+        if type(other) is Dense and (self.is_rational() or other.takes(self)):
             return other._mul_(self)
         if not self.numerator_ or not other.numerator_:
             return ZERO
@@ -218,8 +220,11 @@ class Dense(Constant):
 
     def __init__(self, tower: Tower, top: Any, bottom: Any = None) -> None:
         FieldElement.__init__(self, CONSTANTS)
-        self.tower, self.top, self.bottom, self.dense_parts = tower, top, bottom, (top, bottom)
-        self._nonzero = None
+        self.tower, self.top, self.bottom = tower, top, bottom
+
+    @property
+    def dense_parts(self) -> tuple[Any, Any]:
+        return self.top, self.bottom
 
     @cached_property
     def numerator_(self) -> Any:
@@ -235,11 +240,33 @@ class Dense(Constant):
         zeros, divisor = self.top.valuation() if self.top else 0, self.top.denominator()
         return None if self.bottom is not None else ((self.top >> zeros) * divisor, int(zeros), divisor)
 
+    # These four spare a rational operand the way through Sage's coercion, and through the other form.
+
+    def __add__(self, other: Any) -> Any:
+        if type(other) in _RATIONAL_TYPES and self.bottom is None:
+            return Dense(self.tower, self.top + other) if other else self
+        return self._add_(other) if type(other) is Dense else Constant.__add__(self, other)
+
+    def __radd__(self, other: Any) -> Any:
+        return self + other if type(other) in _RATIONAL_TYPES else Constant.__radd__(self, other)
+
+    def __mul__(self, other: Any) -> Any:
+        if type(other) in _RATIONAL_TYPES:
+            return self._scaled(other)
+        return self._mul_(other) if type(other) is Dense else Constant.__mul__(self, other)
+
+    def __truediv__(self, other: Any) -> Any:
+        if type(other) in _RATIONAL_TYPES and other:
+            return self._scaled(QQ.one() / other)
+        return Constant.__truediv__(self, other)
+
     def takes(self, other: Constant) -> bool:
         """Whether arithmetic with the other constant can stay in this form."""
         return (other.tower is self.tower or other.is_rational()) and other.dense_parts is not None
 
     def _add_(self, other: Any) -> Constant:
+        if other.tower is RATIONAL_TOWER and self.bottom is None:
+            return self + other.rational()
         if not self.takes(other):
             return Constant._add_(self, other)
         (a, b), (c, d) = (self.top, self.bottom), other.dense_parts
@@ -259,6 +286,8 @@ class Dense(Constant):
         return Dense(self.tower, self.top * rational, self.bottom) if rational else ZERO
 
     def _mul_(self, other: Any) -> Constant:
+        if other.tower is RATIONAL_TOWER:
+            return self._scaled(other.rational())
         if not self.takes(other):
             return Constant._mul_(self, other)
         (a, b), (c, d) = (self.top, self.bottom), other.dense_parts
@@ -271,7 +300,7 @@ class Dense(Constant):
 
     def _checked(self, top: Any, bottom: Any) -> Constant:
         if self.tower.modulus is not None:
-            top %= self.tower.modulus
+            top = top if top.degree() < self.tower.relation_degrees[0] else top % self.tower.modulus
         elif top.degree() >= current_limits().max_size:
             check_limit("max_size", top.number_of_terms(), "the number of terms in one constant")
         if is_metered():

@@ -23,6 +23,11 @@ Location = tuple[Any, Any]
 Generators = tuple[tuple[Atom, int], ...]
 
 
+def rational_polynomial(coefficients: list[Any]) -> Any:
+    """From a list of rational numbers. Calling the ring would take longer to tell what it was given."""
+    return RATIONAL_POLYNOMIALS.element_class(RATIONAL_POLYNOMIALS, coefficients)
+
+
 @lru_cache(maxsize=64)
 def generator_ring(count: int) -> Any:
     # In this order the relation of a generator has a power of that generator as its leading term.
