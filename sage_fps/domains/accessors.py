@@ -25,6 +25,11 @@ def denominator_of(value: Scalar) -> Constant:
     return ONE if value.denominator_ is None else Constant(value.tower, value.denominator_)
 
 
+def written_key(value: Scalar) -> tuple[Any, ...]:
+    """Equal for irrational constants that are written alike. Unlike the constant, it is quick to hash and compare."""
+    return value.tower, value.numerator_, value.denominator_
+
+
 def length_of(value: Scalar) -> int:
     """The number of terms in the numerator."""
     if type(value) is Dense:

@@ -216,6 +216,8 @@ def is_generator_in(base: Any, atom: Atom, index: int) -> bool:
 def holds(base: Any, values: Iterable[Scalar]) -> bool:
     try:
         for value in values:
+            if base is QQ and not is_rational(value) and value.tower.independent:
+                return False
             in_base(value, base)
     except TypeError:
         return False

@@ -103,6 +103,18 @@ class Components:
         spend(len(weights) * len(self.parts))
         return Components(self.tower, _reduced(self.tower, _by_pairs(self.parts, weights, None)))
 
+    def is_quadratic(self) -> bool:
+        """Whether the tower is a quadratic field."""
+        return self.tower.modulus is not None and self.tower.modulus.degree() == 2
+
+    def conjugate_and_norm(self, count: int) -> tuple[Components, Any]:
+        """Over a quadratic field; of the norm, the first ``count`` terms."""
+        modulus, plain, multiple = self.tower.modulus, self.parts.get((0,), ZERO), self.parts.get((1,), ZERO)
+        mirrored = plain - multiple * modulus[1]
+        norm = product_series(plain, mirrored, count) + product_series(multiple, multiple, count) * modulus[0]
+        spend(count // 2)
+        return Components(self.tower, {(0,): mirrored, (1,): -multiple}), norm
+
     def __add__(self, other: Components) -> Components:
         sums = {e: p + self.parts[e] if e in self.parts else p for e, p in other.parts.items()}
         return Components(self.tower, self.parts | sums)

@@ -28,7 +28,7 @@ from .constants.field import (
     rational_gcd,
 )
 from .constants.symbolic import to_expression
-from .constants.tower import RATIONAL_POLYNOMIALS, Tower, join
+from .constants.tower import RATIONAL_POLYNOMIALS, Tower, join, rational_polynomial
 from .constants.zero_test import simplified
 from .modular import modular_polynomials
 from .number_fields import SimpleField
@@ -36,8 +36,10 @@ from .number_fields import SimpleField
 Polynomial = Any  # an element of the polynomials over QQ or over the constants
 
 T = RATIONAL_POLYNOMIALS.gen()
+_CONSTANT_TYPES = frozenset([Constant, Dense])
 LARGEST_NORM_DEGREE = 8
 LONGEST_PLAIN_EUCLID = 4
+LOWEST_CONTENT_DEGREE = 12  # from here on, FLINT repays the change of rings
 LOWEST_SPLIT_DEGREE = 3  # below it, splitting into components costs more than it saves
 
 # A rational function is a Constant in which this atom occurs; it is the last generator of its tower.
@@ -48,10 +50,10 @@ VARIABLE = atom_power(VARIABLE_ATOM)
 def polynomial(coefficients: Iterable[Scalar]) -> Polynomial:
     """The polynomial with these coefficients, over ``QQ`` if it can be."""
     coefficients = list(coefficients)
-    if not any(isinstance(c, Constant) for c in coefficients):
-        return RATIONAL_POLYNOMIALS(coefficients)
+    if _CONSTANT_TYPES.isdisjoint(map(type, coefficients)):
+        return rational_polynomial(coefficients)
     if all(map(is_rational, coefficients)):
-        return RATIONAL_POLYNOMIALS([narrow(c) for c in coefficients])
+        return rational_polynomial([narrow(c) for c in coefficients])
     return constant_polynomials()(coefficients)
 
 
@@ -202,8 +204,11 @@ def _by_horner(components: Components) -> Callable[[Any], Scalar]:
 
 def substituted(p: Polynomial, slope: Scalar, shift: Scalar) -> Polynomial:
     """p(slope*t + shift)."""
-    if not isinstance(slope, Constant) and not isinstance(shift, Constant) and slope == 1 and not shift:
-        return narrowed(p)
+    if not isinstance(slope, Constant) and not isinstance(shift, Constant):
+        if slope == 1 and not shift:
+            return narrowed(p)
+        if over_rationals(p):
+            return p(rational_polynomial([QQ(shift), QQ(slope)]))
     inner = polynomial([shift, slope])
     if over_rationals(p) and over_rationals(inner):
         return p(inner)
@@ -236,9 +241,9 @@ def spread(p: Polynomial, factor: int) -> Polynomial:
 
 def as_function(p: Polynomial) -> Constant:
     """The polynomial as a rational function."""
-    tower = join(common_tower(p.list()), VARIABLE.tower)
     if over_rationals(p):
-        return Constant(tower, tower.ring({(e,): c for e, c in p.dict().items()}))
+        return Constant(VARIABLE.tower, VARIABLE.tower.from_dense(p))
+    tower = join(common_tower(p.list()), VARIABLE.tower)
     whole, fractions = tower.ring.zero(), CONSTANTS.zero()
     for degree, coefficient in enumerate(p.list()):
         top, bottom = coefficient.parts_in(tower)
@@ -252,8 +257,8 @@ def as_function(p: Polynomial) -> Constant:
 def variable_degree(function: Scalar) -> int:
     if not isinstance(function, Constant) or VARIABLE_ATOM not in function.tower.position:
         return 0
-    variable = function.tower.gens[-1]
-    return max(function.numerator_.degree(variable), (function.denominator_ or variable**0).degree(variable))
+    variable, bottom = function.tower.gens[-1], function.denominator_
+    return max(function.numerator_.degree(variable), 0 if bottom is None else bottom.degree(variable))
 
 
 def has_variable(function: Scalar) -> bool:
@@ -265,7 +270,10 @@ def unflattened(tower: Tower, flat: Any) -> Polynomial:
     if VARIABLE_ATOM not in tower.position:
         return polynomial([Constant(tower, flat)])
     if len(tower.generators) == 1:
-        return RATIONAL_POLYNOMIALS({e[0]: c for e, c in flat.dict().items()})
+        coefficients = [QQ.zero()] * (flat.degree() + 1)
+        for exponents, coefficient in flat.dict().items():
+            coefficients[exponents[0]] = coefficient
+        return rational_polynomial(coefficients)
     variable = tower.gens[-1]
     coefficients = [Constant(tower, flat.coefficient({variable: e})) for e in range(flat.degree(variable) + 1)]
     return polynomial([c.trimmed() for c in coefficients])
@@ -305,6 +313,9 @@ def function_at(function: Scalar, slope: Any, shift: Any) -> Constant:
         top, bottom = (unflattened(tower, p)(T * slope + shift) for p in parts)
         top, bottom = (tower.from_dense(p / bottom.leading_coefficient()) for p in (top, bottom))
         return Constant(tower, top, None if bottom.is_constant() else bottom)
+    if not slope and not shift and len(tower.generators) == 1:
+        bottom = 1 if function.denominator_ is None else function.denominator_.constant_coefficient()
+        return CONSTANTS(function.numerator_.constant_coefficient() / bottom)
     images = (*tower.gens[:-1], slope * variable + shift)
     top = function.numerator_(images)
     if function.denominator_ is None:
@@ -388,22 +399,26 @@ def _have_coprime_images(polynomials: list[Polynomial], degree: int) -> bool:
     return bool(reduce(lambda p, q: p.gcd(q), images).degree() == 0)
 
 
-def _rational_coefficients(p: Polynomial) -> list[Any]:
-    return [c for part in ([p] if over_rationals(p) else p.components().parts.values()) for c in part.list()]
+def _content(p: Polynomial) -> Any:
+    """Over ``QQ``, or of all components over a number field."""
+    if not over_rationals(p):
+        return rational_gcd(map(_content, p.components().parts.values()))
+    if p.degree() < LOWEST_CONTENT_DEGREE:
+        return rational_gcd(p.list())
+    return abs(p.numerator().content()) / p.denominator()
 
 
 def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
     """Scaled by one constant so as to have no denominators and no content, the last one leading positively."""
     if all(map(over_rationals, polynomials)):
-        content = rational_gcd(c for p in polynomials for c in p.list())
-        scale = polynomials[-1].leading_coefficient().sign() / content
+        scale = polynomials[-1].leading_coefficient().sign() / rational_gcd(map(_content, polynomials))
         return [p * scale for p in polynomials]
     inverse = ~polynomials[-1].leading_coefficient()
     if all(over_rationals(p) or field_components(p) for p in polynomials):
         sign = narrow(inverse).sign() if is_rational(inverse) else 1
         leading_rationally = polynomials if is_rational(inverse) else [scaled(p, inverse) for p in polynomials]
         if all(over_rationals(p) or field_components(p) for p in leading_rationally):
-            scale = sign / rational_gcd(c for p in leading_rationally for c in _rational_coefficients(p))
+            scale = sign / rational_gcd(map(_content, leading_rationally))
             return [scaled(p, scale) for p in leading_rationally]
     rows = [[CONSTANTS(c * inverse) for c in p.list()] for p in polynomials]
     tower = common_tower(c for row in rows for c in row)

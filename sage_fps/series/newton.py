@@ -32,6 +32,10 @@ def _better_inverse(unit: Components, guess: Components, known: int, count: int)
 
 def inverse(unit: Components, count: int) -> Components:
     """Of a series that starts with 1."""
+    if count >= LONG and unit.is_quadratic():  # then the iteration can run over QQ
+        conjugate, norm = unit.truncate(count).conjugate_and_norm(count)
+        reciprocal = rational_inverse(norm, count)
+        return conjugate.mapped(lambda p: product_series(p, reciprocal, count))
     result = unit.one()
     for known, wanted in _lengths(count):
         result = _better_inverse(unit, result, known, wanted)

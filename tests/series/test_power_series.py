@@ -91,3 +91,12 @@ def test_composition_and_long_rational_series():
 def test_reversion_agrees_with_lagrange(count):
     unit = polynomial([1, *(to_constant(FIELDS[2].gen() ** k + k) for k in range(count))])
     assert reverted(unit, count).list() == [unit_power(unit, QQ(-n), n)[n - 1] / n for n in range(1, count + 1)]
+
+
+@pytest.mark.parametrize("minimal", [u**2 - 2, u**2 + u + 1, 3 * u**2 - u / 2 + 5])
+def test_a_long_inverse_over_a_quadratic_field(minimal):
+    field, generator, count = NumberField(minimal, "w"), random.Random(4), 70
+    values = [field(1), *(some_element(field, generator) for _ in range(count))]
+    found = unit_power(polynomial(map(to_constant, values)), QQ(-1), count)
+    expected = ~PowerSeriesRing(field, "t")(values, count)
+    assert found.list() == list(map(to_constant, expected.list()))

@@ -32,6 +32,9 @@ class AlgebraicNumber(BuiltinFunction):
         self.names = names
         super().__init__(identifier, nargs=1)
 
+    def __reduce__(self) -> Any:
+        return _function, (self.name(), self.names)
+
     def __call__(self, number: Any, **options: Any) -> Any:
         is_number = isinstance(number, AlgebraicNumber_base)  # so ``QQbar`` and number fields convert it
         return number if is_number else super().__call__(number, **options)
@@ -57,13 +60,18 @@ class AlgebraicNumber(BuiltinFunction):
         return rf"\operatorname{{root}}_{{{place}}}\left({latex(minimal)}\right)"
 
 
-ROOT_OF = AlgebraicNumber("root_of")
+@cache
+def _function(identifier: str, names: Names) -> AlgebraicNumber:
+    """Saved expressions name this function."""
+    return AlgebraicNumber(identifier, names)
+
+
+ROOT_OF = _function("root_of", None)
 _OWN_ROOTS: dict[int, Root] = {}  # by the identity of their numbers, since comparing those is slow
 
 
-@cache
 def _named_function(key: str, names: tuple[str, str]) -> AlgebraicNumber:
-    return AlgebraicNumber(f"generator_{sha256(key.encode()).hexdigest()[:16]}", names)
+    return _function(f"generator_{sha256(key.encode()).hexdigest()[:16]}", names)
 
 
 @lru_cache(maxsize=256)

@@ -25,7 +25,7 @@ from .tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER, Tower, join, tower_of
 SHORT_NUMERATOR = 8
 HIGHEST_DENSE_MONOMIAL = 256
 _RATIONAL_TYPES = (Rational, Integer, int)
-_UNIT = RATIONAL_TOWER.ring.one()
+_UNIT, _RATIONAL_ONE = RATIONAL_TOWER.ring.one(), QQ.one()
 
 Scalar = Any  # a Sage rational or a Constant
 
@@ -94,6 +94,8 @@ class Constant(FieldElement):
     def _scaled(self, rational: Any) -> Constant:
         if not rational:
             return ZERO
+        if rational == _RATIONAL_ONE:
+            return self
         result = Constant(self.tower, self.numerator_ * rational, self.denominator_)
         result._nonzero = self._nonzero
         return result
@@ -409,10 +411,12 @@ def quotient(tower: Tower, numerator: Any, denominator: Any) -> Constant:
 
 def sum_of_products(pairs: list[tuple[Scalar, Scalar]]) -> Scalar:
     """It is brought to lowest terms once, not after each product and each sum."""
+    if len(pairs) == 1:
+        return densified(pairs[0][0]) * pairs[0][1]
     tower = common_tower(value for pair in pairs for value in pair)
     if len(pairs) > SHORT_NUMERATOR and tower.is_univariate and (total := _dense_sum(tower, pairs)) is not None:
         return total
-    if not tower.generators or len(pairs) < 2 or tower.is_univariate:
+    if not tower.generators or tower.is_univariate:
         products = [densified(a) * b for a, b in pairs]
         return sum(products[1:], products[0]) if products else QQ.zero()
     one, sums = tower.ring.one(), dict[Any, Any]()
@@ -504,6 +508,8 @@ def _atom_expression(atom: Atom, exponent: Any) -> Any:
 
 def narrow(value: Scalar) -> Scalar:
     """A rational number if the value is written as one, else the constant."""
+    if type(value) is Rational:
+        return value
     if isinstance(value, Constant):
         return value.rational() if value.is_rational() else value
     return QQ(value)
@@ -559,5 +565,6 @@ def rational_gcd(values: Iterable[Any]) -> Any:
     """The largest rational number of which all are integer multiples; 0 if all are."""
     numerator, denominator = ZZ.zero(), ZZ.one()
     for value in map(QQ, values):
-        numerator, denominator = numerator.gcd(value.numerator()), denominator.lcm(value.denominator())
+        if value:
+            numerator, denominator = value.numerator().gcd(numerator), value.denominator().lcm(denominator)
     return numerator / denominator

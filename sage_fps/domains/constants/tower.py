@@ -7,7 +7,7 @@ from functools import lru_cache
 from math import lcm, prod
 from typing import Any
 
-from sage.all import QQ, ZZ, PolynomialRing, pari
+from sage.all import QQ, ZZ, PolynomialRing, Rational, pari
 
 from ...limits import is_metered, spend
 from .atoms import FREE_KINDS, Atom
@@ -18,6 +18,7 @@ FEW_PAIRS, WORDS_PER_UNIT_OF_WORK = 25, 100
 LARGEST_DENSE_DEGREE = 1024
 LARGEST_HOST_DEGREE = 64
 RATIONAL_POLYNOMIALS = PolynomialRing(QQ, "t")
+_ONLY_RATIONALS = frozenset([Rational])
 
 Location = tuple[Any, Any]
 Generators = tuple[tuple[Atom, int], ...]
@@ -25,7 +26,8 @@ Generators = tuple[tuple[Atom, int], ...]
 
 def rational_polynomial(coefficients: list[Any]) -> Any:
     """From a list of rational numbers. Calling the ring would take longer to tell what it was given."""
-    return RATIONAL_POLYNOMIALS.element_class(RATIONAL_POLYNOMIALS, coefficients)
+    check = not _ONLY_RATIONALS.issuperset(map(type, coefficients))
+    return RATIONAL_POLYNOMIALS.element_class(RATIONAL_POLYNOMIALS, coefficients, check=check)
 
 
 @lru_cache(maxsize=64)
@@ -178,7 +180,7 @@ class Tower:
         coefficients = [0] * (polynomial.degree() + 1)
         for exponents, coefficient in polynomial.dict().items():
             coefficients[exponents[0]] = coefficient
-        return RATIONAL_POLYNOMIALS(coefficients)
+        return rational_polynomial(coefficients)
 
     def from_dense(self, polynomial: Any) -> Any:
         return self.ring({(i,): c for i, c in enumerate(polynomial.list()) if c})

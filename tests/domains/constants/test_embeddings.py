@@ -118,3 +118,10 @@ def test_an_element_is_shown_as_a_quotient_where_that_is_shorter():
         shown = field_element_expression(to_constant(element))
         assert len(str(shown)) < 25
         assert to_constant(shown) == to_constant(element)
+
+
+@pytest.mark.parametrize("number", [CyclotomicField(5, "w").gen(), (u**3 - u - 1).roots(QQbar)[1][0]], ids=str)
+def test_an_expression_with_an_algebraic_number_is_saved(number):
+    expression = to_expression(to_constant(number)) ** n
+    opened = loads(dumps(expression))
+    assert str(opened) == str(expression) and QQbar(opened.subs(n=3)) == QQbar(number) ** 3
