@@ -19,8 +19,9 @@ from sage.rings.polynomial.polynomial_ring import PolynomialRing_field
 from sage.structure.richcmp import op_EQ, op_NE
 
 from .components import Components
-from .constants.field import CONSTANTS, ZERO, Constant, common_tower, is_rational, sum_of_products
+from .constants.field import CONSTANTS, ZERO, Constant, common_tower, is_rational
 from .constants.tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER
+from .linear import sum_of_products
 
 SHORT = 64  # the coefficients of a longer one are all made at once
 

@@ -2,13 +2,62 @@
 
 from __future__ import annotations
 
-from sage.all import QQ, matrix
+from functools import reduce
+from typing import Any
 
-from .constants.field import Constant, Scalar, is_rational, narrow
-from .constants.field import sum_of_products as sum_of_products
+from sage.all import QQ, lcm, matrix
+
+from ..limits import check_limit
+from .constants.field import Constant, Dense, Scalar, common_tower, densified, is_rational, narrow, quotient
+from .constants.tower import RATIONAL_POLYNOMIALS, Tower, polynomial_gcd
 
 Rows = list[list[Scalar]]
 FEW_COLUMNS = 12  # up to here, building a matrix costs more than it saves
+FEW_PAIRS = 8  # and up to here, finding a common denominator
+
+
+def sum_of_products(pairs: list[tuple[Scalar, Scalar]]) -> Scalar:
+    """It is brought to lowest terms once, not after each product and each sum."""
+    if len(pairs) == 1:
+        return densified(pairs[0][0]) * pairs[0][1]
+    tower = common_tower(value for pair in pairs for value in pair)
+    if len(pairs) > FEW_PAIRS and tower.is_univariate and (total := _dense_sum(tower, pairs)) is not None:
+        return total
+    if not tower.generators or tower.is_univariate:
+        products = [densified(a) * b for a, b in pairs]
+        return sum(products[1:], products[0]) if products else QQ.zero()
+    one, sums = tower.ring.one(), dict[Any, Any]()
+    for pair in pairs:
+        (a, b), (c, d) = (value.parts_in(tower) if isinstance(value, Constant) else (value, None) for value in pair)
+        bottom = (b or one) * (d or one)
+        product = tower.reduce(tower.product(one * a, one * c))
+        check_limit("max_size", product.number_of_terms(), "the number of terms in one constant")
+        sums[bottom] = sums.get(bottom, 0) + product
+    common = reduce(lambda a, b: a * (b // polynomial_gcd(a, b)), sums)
+    top = tower.reduce(sum(top * (common // bottom) for bottom, top in sums.items()))
+    return quotient(tower, top, common) if top else QQ.zero()
+
+
+def _dense_sum(tower: Tower, pairs: list[tuple[Scalar, Scalar]]) -> Scalar | None:
+    """In integers, over one denominator; ``None`` unless all are polynomials that FLINT holds."""
+    forms = [(_integral_form(a), _integral_form(b)) for a, b in pairs]
+    if any(a is None or b is None for a, b in forms):
+        return None
+    denominators = [a[2] * b[2] for a, b in forms]
+    common, total = lcm(denominators), RATIONAL_POLYNOMIALS.zero()
+    for ((p, i, _), (q, j, _)), denominator in zip(forms, denominators):
+        total += (p * (common // denominator) * q) << (i + j)
+    return Dense.reduced(tower, total / common)
+
+
+def _integral_form(value: Any) -> Any:
+    if type(value) is Dense:
+        return value.integral_form
+    return (
+        None
+        if isinstance(value, Constant)
+        else (RATIONAL_POLYNOMIALS.one() * value.numerator(), 0, value.denominator())
+    )
 
 
 def _weight(value: Scalar) -> int:

@@ -14,21 +14,15 @@ from sage.all import QQ
 from ..compat import cos_and_sin_series, exp_series, log_series, product_series
 from ..domains.accessors import length_of
 from ..domains.components import Components
-from ..domains.constants.field import (
-    Scalar,
-    common_tower,
-    in_tower,
-    is_integer,
-    is_rational,
-    narrow,
-    sum_of_products,
-)
+from ..domains.constants.field import Scalar, common_tower, in_tower, is_integer, is_rational, narrow
 from ..domains.constants.tower import Tower
+from ..domains.linear import sum_of_products
 from ..domains.polynomials import (
     RATIONAL_POLYNOMIALS,
     Polynomial,
     constant_polynomials,
     field_components,
+    from_components,
     narrowed,
     over_rationals,
     polynomial,
@@ -87,17 +81,13 @@ def _is_long(p: Polynomial, count: int) -> bool:
     return components is not None and max(q.number_of_terms() for q in components.parts.values()) > FEW_TERMS
 
 
-def _from_components(components: Components) -> Polynomial:
-    return narrowed(constant_polynomials()(components))
-
-
 def multiply(p: Polynomial, q: Polynomial, count: int) -> Polynomial:
     if count <= 0:
         return RATIONAL_POLYNOMIALS.zero()
     if over_rationals(p) and over_rationals(q):
         return product_series(p, q, count)
     if count >= SHORT and (found := _in_number_field(p, q)) is not None:
-        return _from_components(found[0].times(found[1], count))
+        return from_components(found[0].times(found[1], count))
     return _without_denominators(lambda a, b: [_product(a, b, count)], [p, q], count)[0]
 
 
@@ -142,7 +132,7 @@ def unit_power(unit: Polynomial, exponent: Scalar, count: int) -> Polynomial:
         if unit.number_of_terms() > FEW_TERMS:
             return exp_series(log_series(unit, count) * exponent, count)
     if _is_long(unit, count) and (found := _in_number_field(unit, polynomial([exponent]))) is not None:
-        return _from_components(_newton_power(found[0], found[1], exponent, count))
+        return from_components(_newton_power(found[0], found[1], exponent, count))
     return _without_denominators(lambda u: [_power(u, exponent, count)], [unit], count)[0]
 
 
@@ -173,7 +163,7 @@ def exponential(small: Polynomial, count: int) -> Polynomial:
     if over_rationals(small):
         return exp_series(small, count)
     if _is_long(small, count):
-        return _from_components(newton.exponential(small.components(), count))
+        return from_components(newton.exponential(small.components(), count))
     return _without_denominators(lambda s: [_exponential(s, count)], [small], count)[0]
 
 

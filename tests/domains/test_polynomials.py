@@ -6,9 +6,9 @@ import random
 import numerics
 import pytest
 
-from sage_fps.domains.constants.field import sum_of_products
 from sage_fps.domains.constants.symbolic import to_constant
 from sage_fps.domains.factoring import factor
+from sage_fps.domains.linear import sum_of_products
 from sage_fps.domains.polynomials import T, gcd, monic, polynomial, product, remainder, substituted
 
 

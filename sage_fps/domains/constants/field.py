@@ -9,10 +9,10 @@ and Sage's coercion mixes them. Comparing two elements runs the full zero test.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, Fields, Integer, Rational, lcm
+from sage.all import QQ, SR, ZZ, Fields, Integer, Rational
 from sage.rings.ring import Field
 from sage.structure.element import FieldElement
 from sage.structure.richcmp import op_EQ, op_NE
@@ -20,7 +20,7 @@ from sage.structure.richcmp import op_EQ, op_NE
 from ...interrupts import allow_interrupt, holding_interrupts
 from ...limits import check_limit, current_limits, is_metered, spend
 from .atoms import Atom
-from .tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER, Tower, join, tower_of
+from .tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER, Tower, join, polynomial_gcd, tower_of
 
 SHORT_NUMERATOR = 8
 HIGHEST_DENSE_MONOMIAL = 256
@@ -300,6 +300,11 @@ class Dense(Constant):
         (a, d), (c, b) = _cancelled(a, d), _cancelled(c, b)
         return self._checked(a * c, d if b is None else b if d is None else b * d)
 
+    @staticmethod
+    def reduced(tower: Tower, top: Any) -> Constant:
+        """The constant that any polynomial in the generator stands for."""
+        return Dense(tower, top)._checked(top, None)
+
     def _checked(self, top: Any, bottom: Any) -> Constant:
         if self.tower.modulus is not None:
             top = top if top.degree() < self.tower.relation_degrees[0] else top % self.tower.modulus
@@ -400,71 +405,13 @@ ONE = CONSTANTS(1)
 def quotient(tower: Tower, numerator: Any, denominator: Any) -> Constant:
     """The constant ``numerator / denominator``, in lowest terms."""
     if not denominator.is_constant():
-        common = _gcd(numerator, denominator)
+        common = polynomial_gcd(numerator, denominator)
         if not common.is_constant():
             numerator, denominator = numerator // common, denominator // common
     scale = denominator.lc()
     if scale != 1:
         numerator, denominator = numerator * ~scale, denominator * ~scale
     return Constant(tower, numerator, None if denominator.is_constant() else denominator)
-
-
-def sum_of_products(pairs: list[tuple[Scalar, Scalar]]) -> Scalar:
-    """It is brought to lowest terms once, not after each product and each sum."""
-    if len(pairs) == 1:
-        return densified(pairs[0][0]) * pairs[0][1]
-    tower = common_tower(value for pair in pairs for value in pair)
-    if len(pairs) > SHORT_NUMERATOR and tower.is_univariate and (total := _dense_sum(tower, pairs)) is not None:
-        return total
-    if not tower.generators or tower.is_univariate:
-        products = [densified(a) * b for a, b in pairs]
-        return sum(products[1:], products[0]) if products else QQ.zero()
-    one, sums = tower.ring.one(), dict[Any, Any]()
-    for pair in pairs:
-        (a, b), (c, d) = (value.parts_in(tower) if isinstance(value, Constant) else (value, None) for value in pair)
-        bottom = (b or one) * (d or one)
-        product = tower.reduce(tower.product(one * a, one * c))
-        check_limit("max_size", product.number_of_terms(), "the number of terms in one constant")
-        sums[bottom] = sums.get(bottom, 0) + product
-    common = reduce(lambda a, b: a * (b // _gcd(a, b)), sums)
-    top = tower.reduce(sum(top * (common // bottom) for bottom, top in sums.items()))
-    return quotient(tower, top, common) if top else QQ.zero()
-
-
-def _dense_sum(tower: Tower, pairs: list[tuple[Scalar, Scalar]]) -> Scalar | None:
-    """In integers, over one denominator; ``None`` unless all are polynomials that FLINT holds."""
-    forms = [(_integral_form(a), _integral_form(b)) for a, b in pairs]
-    if any(a is None or b is None for a, b in forms):
-        return None
-    denominators = [a[2] * b[2] for a, b in forms]
-    common, total = lcm(denominators), RATIONAL_POLYNOMIALS.zero()
-    for ((p, i, _), (q, j, _)), denominator in zip(forms, denominators):
-        total += (p * (common // denominator) * q) << (i + j)
-    return Dense(tower, total)._checked(total / common, None)
-
-
-def _integral_form(value: Any) -> Any:
-    if type(value) is Dense:
-        return value.integral_form
-    return (
-        None
-        if isinstance(value, Constant)
-        else (RATIONAL_POLYNOMIALS.one() * value.numerator(), 0, value.denominator())
-    )
-
-
-def _gcd(polynomial: Any, other: Any) -> Any:
-    return _gcd_with_term(polynomial, other) if other.is_term() else polynomial.gcd(other)
-
-
-def _gcd_with_term(polynomial: Any, term: Any) -> Any:
-    """Singular's general gcd is slow even here."""
-    common = term.exponents()[0]
-    for exponents in polynomial.exponents():
-        common = common.emin(exponents)
-        if common.is_constant():
-            break
-    return term.parent()({common: 1})
 
 
 def atom_power(atom: Atom, exponent: Any = 1) -> Constant:

@@ -275,6 +275,20 @@ class Tower:
         return self.reduce(sum(element.coefficient({g: j}) * s for j, s in enumerate(self._power_sums[place]) if s))
 
 
+def polynomial_gcd(polynomial: Any, other: Any) -> Any:
+    return _gcd_with_term(polynomial, other) if other.is_term() else polynomial.gcd(other)
+
+
+def _gcd_with_term(polynomial: Any, term: Any) -> Any:
+    """Singular's general gcd is slow even here."""
+    common = term.exponents()[0]
+    for exponents in polynomial.exponents():
+        common = common.emin(exponents)
+        if common.is_constant():
+            break
+    return term.parent()({common: 1})
+
+
 def newton_sums(lower: list[Any], reduced: Any = lambda value: value) -> list[Any]:
     """The sums of the powers 0, 1, ..., degree - 1 of the roots of the monic polynomial with these lower terms."""
     degree = len(lower)
