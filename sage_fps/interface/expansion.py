@@ -54,11 +54,11 @@ def fps(
 
         sage: from sage_fps import fps
         sage: fps(arcsin(x)^2)
-        sum(1/2*4^k*x^(2*k)*factorial(k - 1)^2/factorial(2*k), k, 1, +Infinity)
+        sum((2*x)^(2*k)/(2*k^2*binomial(2*k, k)), k, 1, +Infinity)
         sage: fps(log(x), at=1)
-        sum(-(-1)^k*(x - 1)^k/k, k, 1, +Infinity)
-        sage: fps(exp(sin(x)))
-        1 + x + 1/2*x^2 - 1/8*x^4 - 1/15*x^5 - 1/240*x^6 + O(x^7)
+        sum((-1)^(k + 1)*(x - 1)^k/k, k, 1, +Infinity)
+        sage: fps(tan(sin(x) + x^2))
+        x + x^2 + x^3/6 + x^4 + 39*x^5/40 + 2*x^6/3 + 5773*x^7/5040 + O(x^8)
     """
     if method is not None and method not in METHODS:
         raise ValueError(f"unknown method {method!r}; the methods are {', '.join(map(repr, METHODS))}")
@@ -184,9 +184,9 @@ def taylor_polynomial(f: Any, x: Any, x0: Any, n: Any) -> Any:
 
         sage: from sage_fps import taylor_polynomial
         sage: taylor_polynomial(sin(x)/x, x, 0, 4)
-        1/120*x^4 - 1/6*x^2 + 1
+        1 - x^2/6 + x^4/120
         sage: taylor_polynomial(cos(x) + exp(-1/x^2), x, 0, 2)
-        -1/2*x^2 + 1
+        1 - x^2/2
     """
     order, point = as_natural(n, "the order"), as_point(variable_of(f, x), x0)
     if isinstance(f, FormalPowerSeries):

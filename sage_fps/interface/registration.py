@@ -38,7 +38,7 @@ def register_function(call: Any, equation: Any, initial_values: Any, at: Any = 0
         sage: clifford, n = function('clifford'), var('n')
         sage: register_function(clifford(n, x), [-1, n + 1, x], {0: 1/gamma(n + 1)})
         sage: fps(clifford(2, x^2))
-        sum(x^(2*k)/(factorial(k + 2)*factorial(k)), k, 0, +Infinity)
+        sum(x^(2*k)/(factorial(k)*factorial(k + 2)), k, 0, +Infinity)
     """
     name = operator_name(call) if isinstance(call, sage.Expression) else None
     if name is None or not all(operand.is_symbol() for operand in call.operands()):

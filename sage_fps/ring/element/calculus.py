@@ -70,7 +70,7 @@ class CalculusMethods(TruncationMethods, InheritedMethods):
 
             sage: from sage_fps import fps
             sage: fps(1/x + 1).integral()
-            x + log(x)
+            log(x) + x
         """
         if bounds or isinstance(variable, (tuple, list)):
             raise TypeError(

@@ -183,7 +183,7 @@ class TermMethods(SeriesBase):
 
             sage: from sage_fps import fps
             sage: fps(cot(x)).truncate(3)
-            -1/3*x + 1/x
+            1/x - x/3
         """
         return self._like(Finite(self._terms_below(as_rational(degree, "the degree"))))
 
