@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, NamedTuple
 
-from sage.all import ZZ
 from sage.functions.other import symbolic_sum
 
 from ..formulas.closed_form import ClosedForm
@@ -21,7 +20,7 @@ from .terms.coefficients import best_term
 from .terms.names import Names, Style
 from .tree import nodes
 from .tree.nodes import INFINITY, MINUS_ONE, Call, Leaf, Power, Product, Tree
-from .tree.symbolic import expression_of
+from .tree.symbolic import expression_of, remembering_constants
 from .tree.written import WrittenExpression
 
 __all__ = ["Names", "WrittenForm", "coefficient_expression", "finite_expression", "formula", "general_term"]
@@ -44,8 +43,9 @@ class WrittenForm(NamedTuple):
                 from_the_left(family) if is_turned else family
             )
         sums: list[WrittenSum] = []
-        for (_, is_turned), group in groups.items():
-            sums += nodes.shortest(groupings(group, style, partial(running_power, point, is_integral=is_turned)))
+        with remembering_constants():
+            for (_, is_turned), group in groups.items():
+                sums += nodes.shortest(groupings(group, style, partial(running_power, point, is_integral=is_turned)))
         sums.sort(key=lambda part: (-part.origin.log, part.origin.exponent + part.step * part.low))
         return WrittenForm(in_order(finite), sums, point, style.k)
 
@@ -70,7 +70,8 @@ class WrittenForm(NamedTuple):
             summand = expression_of(part.summand)
             if part.origin.log:
                 summand *= self.point.logarithm() ** part.origin.log
-            parts.append(symbolic_sum(summand, self.k.expression, ZZ(part.low), INFINITY.expression))
+            low = expression_of(nodes.number(part.low))
+            parts.append(symbolic_sum(summand, self.k.expression, low, INFINITY.expression))
         return WrittenExpression(self.point.add(parts), self.tree)
 
 

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from math import prod
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, Integer, Rational
 from sage.symbolic.operators import add_vararg, mul_vararg
 
+from ...domains.accessors import written_key
 from ...domains.constants.algebraic import AlgebraicNumber
 from ...domains.constants.field import Scalar, expression_sum, is_rational, narrow, rational_gcd
 from ...domains.constants.symbolic import operator_name, to_expression
@@ -41,6 +44,7 @@ from .text import collected, text
 _HELD = frozenset("binomial factorial gamma floor ceil sin cos arctan2 chebyshev_T chebyshev_U".split())
 BINDING = ("sum", "product", "root_sum", "on_progression")  # their second operand is a bound symbol
 _IMAGINARY = Leaf(SR(-1).sqrt())
+_CONSTANT_TREES: ContextVar[dict[Any, Tree]] = ContextVar("constant trees")
 
 
 def expression_of(tree: Tree) -> Any:
@@ -66,8 +70,23 @@ def _built(tree: Tree) -> Any:
     return SR(tree.head(*operands, hold=True) if tree.name in _HELD else tree.head(*operands))
 
 
+@contextmanager
+def remembering_constants() -> Iterator[None]:
+    """The candidate forms of one formula hold the same constants. Their trees hold only in the context in force."""
+    token = _CONSTANT_TREES.set({})
+    try:
+        yield
+    finally:
+        _CONSTANT_TREES.reset(token)
+
+
 def constant_tree(value: Scalar) -> Tree:
-    return number(narrow(value)) if is_rational(value) else tree_of(to_expression(simplified(value)))
+    if is_rational(value):
+        return number(narrow(value))
+    known, key = _CONSTANT_TREES.get({}), written_key(value)
+    if key not in known:
+        known[key] = tree_of(to_expression(simplified(value)))
+    return known[key]
 
 
 def tree_of(expression: Any) -> Tree:
