@@ -29,11 +29,8 @@ from .interface.residues import (
     principal_parts,
     residue_polynomial,
 )
-from .interface.warm_up import warm_up as _warm_up
 from .ring import conversions as _conversions  # noqa: F401
 from .ring.parent import FormalPowerSeriesRing
-
-_warm_up()
 
 __all__ = [
     "FPSError",

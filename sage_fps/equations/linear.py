@@ -19,10 +19,7 @@ from ..domains.polynomials import Polynomial, evaluate, polynomial_expression, s
 from ..errors import NotHolonomicError
 from ..holonomic.guessing import any_operator, least_operator
 from ..operators.operator import Monomial, Operator, coprime
-from ..printing.display import Names
-from ..printing.series_text import product_text, signed_sum
 from ..series.analytic import Component
-from .hypergeometric_solutions import hypergeometric_solutions
 from .nonlinear import PolynomialDifferentialEquation, derivative_text, unused_name
 from .saved import restored
 
@@ -102,6 +99,8 @@ class LinearEquation(SageObject):
         raise NotImplementedError
 
     def _text(self, as_latex: bool) -> str:
+        from ..printing.series_text import product_text, signed_sum
+
         pairs = reversed(list(enumerate(self.coefficients())))
         return signed_sum([product_text(c, self._unknown_text(i, as_latex), as_latex) for i, c in pairs if c]) + " = 0"
 
@@ -400,6 +399,9 @@ class Recurrence(LinearEquation):
             sage: [(s.period, s.residue) for s in holonomic_re(exp(x^2)).hypergeometric_solutions()]
             [(2, 0), (2, 1)]
         """
+        from ..printing.display import Names
+        from .hypergeometric_solutions import hypergeometric_solutions
+
         with self._series._options.in_force():
             found = hypergeometric_solutions(
                 self._polynomials, Names.avoiding(self._series._symbol_names() | {str(self._variable)})

@@ -30,7 +30,6 @@ from ..series.computed import Computed, atoms_of_base
 from ..series.node import Node
 from ..series.point import Point, remember_source
 from .expressions import Reader, Unexpandable
-from .text import parsed
 
 SIDES = {"+": 1, "plus": 1, "right": 1, "-": -1, "minus": -1, "left": -1}
 
@@ -68,6 +67,8 @@ def _is_series(value: Any) -> bool:
 def _converted(value: Any) -> Any:
     """Callable expressions lose their arguments."""
     if isinstance(value, str):
+        from .text import parsed
+
         return parsed(value)
     if isinstance(value, sage.Expression):
         return value if value.parent() is SR else SR(value)

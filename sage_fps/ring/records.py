@@ -12,22 +12,27 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..calculus import branches
+from ..calculus import branches, conjugation, puiseux, sequences
 from ..calculus.composition import compose
 from ..calculus.gamma_and_zeta import polylog_at
 from ..calculus.implicit import Curve, Root
 from ..calculus.inverse import Reversion
 from ..calculus.ode import System, Unknown
+from ..calculus.special import hypergeometric_parameters, jacobi
 from ..domains.constants.symbolic import operator_name
 from ..domains.polynomials import polynomial
 from ..operators.operator import Monomial, Operator, Terms, add_term
+from ..reading import fixed_points
 from ..reading.expressions import Reader
 from ..series import analytic, arithmetic
 from ..series.node import Node, children_first
 from ..series.point import Point
 from ..series.recorded import KINDS, Codec, Recorded
+from . import removable_poles
 
 Record = tuple[Any, ...]
+# Importing one of these adds its nodes to ``KINDS``; nothing else may have needed it when a file is opened.
+MODULES_WITH_KINDS = (conjugation, fixed_points, hypergeometric_parameters, jacobi, puiseux, removable_poles, sequences)
 
 
 def _written_terms(terms: Terms, codec: Codec) -> list[Any]:

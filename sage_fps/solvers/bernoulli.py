@@ -23,7 +23,6 @@ from ..domains.polynomials import (
 )
 from ..formulas.closed_form import ClosedForm, Piece
 from ..formulas.factors import Factor, Sequence
-from ..formulas.named_sequences import Bernoulli, Euler
 from ..formulas.simplify import merged
 from ..formulas.term import INDEX, Term
 from ..operators.operator import Monomial, Terms, add_term
@@ -144,6 +143,8 @@ def _even_series(rate: Scalar, degree: Any, numbers: Sequence, shift: int, weigh
 
 def _simple_pole(pole: Scalar, rate: Scalar, degree: Any) -> ClosedForm:
     """pole/(E - pole), for a fourth root of unity."""
+
+    from ..formulas.named_sequences import Bernoulli, Euler
 
     def at_one(multiple: int, weight: Scalar) -> ClosedForm:
         constant = ClosedForm({ORIGIN: narrow(-weight * elementary.HALF)})

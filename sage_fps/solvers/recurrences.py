@@ -17,8 +17,6 @@ from ..operators.operator import Monomial, Operator
 from ..series.analytic import Component, Solution, UnitPower
 from ..series.arithmetic import CONSTANT_TERM, Finite
 from ..series.node import Node
-from .fitting import fitted_form
-from .hypergeometric import Search
 from .results import HYPERGEOMETRIC_TYPE, Problem, Result, Step
 from .two_term import two_term_form
 
@@ -56,6 +54,9 @@ def _solved(solved: Node, problem: Problem) -> Result:
     form = two_term_form(solved) if operator.span() <= 1 else None
     if form is not None:
         if _may_be_coarser(form):
+            from .fitting import fitted_form
+            from .hypergeometric import Search
+
             form = fitted_form(solved, Search(), operator.step / len(form.pieces), [1]) or form
         result = Result(form, (Step("two-term", solved),))
     elif problem.quick and (operator.span() + 1) * (operator.order() + 1) > QUICK_SIZE:
@@ -66,6 +67,9 @@ def _solved(solved: Node, problem: Problem) -> Result:
 
 
 def _fitted(solved: Solution) -> Result:
+    from .fitting import fitted_form
+    from .hypergeometric import Search
+
     search = Search()
     form = fitted_form(solved, search)
     is_complete = form is None and getattr(search, "complete", False) and not search.gaps

@@ -8,7 +8,6 @@ from ..domains.constants.field import ONE
 from ..domains.constants.symbolic import ExpressionKey
 from ..formulas.closed_form import ClosedForm, Piece
 from ..formulas.factors import Factor
-from ..formulas.rules import Rule
 from ..formulas.term import INDEX, Term
 from ..operators.operator import Monomial
 from ..series.analytic import Coefficients
@@ -27,6 +26,8 @@ def by_rule(problem: Problem) -> Result | None:
 
 
 def rule_result(node: Coefficients) -> Result:
+    from ..formulas.rules import Rule
+
     named = Factor(Rule(ExpressionKey(node.rule.subs({node.index: INDEX})), node.start), 1, QQ(node.start))
     piece = Piece(Monomial(QQ(node.start)), QQ.one(), Term(ONE, factors=(named,)))
     return Result(ClosedForm({}, (piece,)), (Step("table"),))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...printing import series_text
 from ..series_base import SeriesBase, within_limits
 
 
@@ -27,8 +26,12 @@ class DisplayMethods(SeriesBase):
 
     @within_limits
     def _repr_(self) -> str:
+        from ...printing import series_text
+
         return series_text.shown(self, str)
 
     @within_limits
     def _latex_(self) -> str:
+        from ...printing import series_text
+
         return series_text.shown(self, series_text.latex)

@@ -6,12 +6,10 @@ from typing import Any
 
 from sage.all import QQ
 
-from ...equations.description import equation_lines
 from ...errors import NoClosedFormError
 from ...formulas.closed_form import ClosedForm
 from ...formulas.symbolic_functions import with_explicit_roots
 from ...operators.operator import Monomial
-from ...printing import display
 from ...printing.explanation import explanation, verdict
 from ...reading.arguments import as_exponent, as_natural, as_variable
 from ...series.analytic import Solution
@@ -94,6 +92,8 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
             sage: fps(arctan(x)).formula(var('n'))
             sum((-1)^n*x^(2*n + 1)/(2*n + 1), n, 0, +Infinity)
         """
+        from ...printing import display
+
         names = display.Names.avoiding(self._symbol_names(), None if index is None else self._index(index))
         real = self._options.real if real is None else real
         formula = display.formula(self._form(), self._point, names, real, named=not explicit_roots)
@@ -121,6 +121,8 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
             sage: fps(exp(-x)/(1 - x)).general_term(n)
             sum((-1)^j/factorial(j), j, 0, n)
         """
+        from ...printing import display
+
         n, form = self._index(n), self._form()
         shift = Monomial.of(as_exponent(offset))
         twists = {m.twist for m in [*form.finite, *(piece.origin for piece in form.pieces)]}
@@ -149,6 +151,8 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
             Formula: ...
             Proof: ...
         """
+        from ...equations.description import equation_lines
+
         return explanation(self, self._search(), *equation_lines(self))
 
     @within_limits
