@@ -142,7 +142,10 @@ class _Sum:
         if isinstance(self.node, Finite):
             return self._monomials(self.node.monomials, t, logarithm)
         series = self._solution
-        if series is not None and (ratio := _convergence_ratio(series, t)) < 1:
+        ratio = 1.0 if series is None else _convergence_ratio(series, t)
+        if series is not None and ratio > DIRECT_RATIO and self._has_quick_bound(t):
+            return self._by_discs(t, logarithm)
+        if series is not None and ratio < 1:
             return self._by_equation(series, ratio, t, logarithm)
         if series is not None and self._is_inside:
             return self._past_apparent_singularities(field)
@@ -162,6 +165,16 @@ class _Sum:
             if isinstance(series, Solution) and series.operator.polynomials[0].degree() == series.operator.order():
                 return series
         return None
+
+    def _has_quick_bound(self, t: Any) -> bool:
+        """Then the parts of the series are a shorter way than steps with the large equation of the whole."""
+        if isinstance(self.node, Solution) or t.parent().precision() >= HIGH_PRECISION:
+            return False
+        try:
+            Disc(self.node, size(t), 2 * FIRST_LENGTH, t.parent())
+        except (NoBoundYet, UndecidedError):
+            return False
+        return True
 
     def _by_equation(self, series: Solution, ratio: float, t: Any, logarithm: Any) -> Any:
         field = t.parent()

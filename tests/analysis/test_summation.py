@@ -97,6 +97,12 @@ def test_cancellation_is_made_up_for():
     assert fps(x.sin()).evaluate(pi).contains_zero()
 
 
+def test_a_singular_point_that_the_series_does_not_have():
+    f = (exp(x) - exp(1)) / (x - 1)
+    assert holds(fps(f).evaluate(2), f, 2, 53)
+    assert holds(fps(f).evaluate(1), exp(x), 1, 53)
+
+
 def test_paths_choose_the_branch():
     f = fps(log(1 + x))
     assert f.evaluate(-2, path=[-1 + I]).overlaps(CBF(I * pi))
