@@ -12,7 +12,6 @@ from ..calculus.terms import terms
 from ..equations.linear import DifferentialEquation, Recurrence
 from ..errors import FPSError, LimitExceededError, NoSeriesError, NotHolonomicError
 from ..limits import DEFAULT_LIMITS, enforced
-from ..printing.display import finite_expression
 from ..reading.arguments import as_expression, as_natural, as_point, read, variable_of
 from ..ring.element import FormalPowerSeries
 from ..ring.expansion import expanded, series_from
@@ -188,6 +187,8 @@ def taylor_polynomial(f: Any, x: Any, x0: Any, n: Any) -> Any:
         sage: taylor_polynomial(cos(x) + exp(-1/x^2), x, 0, 2)
         1 - x^2/2
     """
+    from ..printing.display import finite_expression
+
     order, point = as_natural(n, "the order"), as_point(variable_of(f, x), x0)
     if isinstance(f, FormalPowerSeries):
         if Place(point._replace(side=f._point.side)) != f.parent()._place:

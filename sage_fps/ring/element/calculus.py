@@ -12,7 +12,6 @@ from ...calculus.exponents import largest_terms
 from ...domains.bases import in_base
 from ...domains.constants.signs import is_real, real_sign
 from ...domains.constants.symbolic import to_constant
-from ...functions.derivatives import partial_derivative
 from ...operators.operator import Monomial
 from ...reading.arguments import as_exponent, as_expression, as_rational, as_variable
 from ...series import arithmetic
@@ -29,6 +28,7 @@ class CalculusMethods(TruncationMethods, InheritedMethods):
 
     def _by_parameter(self, node: Node, variable: Any) -> Node:
         from ...calculus.parameter_derivative import parameter_derivative
+        from ...functions.derivatives import partial_derivative
 
         parameter, at = as_variable(variable), self._point.at
         result = parameter_derivative(node, parameter)
