@@ -10,7 +10,18 @@ from typing import Any
 from sage.all import QQ
 
 from .constants.atoms import Atom
-from .constants.field import CONSTANTS, ONE, Constant, Dense, Scalar, common_tower, narrow, quotient, rational_gcd
+from .constants.field import (
+    CONSTANTS,
+    ONE,
+    SHORT_NUMERATOR,
+    Constant,
+    Dense,
+    Scalar,
+    common_tower,
+    narrow,
+    quotient,
+    rational_gcd,
+)
 
 
 def numerator_of(value: Scalar) -> Constant:
@@ -111,3 +122,16 @@ def partial(value: Scalar, generator: Constant) -> Scalar:
     g, top, bottom = tower.gens[place], value.numerator_, value.denominator_ or tower.ring.one()
     slope = tower.reduce(top.derivative(g) * bottom - top * bottom.derivative(g))
     return Constant(tower, slope) / Constant(tower, bottom) ** 2
+
+
+def plain_float(value: Scalar) -> float | None:
+    """To about 12 digits, for a short sum of real roots of primes whose terms do not cancel; else ``None``."""
+    if not isinstance(value, Constant) or value.denominator_ is not None or length_of(value) > SHORT_NUMERATOR:
+        return None
+    generators = value.tower.generators
+    if not all(atom.is_prime_radical() and 0 < atom.arguments[0].rational() < 2**20 for atom, _ in generators):
+        return None
+    roots = [float(atom.arguments[0].rational()) ** (1 / index) for atom, index in generators]
+    terms = [float(c) * prod(r**e for r, e in zip(roots, key)) for key, c in value.numerator_.dict().items()]
+    size = sum(map(abs, terms))
+    return sum(terms) if 1e-100 < size < min(1e100, 1000 * abs(sum(terms))) else None

@@ -133,6 +133,11 @@ def numbers_of(base: Any) -> Any:
     return numbers_of(base.base_ring().fraction_field()) if isinstance(base, FractionField_generic) else base
 
 
+def prints_decimals(base: Any) -> bool:
+    """Whether Sage shows the irrational numbers of this field by their digits."""
+    return numbers_of(base) is QQbar or numbers_of(base) is AA
+
+
 def _in_numbers(value: Scalar, field: Any) -> Any:
     number = to_algebraic_number(value)
     if field in (QQ, QQbar, AA):

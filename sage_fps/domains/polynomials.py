@@ -158,11 +158,10 @@ def monic(p: Polynomial) -> Polynomial:
 def evaluate(p: Polynomial, point: Scalar) -> Scalar:
     if over_rationals(p) and not isinstance(point, Constant):
         return p(point)
-    components = p.held_components() if isinstance(p, ConstantPolynomial) else None
-    if components is not None and not isinstance(point, Constant):
+    if not isinstance(point, Constant) and (components := field_components(p)) is not None:
         return narrow(components.scalar(lambda component: component(point)))
-    result = QQ.zero()
-    for coefficient in reversed(p.list()):
+    *lower, result = p.list() or [QQ.zero()]
+    for coefficient in reversed(lower):
         result = result * point + coefficient
     return narrow(result)
 

@@ -152,10 +152,8 @@ def _has_power_law(recurrence: Recurrence, slope: Any, powers: Any, period: int)
     for irreducible, _ in factor(powers):
         if irreducible.degree() > 1:
             return True
-        first, second = (
-            [p for p, _ in factor(exponents_at_infinity(recurrence, int(slope), polynomial([-base, 1])))]
-            for base in roots(polynomial([irreducible[0], 0, 1]))
-        )
+        minimals = [polynomial([-base, 1]) for base in roots(polynomial([irreducible[0], 0, 1]))]
+        first, second = ([p for p, _ in factor(q)] for q in exponents_at_infinity(recurrence, int(slope), minimals))
         if has_algebraic_constants(recurrence) and any(p.degree() > 1 for p in first + second):
             return True
         for p, q in ((p, q) for p in first for q in second if p.degree() == q.degree()):

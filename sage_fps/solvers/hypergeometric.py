@@ -148,17 +148,17 @@ def _types_at_infinity(recurrences: list[Recurrence]) -> tuple[list[_TypeAtInfin
     types, has_large_base = [], False
     for slope in all_edges[0]:
         if slope.denominator() == 1 and all(slope in other for other in all_edges):
+            minimals = []
             for irreducible, _ in _metered_factors(reduce(gcd, (other[slope] for other in all_edges))):
                 has_large_base = has_large_base or irreducible.degree() > 2
                 # The two roots of a quadratic are written out, so that their exponents may lie in the extension.
-                for minimal in (
-                    [polynomial([-z, 1]) for z in roots(irreducible)] if irreducible.degree() == 2 else [irreducible]
-                ):
-                    factors = [p for p, _ in factor(exponents_at_infinity(recurrences[0], int(slope), minimal))]
-                    if factors:
-                        exponents = [root for p in factors if p.degree() <= 2 for root in roots(p)]
-                        others = [p for p in factors if p.degree() > 2]
-                        types.append(_TypeAtInfinity(int(slope), roots(minimal)[0], exponents, others))
+                is_quadratic = irreducible.degree() == 2
+                minimals += [polynomial([-z, 1]) for z in roots(irreducible)] if is_quadratic else [irreducible]
+            for minimal, indicial in zip(minimals, exponents_at_infinity(recurrences[0], int(slope), minimals)):
+                if factors := [p for p, _ in factor(indicial)]:
+                    exponents = [root for p in factors if p.degree() <= 2 for root in roots(p)]
+                    others = [p for p in factors if p.degree() > 2]
+                    types.append(_TypeAtInfinity(int(slope), roots(minimal)[0], exponents, others))
     return types, has_large_base
 
 

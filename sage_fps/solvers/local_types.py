@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import accumulate, combinations
 from math import prod
 from operator import mod, mul
@@ -20,6 +20,7 @@ from ..domains.polynomials import (
     Polynomial,
     T,
     atoms_in,
+    evaluate,
     falling,
     gcd,
     narrowed,
@@ -27,7 +28,9 @@ from ..domains.polynomials import (
     product,
     remainder,
     scaled,
+    shifted,
     substituted,
+    total,
 )
 from ..domains.roots import roots
 from ..formulas.term import standard_shift
@@ -74,33 +77,46 @@ def _top_of_twist(recurrence: list[Polynomial], slope: int) -> list[Polynomial]:
     return [p.shift(min(0, order - top)) for p in twisted]
 
 
-def _simple_exponent(recurrence: list[Polynomial], slope: int, base: Scalar) -> Scalar | None:
-    """At a simple root of the edge, the two highest coefficients give the only exponent; ``None`` at a multiple one."""
+def exponents_at_infinity(recurrence: list[Polynomial], slope: int, minimals: list[Polynomial]) -> list[Polynomial]:
+    """
+    For each monic factor of the edge of this slope, the polynomial of the r for which a solution can behave like
+    z^n * gamma(n)^slope * n^r at each of its roots z.
+    """
     height = max(p.degree() + slope * i for i, p in enumerate(recurrence) if p)
-
-    def at_base(depth: int, weight: Callable[[int], int]) -> Scalar:
-        value = QQ.zero()
-        for i in reversed(range(len(recurrence))):
-            value, degree = base * value if value else value, height - slope * i - depth
-            if weight(i) and 0 <= degree <= recurrence[i].degree():
-                value = narrow(recurrence[i][degree]) * weight(i) + value
-        return value
-
-    if not (derivative := at_base(0, lambda i: i)):
-        return None
-    # gamma(n + i)/gamma(n) is n^i * (1 + i*(i - 1)/(2*n) + ...).
-    return narrow(-(at_base(1, lambda i: 1) + at_base(0, lambda i: slope * i * (i - 1) // 2)) / derivative)
+    edge, below = (
+        polynomial(_coefficient(p, height - slope * i - depth) for i, p in enumerate(recurrence)) for depth in (0, 1)
+    )
+    # gamma(n + i)/gamma(n) is n^i * (1 + i*(i - 1)/(2*n) + ...). At a simple root, factor_of_r*r + rest is 0.
+    factor_of_r = shifted(edge.derivative(), 1)
+    rest = total([below, scaled(shifted(edge.derivative().derivative(), 2), QQ((slope, 2)))]) if slope else below
+    found = []
+    for minimal in minimals:
+        first, second = (_at_roots(p, minimal) for p in (factor_of_r, rest))
+        found.append(_common_root(first, second) if any(first) else _at_multiple_roots(recurrence, slope, minimal))
+    return found
 
 
-def exponents_at_infinity(recurrence: list[Polynomial], slope: int, minimal: Polynomial) -> Polynomial:
-    """
-    The polynomial of the r for which a solution can behave like z^n * gamma(n)^slope * n^r, at each root z of
-    ``minimal``, a monic factor of the edge of that slope.
+def _coefficient(p: Polynomial, degree: int) -> Scalar:
+    return narrow(p[degree]) if 0 <= degree <= p.degree() else QQ.zero()
 
-    It works on the coordinates in the powers of z, so it needs no extension field.
-    """
-    if minimal.degree() == 1 and (exponent := _simple_exponent(recurrence, slope, narrow(-minimal[0]))) is not None:
-        return polynomial([-exponent, 1])
+
+def _at_roots(p: Polynomial, minimal: Polynomial) -> list[Scalar]:
+    """The coordinates of the value in the powers of a root."""
+    if minimal.degree() == 1:
+        return [evaluate(p, narrow(-minimal[0]))]
+    reduced = remainder(p, minimal)
+    return [narrow(reduced[j]) for j in range(minimal.degree())]
+
+
+def _common_root(slopes: list[Scalar], values: list[Scalar]) -> Polynomial:
+    """The monic gcd of the polynomials slope*t + value."""
+    ratio = next(value / slope for slope, value in zip(slopes, values) if slope)
+    is_shared = len(slopes) == 1 or not any(value - slope * ratio for slope, value in zip(slopes, values))
+    return polynomial([ratio, QQ.one()]) if is_shared else T**0
+
+
+def _at_multiple_roots(recurrence: list[Polynomial], slope: int, minimal: Polynomial) -> Polynomial:
+    """It works on the coordinates in the powers of a root, so it needs no extension field."""
     twisted, lower = _top_of_twist(recurrence, slope), [narrow(-c) for c in minimal.list()[:-1]]
     powers = [[QQ.one(), *[QQ.zero()] * (len(lower) - 1)]]
     for _ in twisted[1:]:

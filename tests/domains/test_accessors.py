@@ -1,6 +1,7 @@
 import ast
 from pathlib import Path
 
+import pytest
 from sage.all import QQ, SR, sqrt
 
 import sage_fps
@@ -34,3 +35,11 @@ def test_the_parts_of_a_constant_make_it_up():
     )
     assert accessors.partial(value, to_constant(b)) == to_constant(function.derivative(b))
     assert (accessors.length_of(value), accessors.rational_content([value])) == (2, QQ((1, 2)))
+
+
+def test_a_plain_float_is_given_only_where_it_is_accurate():
+    root = sqrt(2)
+    for value in (root, 1 - 3 * root, SR(3) ** QQ((2, 3)) + root / 7):
+        assert accessors.plain_float(to_constant(value)) == pytest.approx(float(value.n(100)), rel=1e-12)
+    for value in ((root - 1) ** 40, root * 10**400, sqrt(-2), SR.var("a") * root):
+        assert accessors.plain_float(to_constant(value)) is None

@@ -31,10 +31,19 @@ def test_exponents_at_simple_and_double_roots(scalar, slope):
         return scaled(product(above, polynomial([exponent, 1])), base), below * T
 
     simple = annihilating(term(c, c + 1), term(QQ(5), QQ((1, 3))))
-    assert exponents_at_infinity(simple, slope, polynomial([-c, 1])).list() == [-c - 1, 1]
-    assert exponents_at_infinity(simple, slope, T - 5).list() == [QQ((-1, 3)), 1]
+    found = exponents_at_infinity(simple, slope, [polynomial([-c, 1]), T - 5])
+    assert [p.list() for p in found] == [[-c - 1, 1], [QQ((-1, 3)), 1]]
     double = annihilating(term(c, c), term(c, QQ((1, 3))))
-    assert exponents_at_infinity(double, slope, polynomial([-c, 1])).list() == [c / 3, -c - QQ((1, 3)), 1]
+    assert exponents_at_infinity(double, slope, [polynomial([-c, 1])])[0].list() == [c / 3, -c - QQ((1, 3)), 1]
+
+
+@pytest.mark.parametrize("scalar", SCALARS, ids=str)
+def test_conjugate_bases_have_an_exponent_only_if_they_share_it(scalar):
+    c, cubic = to_constant(scalar), T**3 - T - 1
+    # The terms z^n/(n + c), for the three roots z.
+    recurrence = [scaled(polynomial([c + i, 1]), weight) for i, weight in enumerate(cubic.list())]
+    assert exponents_at_infinity(recurrence, 0, [cubic]) == [T + 1]
+    assert exponents_at_infinity([recurrence[0] + 1, *recurrence[1:]], 0, [cubic]) == [1]
 
 
 @pytest.mark.parametrize("scalar", SCALARS, ids=str)

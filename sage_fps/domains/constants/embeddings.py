@@ -83,7 +83,7 @@ def from_field_element(number: Any) -> Scalar:
     if not isinstance(field, NumberField):  # an order
         return from_field_element(field.number_field()(number))
     generator = generator_constant(field)
-    if field.is_absolute() and type(generator) is Dense and generator.top.is_gen():
+    if field.is_absolute() and type(generator) is Dense and generator.top == RATIONAL_POLYNOMIALS.gen():
         return narrow(Dense(generator.tower, rational_polynomial(number.list())))
     total = QQ.zero()
     for coefficient in reversed(number.list()):
