@@ -97,7 +97,7 @@ class Components:
 
     def scaled(self, factor: Dense) -> Components:
         """Times an element of the number field that is its tower."""
-        weights = {(j,): c for j, c in enumerate(factor.top.list()) if c}
+        weights: Parts = {(j,): c for j, c in enumerate(factor.top.list()) if c}
         if len(weights) * len(self.parts) > FEW_PAIRS:
             return self.times(Components(self.tower, {exponents: ONE * c for exponents, c in weights.items()}))
         spend(len(weights) * len(self.parts))
@@ -109,7 +109,8 @@ class Components:
 
     def conjugate_and_norm(self, count: int) -> tuple[Components, Any]:
         """Over a quadratic field; of the norm, the first ``count`` terms."""
-        modulus, plain, multiple = self.tower.modulus, self.parts.get((0,), ZERO), self.parts.get((1,), ZERO)
+        modulus: Any = self.tower.modulus
+        plain, multiple = self.parts.get((0,), ZERO), self.parts.get((1,), ZERO)
         mirrored = plain - multiple * modulus[1]
         norm = product_series(plain, mirrored, count) + product_series(multiple, multiple, count) * modulus[0]
         spend(count // 2)
