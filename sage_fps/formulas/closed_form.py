@@ -22,7 +22,7 @@ class Piece(NamedTuple):
     term: Term
 
     def monomial(self, k: int) -> Monomial:
-        return self.origin._replace(exponent=self.origin.exponent + self.step * k)
+        return Monomial(self.origin.exponent + self.step * k, *self.origin[1:])
 
     def exponent(self) -> Scalar:
         """As a rational function of k."""

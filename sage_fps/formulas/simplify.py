@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Iterator
 from fractions import Fraction
@@ -12,7 +11,7 @@ from typing import Any, NamedTuple
 from sage.all import QQ, ZZ
 
 from ..domains.constants.balls import estimate
-from ..domains.constants.field import Scalar, is_rational, narrow
+from ..domains.constants.field import Scalar, is_rational, narrow, rational_gcd
 from ..domains.constants.signs import is_plainly_real
 from ..domains.constants.zero_test import simplified
 from ..domains.polynomials import function_at
@@ -113,8 +112,8 @@ def merged(form: ClosedForm) -> ClosedForm:
 def growth(piece: Piece) -> tuple[Any, complex]:
     """The power of k!, and the logarithm of the geometric factor, both per unit of the exponent."""
     degree = sum(p.degree() * e for p, e in piece.term.products)
-    logarithm = _logarithm(piece.term.base) - degree * cmath.log(float(piece.step))
-    return degree / piece.step, logarithm / float(piece.step)
+    step = float(piece.step)
+    return degree / piece.step, (_logarithm(piece.term.base) - int(degree) * math.log(step)) / step
 
 
 def _logarithm(value: Scalar) -> complex:
@@ -126,11 +125,11 @@ def _logarithm(value: Scalar) -> complex:
 
 def _common_step(first: Piece, second: Piece, gap: complex) -> Any:
     """A step on which the two have the same geometric factor, by their digits; else ``None``."""
-    unit = first.step.gcd(second.step)
+    unit = rational_gcd([first.step, second.step])
     if abs(gap.real) * float(unit) > 1e-9:
         return None
     step = first.step * second.step / unit
-    turn = gap.imag * float(step) / (2 * cmath.pi)
+    turn = gap.imag * float(step) / (2 * math.pi)
     fraction = Fraction(turn).limit_denominator(FINEST_REFINEMENT)
     return step * fraction.denominator if abs(turn - fraction) < 1e-9 else None
 
@@ -149,7 +148,7 @@ def _clusters(pieces: list[Piece]) -> Iterator[tuple[list[Piece], Any]]:
                 common = _common_step(first, piece, logarithm - other_logarithm)
                 if common is not None:
                     cluster[0].append(piece)
-                    cluster[1] = step * common / step.gcd(common)
+                    cluster[1] = step * common / rational_gcd([step, common])
                     break
         else:
             clusters.append([[piece], piece.step, (slope, logarithm)])

@@ -139,7 +139,7 @@ class Term(NamedTuple):
         return narrow(value) if self.roots is None else trace(value, self.roots)
 
     def times(self, factor: Scalar) -> Term:
-        return self._replace(rational=self.rational * factor)
+        return Term(self.rational * factor, *self[1:])
 
     def product(self, other: Term) -> Term:
         """At most one of the two may be a sum over roots."""

@@ -119,7 +119,7 @@ def _oriented(angle: Powers, is_sine: bool) -> tuple[Powers, int]:
 @lru_cache(maxsize=64)
 def _power_of_variable(exponent: int) -> Constant:
     with metered(False):  # the work of a search must not depend on what is remembered
-        return VARIABLE**exponent if exponent else ONE
+        return VARIABLE if exponent == 1 else VARIABLE**exponent if exponent else ONE
 
 
 class Algebra:

@@ -73,7 +73,7 @@ def verdict(result: Result) -> str:
 
 
 def _type(step: Step, unit: Any) -> str:
-    symmetry = step.solution.operator.step / unit if step.solution is not None else None
+    symmetry = step.operator_step / unit if step.operator_step is not None else None
     return ROUTES[step.route][0].format(symmetry=symmetry)
 
 

@@ -10,6 +10,7 @@ from ..domains.constants import elementary
 from ..domains.constants.field import CONSTANTS, ONE, Scalar, is_rational, narrow
 from ..domains.constants.signs import IMAGINARY_UNIT
 from ..domains.polynomials import (
+    VARIABLE,
     T,
     has_variable,
     numerator_and_denominator,
@@ -90,6 +91,10 @@ def exponential_form(rate: Scalar, step: Any) -> ClosedForm:
 
 
 def laurent_terms(function: Scalar, step: Any) -> Terms | None:
+    if is_rational(function):
+        return {ORIGIN: narrow(function)} if function else {}
+    if function is VARIABLE:
+        return {Monomial(QQ(step)): QQ.one()}
     top, bottom = numerator_and_denominator(function)
     if len(bottom.coefficients()) > 1:
         return None
@@ -113,7 +118,7 @@ def explicit_form(translation: Translation, element: Element) -> tuple[ClosedFor
             form = ClosedForm.sum(exponentials).times(laurent_terms(value, translation.step) or {})
         else:
             form = rational_form(value, translation.step)
-        forms.append(form.times({front: QQ.one()}))
+        forms.append(form if front == ORIGIN else form.times({front: QQ.one()}))
     return ClosedForm.sum(forms), any(part and part[1] for part, _ in parts)
 
 

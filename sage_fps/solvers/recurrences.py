@@ -6,11 +6,11 @@ import logging
 
 from sage.all import QQ
 
-from ..domains.constants.field import is_integer
+from ..domains.constants.field import ONE, is_integer, narrow
 from ..domains.polynomials import T, polynomial, scaled, substituted
 from ..errors import NotHolonomicError
-from ..formulas.closed_form import ClosedForm
-from ..formulas.term import collected, same_products
+from ..formulas.closed_form import ClosedForm, Piece
+from ..formulas.term import Term, collected, same_products
 from ..holonomic.guessing import any_operator, proved_guess, solution
 from ..holonomic.translation import operator_of
 from ..operators.operator import Monomial, Operator
@@ -31,8 +31,9 @@ HIGHEST_POLE = 60
 def by_given_equation(problem: Problem) -> Result | None:
     """For a series that is defined by its equation, or whose equation can be written down at once."""
     node = problem.node
-    given = node if isinstance(node, Solution) else _binomial_series(node) if problem.method is None else None
-    return None if given is None else _solved(given, problem)
+    if isinstance(node, Solution):
+        return _solved(node, problem)
+    return _binomial_series(node, problem) if isinstance(node, UnitPower) and problem.method is None else None
 
 
 def by_derived_equation(problem: Problem) -> Result | None:
@@ -58,11 +59,11 @@ def _solved(solved: Node, problem: Problem) -> Result:
             from .hypergeometric import Search
 
             form = fitted_form(solved, Search(), operator.step / len(form.pieces), [1]) or form
-        result = Result(form, (Step("two-term", solved),))
+        result = Result(form, (Step("two-term", operator.step),))
     elif problem.quick and (operator.span() + 1) * (operator.order() + 1) > QUICK_SIZE:
         return Result(None, gaps=("the recurrence is too large for a quick search",))
     else:
-        result = _by_shapes(solved)._replace(steps=(Step("m-fold", solved),))
+        result = _by_shapes(solved)._replace(steps=(Step("m-fold", operator.step),))
     return result if result.form is None or _fits(result.form, problem.method) else result._replace(form=None)
 
 
@@ -94,21 +95,21 @@ def _by_shapes(solved: Solution) -> Result:
     return Result(ClosedForm.sum(forms))
 
 
-def _binomial_series(node: Node) -> Solution | None:
+def _binomial_series(node: UnitPower, problem: Problem) -> Result | None:
     """(1 + c*t^m)^r by its recurrence, which takes no longer for a large exponent; poles of low order are rational."""
-    if (
-        not isinstance(node, UnitPower)
-        or not isinstance(node.children[0], Finite)
-        or node.children[0].shapes != {node.leading.shape}
-    ):
+    if not isinstance(node.children[0], Finite) or node.children[0].shapes != {node.leading.shape}:
         return None
     if is_integer(node.exponent) and node.exponent > -HIGHEST_POLE:
         return None
     others = [value for m, value in node.children[0].monomials.items() if m != node.leading]
     if len(others) != 1:
         return None
-    polynomials = [T, scaled(polynomial([-node.exponent * node.step, 1]), others[0] / node.coefficient)]
-    return Solution(Operator(polynomials, node.step), {CONSTANT_TERM: QQ.one()})
+    ratio = others[0] / node.coefficient
+    if not node.atoms and not is_integer(node.exponent):  # the recurrence has no integer root to step over
+        term = Term.make(ONE, -ratio, ((T - narrow(node.exponent), 1), (T + 1, -1)))
+        return Result(ClosedForm({}, (Piece(CONSTANT_TERM, node.step, term),)), (Step("two-term", node.step),))
+    polynomials = [T, scaled(polynomial([-node.exponent * node.step, 1]), ratio)]
+    return _solved(Solution(Operator(polynomials, node.step), {CONSTANT_TERM: QQ.one()}), problem)
 
 
 def _may_be_coarser(form: ClosedForm) -> bool:

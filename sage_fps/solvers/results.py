@@ -9,17 +9,16 @@ from typing import Any, NamedTuple
 from ..formulas.closed_form import ClosedForm
 from ..holonomic.algebra import Element
 from ..holonomic.translation import Translation
-from ..series.analytic import Solution
 from ..series.node import Node
 
 HYPERGEOMETRIC_TYPE = "sum of series of hypergeometric type"
 
 
 class Step(NamedTuple):
-    """One solved part, for ``explain``: the route, the solution of an operator if one was used, and the derivation."""
+    """One solved part, for ``explain``: the route, the step of the operator if one was solved, and the derivation."""
 
     route: str
-    solution: Solution | None = None
+    operator_step: Any = None
     derivation: Callable[[Any], list[str]] | None = None  # its lines, given the local variable
 
 
