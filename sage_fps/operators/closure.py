@@ -19,6 +19,7 @@ from ..domains.polynomials import (
     inverse_modulo,
     narrowed,
     polynomial,
+    spread,
     substituted,
 )
 from ..domains.rows import IntegerDomain, Row, RowDomain, domain_for
@@ -53,43 +54,41 @@ def annihilator(vector: Vector, derivatives: dict[Any, Vector], step: Any) -> Op
     # Differentiating the reduced row, not the vector, leaves little to eliminate at each order.
     echelon, row = Echelon(domain), {**row, Weight(0): denominator}
     progress, right_factor = Progress("no equation of order %d"), [domain.one]
+    is_large = len(derivatives) > SMALL_MODULE and isinstance(domain, IntegerDomain)
+    if is_large and (parities := _parities(derivation, row)) is not None:
+        derivation = _EvenDerivation(domain, entries, parities)
+        row = derivation.halved(row)
     for order in count():
         row = echelon.reduced(row)
         if echelon.is_relation(row):
             break
         check_limit("max_order", order + 1, ORDER_BOUND)
         progress(order)
-        is_apart = len(derivatives) > SMALL_MODULE and echelon.pivots and derivation.avoids(row, echelon)
-        if is_apart and (split := _without_constant_factor(domain, row)) is not None:
-            row, right_factor, echelon = split[0], _convolved(split[1], right_factor), Echelon(domain)
+        is_apart = is_large and echelon.pivots and derivation.avoids(row, echelon)
+        if is_apart and (constants := _constant_operator(derivation, row, len(right_factor) - 1)) is not None:
+            # It is a right factor of the annihilator. From here on, the last weight stands for its result.
+            row = {key: p for key, p in row.items() if not isinstance(key, Weight) or int(key) == order}
+            row[Weight(order)] //= constants[-1]
+            right_factor, echelon = _convolved(constants, right_factor), Echelon(domain)
         echelon.add(row, derivation.rank)
         row = derivation(row)
-    weights = _convolved(_weights(domain, row), right_factor)
+    weights = _convolved(derivation.weights(row, len(right_factor) - 1), right_factor)
     relation = coprime(list(map(domain.polynomial, weights)))
     check_limit("max_degree", max(c.degree() for c in relation), "the degree of the differential equation")
     operator = Operator.from_derivatives(relation, are_coprime=True)
     return operator if step == 1 else operator.rescaled(QQ.one(), step)
 
 
-def _weights(domain: RowDomain, row: Row) -> list[Any]:
-    weights = {int(key): entry for key, entry in row.items() if isinstance(key, Weight)}
-    return [weights.get(i, 0 * domain.one) for i in range(max(weights) + 1)]
-
-
-def _without_constant_factor(domain: RowDomain, row: Row) -> tuple[Row, list[Any]] | None:
-    """
-    If the weights are a multiple of an operator with constant coefficients: the row as a new start, and that operator.
-
-    The operator is then a right factor of the annihilator, and the rows of the left factor have fewer weights.
-    """
-    weights = {key: entry for key, entry in row.items() if isinstance(key, Weight)}
-    if not isinstance(domain, IntegerDomain) or len(set(map(domain.size, weights.values()))) > 1:
+def _constant_operator(derivation: _Derivation, row: Row, first: int) -> list[Any] | None:
+    """The one with constant coefficients of which the weights from the number ``first`` on are a multiple, if any."""
+    domain = derivation.domain
+    if len({domain.size(p) for key, p in row.items() if isinstance(key, Weight)}) > 1:
         return None
-    constants = domain.primitive(weights)
+    weights = derivation.weights(row, first)
+    constants = domain.primitive({i: p for i, p in enumerate(weights) if p})
     if any(map(domain.size, constants.values())):
         return None
-    vector, last = {key: entry for key, entry in row.items() if key not in weights}, max(weights)
-    return {**vector, Weight(0): weights[last] // constants[last]}, _weights(domain, constants)
+    return [constants.get(i, p) for i, p in enumerate(weights)]
 
 
 def _convolved(left: list[Any], constants: list[Any]) -> list[Any]:
@@ -146,15 +145,81 @@ class _Derivation:
         """Whether no derivative of the row meets a pivot; the pivots were chosen by :meth:`rank`."""
         return all(self._ancestors[key].isdisjoint(row) for key, _ in echelon.pivots)
 
+    def image(self, key: Any) -> Row:
+        return {Weight(key + 1): self.denominator} if isinstance(key, Weight) else self.images.get(key, {})
+
     def __call__(self, row: Row) -> Row:
         result = {key: self.domain.derivative(p) * self.denominator for key, p in row.items()}
         for source, p in row.items():
-            image = (
-                {Weight(source + 1): self.denominator} if isinstance(source, Weight) else self.images.get(source, {})
-            )
-            for target, entry in image.items():
+            for target, entry in self.image(source).items():
                 result[target] = result.get(target, 0) + self.domain.product(entry, p)
         return self.domain.reduced_row(result)
+
+    def weights(self, row: Row, first: int) -> list[Any]:
+        """Those from the number ``first`` on, as polynomials in s."""
+        last = max(key for key in row if isinstance(key, Weight))
+        return [row.get(Weight(i), 0 * self.domain.one) for i in range(first, last + 1)]
+
+
+class _EvenDerivation(_Derivation):
+    """
+    s*d/ds in its place, where each coordinate is even or odd: rows hold polynomials in s^2, of half the length.
+
+    A basis element whose coordinate is odd is multiplied by s.
+    """
+
+    def __init__(self, domain: RowDomain, entries: dict[Any, Scalar], parities: dict[Any, int]) -> None:
+        self._plain, self._parities, self._halved_images = _Derivation(domain, entries), parities, dict[Any, Row]()
+        super().__init__(domain, entries)
+        self._front = _parity(self.denominator) or 0  # the power of s that makes the denominator even
+        self._even_denominator = _halved(self.denominator << self._front, 0)
+        self.denominator = 2 * self._even_denominator << 1
+
+    def _parity_of(self, key: Any) -> int:
+        return (self._parities[Weight(0)] + key) % 2 if isinstance(key, Weight) else self._parities[key]
+
+    def halved(self, row: Row) -> Row:
+        return {key: _halved(p, self._parity_of(key)) for key, p in row.items()}
+
+    def image(self, key: Any) -> Row:
+        if key not in self._halved_images:
+            own = self._parity_of(key)
+            image = self.halved({k: p << (1 + own + self._front) for k, p in self._plain.image(key).items()})
+            if own:
+                image[key] = image.get(key, 0) + self._even_denominator
+            self._halved_images[key] = image
+        return self._halved_images[key]
+
+    def weights(self, row: Row, first: int) -> list[Any]:
+        return [spread(p, 2) << self._parity_of(Weight(i)) for i, p in enumerate(super().weights(row, first), first)]
+
+
+def _parity(p: Any) -> int | None:
+    found = {int(exponent) % 2 for exponent in p.exponents()}
+    return found.pop() if len(found) == 1 else None
+
+
+def _halved(p: Any, parity: int) -> Any:
+    return p.parent()(p.list()[parity::2])
+
+
+def _parities(derivation: _Derivation, row: Row) -> dict[Any, int] | None:
+    """Those of the coordinates of the row, if it and all its derivatives have even or odd coordinates only."""
+    if (bottom := _parity(derivation.denominator)) is None:
+        return None
+    parities: dict[Any, int] = {}
+    pending = [(key, p, 0) for key, p in row.items()]
+    while pending:
+        key, p, offset = pending.pop()
+        if (own := _parity(p)) is None:
+            return None
+        if key not in parities:
+            parities[key] = (own + offset) % 2
+            image = {} if isinstance(key, Weight) else derivation.image(key)
+            pending += [(target, entry, parities[key] + 1 + bottom) for target, entry in image.items()]
+        elif parities[key] != (own + offset) % 2:
+            return None
+    return parities
 
 
 def logarithm_component(operator: Operator, log: int, highest: int) -> Operator:

@@ -1,21 +1,26 @@
 import pytest
-from sage.all import QQ, SR, arcsin, arctan, cos, exp, log, sin
+from sage.all import QQ, SR, arcsin, arctan, bessel_J, cos, exp, log, sin
 
 from sage_fps import fps, holonomic_de
 from sage_fps.operators import closure
 from sage_fps.operators.operator import Operator
 
 x = SR.symbol("x")
-WITH_CONSTANT_FACTOR = [
+LARGE_MODULES = [
     sin(x) ** 4 * arcsin(x),
     cos(2 * x) ** 3 * arctan(x) + exp(x),
     (exp(x) + sin(3 * x) + x) * log(1 - x) ** 2,
+    sin(x) ** 3 * cos(2 * x) * arctan(x) / x,
+    (cos(x) ** 3 + x * sin(x)) * arcsin(x) ** 2,
+    sin(x) ** 3 * log(1 + x**2) + x**3 * exp(x**2),
+    sin(x) ** 3 * arcsin(x) + cos(x),
+    bessel_J(0, x) ** 3 * sin(x),
     sum(exp(i * x) for i in range(8)) + arcsin(x),
 ]
 
 
-@pytest.mark.parametrize("function", WITH_CONSTANT_FACTOR, ids=str)
-def test_splitting_off_constant_coefficients_keeps_the_equation(function, monkeypatch):
+@pytest.mark.parametrize("function", LARGE_MODULES, ids=str)
+def test_constant_factors_and_parities_keep_the_equation(function, monkeypatch):
     split = holonomic_de(function).coefficients()
     monkeypatch.setattr(closure, "SMALL_MODULE", 10**9)
     assert split == holonomic_de(function).coefficients()
