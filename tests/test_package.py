@@ -39,10 +39,10 @@ def test_importing_without_sage_names_the_extra():
 def test_command_line(capsys):
     assert main(["log(x)", "--at", "1", "--terms", "3"]) == 0
     assert capsys.readouterr().out.splitlines() == [
-        "sum(-(-1)^k*(x - 1)^k/k, k, 1, +Infinity)",
-        "(x - 1) - 1/2*(x - 1)^2 + O((x - 1)^3)",
+        "sum((-1)^(k + 1)*(x - 1)^k/k, k, 1, +Infinity)",
+        "(x - 1) - (x - 1)^2/2 + O((x - 1)^3)",
     ]
     assert main(["exp(x)", "--latex"]) == 0
-    assert r"\frac{x^{k}}{k!}" in capsys.readouterr().out
+    assert r"\frac{1}{k!} x^{k}" in capsys.readouterr().out
     assert main(["1/log(x)"]) == 1
     assert "has no series" in capsys.readouterr().err
