@@ -4,9 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..domains.bases import prints_decimals
+from ..domains.constants.symbolic import to_expression
 from ..errors import FPSError
 from ..printing.explanation import clipped
 from .linear import DifferentialEquation, Recurrence
+
+
+def _shown_values(recurrence: Recurrence) -> list[Any]:
+    if prints_decimals(recurrence.series().base_ring()):
+        return list(map(to_expression, recurrence._initial_constants()))
+    return recurrence.initial_values()
 
 
 def equation_lines(series: Any) -> tuple[list[str], bool]:
@@ -18,7 +26,7 @@ def equation_lines(series: Any) -> tuple[list[str], bool]:
             return [f"Differential equation: {clipped(series.differential_equation())}"], False
         except FPSError:
             return [f"Differential equation: none ({error})"], False
-    values = enumerate(recurrence.initial_values(), recurrence.first_index())
+    values = enumerate(_shown_values(recurrence), recurrence.first_index())
     return [
         f"Differential equation: {clipped(equation)}",
         f"Recurrence: {clipped(recurrence)}",

@@ -10,12 +10,12 @@ from sage.all import QQ, SR, ZZ, PolynomialRing, latex
 from sage.structure.sage_object import SageObject
 
 from ..calculus.terms import terms
-from ..domains.bases import in_base, joined_base, smallest_base
+from ..domains.bases import in_base, joined_base, prints_decimals, smallest_base
 from ..domains.constants.field import Scalar, atoms_of
 from ..domains.constants.symbolic import to_constant, to_expression
 from ..domains.constants.symbols import as_bound
 from ..domains.factoring import integer_roots
-from ..domains.polynomials import Polynomial, evaluate, polynomial_expression, scaled, substituted
+from ..domains.polynomials import Polynomial, evaluate, over_rationals, polynomial_expression, scaled, substituted
 from ..errors import NotHolonomicError
 from ..holonomic.guessing import any_operator, least_operator
 from ..operators.operator import Monomial, Operator, coprime
@@ -101,8 +101,11 @@ class LinearEquation(SageObject):
     def _text(self, as_latex: bool) -> str:
         from ..printing.series_text import product_text, signed_sum
 
-        pairs = reversed(list(enumerate(self.coefficients())))
-        return signed_sum([product_text(c, self._unknown_text(i, as_latex), as_latex) for i, c in pairs if c]) + " = 0"
+        coefficients = self.coefficients()
+        if prints_decimals(self._ring.base_ring()) and not all(map(over_rationals, self._polynomials)):
+            coefficients = [polynomial_expression(p, self._variable) for p in self._polynomials]
+        pairs = reversed([(i, c) for i, c in enumerate(coefficients) if self._polynomials[i]])
+        return signed_sum([product_text(c, self._unknown_text(i, as_latex), as_latex) for i, c in pairs]) + " = 0"
 
     def _applied(self, unknowns: list[Any]) -> Any:
         return sum(polynomial_expression(p, self._variable) * u for p, u in zip(self._polynomials, unknowns)) == 0
@@ -341,9 +344,11 @@ class Recurrence(LinearEquation):
             sage: holonomic_re(sin(x)).initial_values(), holonomic_re(x^3*exp(x)).initial_values()
             ([0, 1], [0, 0, 0, 1])
         """
+        return [in_base(value, self._series.base_ring()) for value in self._initial_constants()]
+
+    def _initial_constants(self) -> list[Scalar]:
         regular = max([self.start(), *(root + 1 for root in integer_roots(self._polynomials[-1]))])
-        values = self._values(int(self.first_index()), int(regular + self.order()))
-        return [in_base(value, self._series.base_ring()) for value in values]
+        return self._values(int(self.first_index()), int(regular + self.order()))
 
     def operator(self) -> Any:
         """

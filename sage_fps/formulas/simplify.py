@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterator
 from fractions import Fraction
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, ZZ
 
+from ..domains.accessors import plain_float
 from ..domains.constants.balls import estimate
 from ..domains.constants.field import Scalar, is_rational, narrow, rational_gcd
 from ..domains.constants.signs import is_plainly_real
@@ -118,7 +120,7 @@ def growth(piece: Piece) -> tuple[Any, complex]:
 
 def _logarithm(value: Scalar) -> complex:
     if not is_rational(value) or not value:
-        return complex(estimate(value).log())
+        return cmath.log(near) if (near := plain_float(value)) is not None else complex(estimate(value).log())
     top, bottom = int(narrow(value).numerator()), int(narrow(value).denominator())
     return complex(math.log(abs(top)) - math.log(bottom), math.pi if top < 0 else 0)
 

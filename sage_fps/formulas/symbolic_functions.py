@@ -11,14 +11,13 @@ from math import prod
 from typing import Any
 
 import sage.all as sage
-from sage.all import QQ, SR, ZZ, QQbar, latex
+from sage.all import QQ, SR, ZZ, latex
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ..domains.constants.algebraic import to_algebraic_number
 from ..domains.constants.symbolic import to_constant, to_expression
 from ..domains.polynomials import Polynomial, T, narrowed, polynomial, power_modulo
-from ..domains.roots import power_sums
+from ..domains.roots import all_roots, power_sums
 
 
 def _integer(value: Any) -> Any:
@@ -247,7 +246,7 @@ FUNCTIONS = {
 
 
 def with_explicit_roots(expression: Any) -> Any:
-    """The expression with each sum over roots written out over ``QQbar``."""
+    """The expression with each sum over roots written out, in radicals or by ``root_of``."""
     head = expression.operator()
     if head is None:
         return expression
@@ -257,5 +256,4 @@ def with_explicit_roots(expression: Any) -> Any:
     body, root, vanishing = operands
     if len(vanishing.variables()) > 1:
         raise ValueError(f"the roots of {vanishing} depend on a parameter, so they are not in QQbar")
-    coefficients = [to_algebraic_number(c) for c in _as_polynomial(vanishing, root, None).list()]
-    return sum(body.subs({root: SR(value)}) for value in QQbar["t"](coefficients).roots(multiplicities=False))
+    return sum(body.subs({root: to_expression(value)}) for value, _ in all_roots(_as_polynomial(vanishing, root, None)))

@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, Rational, stirling_number2
 
-from ..domains.constants.field import Scalar, atoms_of, narrow, rational_gcd
+from ..domains.constants.field import Scalar, narrow, rational_gcd
 from ..domains.constants.zero_test import rational_part_by_value, simplified
 from ..domains.factoring import rational_roots
 from ..domains.polynomials import (
     RATIONAL_POLYNOMIALS,
     Polynomial,
     are_plainly_coprime,
+    atoms_in,
     evaluate,
     exact_quotient,
     falling,
@@ -144,7 +145,7 @@ class Operator:
         return all(map(over_rationals, self.polynomials))
 
     def atoms(self) -> set[Any]:
-        return atoms_of(c for p in self.polynomials if not over_rationals(p) for c in p.list())
+        return atoms_in(self.polynomials)
 
     def on_step(self, step: Any) -> list[Polynomial]:
         """The polynomials P_i for a step that divides this operator's."""

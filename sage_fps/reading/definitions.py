@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from sage.all import QQ, SR, ZZ
+from sage.rings.number_field.number_field_element import NumberFieldElement
 from sage.structure.element import RingElement
 
 from ..calculus import branches
@@ -32,6 +33,8 @@ from .expressions import Reader
 
 
 def _constant(value: Any, point: Point) -> Scalar:
+    if isinstance(value, NumberFieldElement):
+        return to_constant(value)
     expression = as_expression(value)
     if expression.has(point.variable):
         raise ValueError(f"the coefficient {value} holds the variable {point.variable}")

@@ -82,7 +82,7 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
 
         - ``index`` -- the index of the sums; by default ``k``, or another name if that is taken
         - ``real`` -- whether conjugate exponentials become sines and cosines; by default as given to ``fps``
-        - ``explicit_roots`` -- whether sums over the roots of a polynomial are written out over ``QQbar``
+        - ``explicit_roots`` -- whether sums over the roots of a polynomial are written out, root by root
 
         EXAMPLES::
 
