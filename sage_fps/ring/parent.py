@@ -159,10 +159,10 @@ class FormalPowerSeriesRing(UniqueRepresentation, Parent):
             return self._from_node(value._node, value._options)
         if isinstance(value, (sage.Integer, sage.Rational)) or type(value) is int:
             return self.element_class(self, arithmetic.constant(QQ(value)))
-        from ..reading import definitions
-
         with (options := Options.new()).in_force():
             if isinstance(value, (list, tuple)):
+                from ..reading import definitions
+
                 return self._from_node(definitions.from_coefficients(value, self._point), options)
             return self._from_node(read(value, self._point), options)
 
