@@ -178,7 +178,7 @@ def _factor_sign(factor: Constant, facts: Facts, strictly: bool) -> int | None:
     for atom, index in factor.generators():
         if atom.has_parameters and (side := _generator_sign(atom, index, facts, strictly)):
             more.append(Fact("positive" if strictly else "nonnegative", side * atom_power(atom, QQ((1, index)))))
-    return next((side for side in (1, -1) if follows(factor * side, united(facts, more), strictly)), None)
+    return next((side for side in (1, -1) if follows(CONSTANTS(factor * side), united(facts, more), strictly)), None)
 
 
 def proved_sign(value: Scalar, facts: Facts, strictly: bool = False) -> int | None:
