@@ -19,7 +19,7 @@ from sage.rings.polynomial.polynomial_ring import PolynomialRing_field
 from sage.structure.richcmp import op_EQ, op_NE
 
 from .components import Components
-from .constants.field import CONSTANTS, ZERO, Constant, common_tower, is_rational
+from .constants.field import CONSTANTS, ZERO, Constant, common_tower, is_rational, narrow
 from .constants.tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER
 from .linear import sum_of_products
 
@@ -165,11 +165,12 @@ class ConstantPolynomial(Polynomial_generic_field):
             parts = (Components(pair[0].tower, {e: both[i] for e, both in divided.items()}) for i in (0, 1))
             return self._made(next(parts)), self._made(next(parts))
         *lower, leading = divisor.list(False)
-        rest, quotient, inverse = self.list(), [], ~leading
+        rest, quotient, inverse = self.list(), [], ~narrow(leading)
+        negated = [narrow(-c) for c in lower]
         while len(rest) > len(lower):
             quotient.append(multiple := rest.pop() * inverse)
-            for i, c in enumerate(lower, len(rest) - len(lower)):
-                rest[i] -= multiple * c
+            for i, c in enumerate(negated, len(rest) - len(lower)):
+                rest[i] += multiple * c
         return self._made(quotient[::-1]), self._made(rest)
 
     def truncate(self, count: Any) -> ConstantPolynomial:

@@ -8,6 +8,7 @@ from typing import Any
 from sage.all import QQ, lcm, matrix
 
 from ..limits import check_limit
+from .accessors import length_of
 from .constants.field import Constant, Dense, Scalar, common_tower, densified, is_rational, narrow, quotient
 from .constants.tower import RATIONAL_POLYNOMIALS, Tower, polynomial_gcd
 
@@ -63,7 +64,7 @@ def _integral_form(value: Any) -> Any:
 def _weight(value: Scalar) -> int:
     if not isinstance(value, Constant):
         return 0
-    return len(value.numerator_.coefficients()) + (value.denominator_ is not None)
+    return length_of(value) + ((value.bottom if type(value) is Dense else value.denominator_) is not None)
 
 
 def _echelon(rows: Rows, width: int) -> tuple[Rows, list[int]]:

@@ -412,7 +412,7 @@ def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
     if all(map(over_rationals, polynomials)):
         scale = polynomials[-1].leading_coefficient().sign() / rational_gcd(map(_content, polynomials))
         return [p * scale for p in polynomials]
-    inverse = ~polynomials[-1].leading_coefficient()
+    inverse = ~narrow(polynomials[-1].leading_coefficient())
     if all(over_rationals(p) or field_components(p) for p in polynomials):
         sign = narrow(inverse).sign() if is_rational(inverse) else 1
         leading_rationally = polynomials if is_rational(inverse) else [scaled(p, inverse) for p in polynomials]

@@ -247,7 +247,10 @@ class Dense(Constant):
     def __add__(self, other: Any) -> Any:
         if type(other) in _RATIONAL_TYPES and self.bottom is None:
             return Dense(self.tower, self.top + other) if other else self
-        return self._add_(other) if type(other) is Dense else Constant.__add__(self, other)
+        if type(other) is not Dense:
+            return Constant.__add__(self, other)
+        is_plain = other.tower is self.tower and self.bottom is None and other.bottom is None
+        return Dense(self.tower, self.top + other.top) if is_plain else self._add_(other)
 
     def __radd__(self, other: Any) -> Any:
         return self + other if type(other) in _RATIONAL_TYPES else Constant.__radd__(self, other)
