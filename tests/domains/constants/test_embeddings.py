@@ -125,3 +125,14 @@ def test_an_expression_with_an_algebraic_number_is_saved(number):
     expression = to_expression(to_constant(number)) ** n
     opened = loads(dumps(expression))
     assert str(opened) == str(expression) and QQbar(opened.subs(n=3)) == QQbar(number) ** 3
+
+
+def test_unnamed_numbers_are_never_shown_as_decimals():
+    a, z = (u**3 - u - 1).roots(QQbar)[1][0], FormalPowerSeriesRing(QQbar, "z").gen()
+    series = (a * z).exp() / (1 - QQbar(3).sqrt() * z)
+    shown = str(series.explain()) + latex(series.differential_equation()) + latex(series.recurrence())
+    assert "?" not in shown and "root_of(t^3 - t - 1, 1)" in str(series.recurrence())
+    rational = fps(1 / (1 - SR.var("x") - SR.var("x") ** 3))
+    explicit = rational.formula(explicit_roots=True)
+    term, index = explicit.operands()[:2]
+    assert "?" not in str(explicit) and QQbar(term.subs({index: 5, SR.var("x"): 1})) == rational[5]
