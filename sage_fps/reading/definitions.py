@@ -10,7 +10,6 @@ from sage.structure.element import RingElement
 
 from ..calculus import branches
 from ..calculus.composition import compose
-from ..calculus.sequences import formula_node
 from ..domains.constants.field import Scalar, is_rational, narrow
 from ..domains.constants.symbolic import REAL_FLOATS, to_constant, to_expression
 from ..domains.linear import combination
@@ -18,7 +17,6 @@ from ..domains.polynomials import Polynomial, evaluate, scaled, substituted
 from ..errors import NotHolonomicError
 from ..holonomic.guessing import any_operator
 from ..holonomic.proof import is_zero
-from ..holonomic.summation.recurrences import composed, sequence_node, unrolled
 from ..operators.closure import first_regular_index, valid_everywhere
 from ..operators.operator import Monomial, Operator
 from ..series.analytic import Section, Solution
@@ -28,7 +26,6 @@ from ..series.node import Node
 from ..series.point import Point
 from ..series.rules import free_symbols, with_own_indices
 from .arguments import as_exponent, as_expression, as_variable, read
-from .equations import cleared_coefficients, linear_equation, recurrence_parts
 from .expressions import Reader
 
 
@@ -71,6 +68,8 @@ def from_function(function: Any, start: Any, base: Any, point: Point) -> Node:
 
 
 def from_formula(term: Any, index: Any, start: Any, exponent: Any, point: Point) -> Node:
+    from ..calculus.sequences import formula_node
+
     term = as_expression(term)
     if index is None:
         if len(free_symbols(term)) != 1:
@@ -102,6 +101,9 @@ def _residue_class(node: Node, period: int, residue: int, step: Any, front: Mono
 
 
 def from_recurrence(recurrence: Any, initial: Any, start: Any, holds_from: Any, point: Point) -> Node:
+    from ..holonomic.summation.recurrences import sequence_node, unrolled
+    from .equations import cleared_coefficients, recurrence_parts
+
     coefficients, right, n = recurrence_parts(recurrence)
     polynomials, denominator = cleared_coefficients(coefficients, n)
     start = _integer(start, "the start")
@@ -126,6 +128,9 @@ def from_recurrence(recurrence: Any, initial: Any, start: Any, holds_from: Any, 
 
 def _homogenized(polynomials: list[Polynomial], weight: Polynomial, right: Any, n: Any, start: int) -> list[Polynomial]:
     """The recurrence of the right side, applied to the left side over ``weight``."""
+    from ..calculus.sequences import formula_node
+    from ..holonomic.summation.recurrences import composed
+
     try:
         outer = any_operator(formula_node(right, n, start)).recurrence(QQ.zero(), QQ.one())
     except NotHolonomicError:
@@ -171,6 +176,8 @@ def given_coefficients(initial: Any, point: Point) -> dict[Monomial, Scalar]:
 
 
 def from_differential_equation(equation: Any, initial: Any, point: Point) -> Node:
+    from .equations import linear_equation
+
     polynomials, right = linear_equation(equation, point.variable)
     shift = 0 if point.at is None else to_constant(point.at)
     own = Operator.from_derivatives(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from sage.all import QQ
+from sage.all import QQ, Rational
 
 from ..domains.constants.field import Scalar, is_rational, narrow, rational_gcd
 from ..domains.polynomials import over_rationals, polynomial, shifted
@@ -19,6 +19,7 @@ CONSTANT_TERM = Monomial(QQ.zero())
 _UNIT_TERMS: Terms = {CONSTANT_TERM: QQ.one()}
 # A product of finite series with more terms than this stays a product.
 MOST_EXPANDED_TERMS = 400
+FEW_PAIRS = 8
 
 
 class Finite(Node):
@@ -186,12 +187,23 @@ def constant_value(node: Node) -> Scalar | None:
     return None
 
 
+def _is_over_rationals(terms: Terms) -> bool:
+    return all(type(c) is Rational and is_rational(m.twist) and not m.twist and not m.log for m, c in terms.items())
+
+
 def multiply_terms(first: Terms, second: Terms) -> Terms:
     result: Terms = {}
     if len(first) == 1 and CONSTANT_TERM in first:
         for n, b in second.items():
             add_term(result, n, first[CONSTANT_TERM] * b)
         return result
+    if len(first) * len(second) > FEW_PAIRS and _is_over_rationals(first) and _is_over_rationals(second):
+        sums: dict[Any, Any] = {}
+        for (i, _, _), a in first.items():
+            for (j, _, _), b in second.items():
+                exponent = i + j
+                sums[exponent] = sums[exponent] + a * b if exponent in sums else a * b
+        return {Monomial(exponent): value for exponent, value in sums.items() if value}
     for m, a in first.items():
         for n, b in second.items():
             add_term(result, Monomial(m.exponent + n.exponent, narrow(m.twist + n.twist), m.log + n.log), a * b)
