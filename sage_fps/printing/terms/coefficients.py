@@ -70,7 +70,8 @@ def _summands(terms: tuple[Term, ...], style: Style) -> list[Summand]:
         place = None if is_alone else next((i for i, t in enumerate(pending) if are_conjugate(term, t, style)), None)
         if place is not None:
             first, second = (t._replace(base=t.base * growth) for t in (term, pending.pop(place)))
-            best = nodes.shortest((_rough_length(form, style.k), form) for form in pair_forms(first, second, style))
+            forms = list(pair_forms(first, second, style))
+            best = nodes.shortest((_rough_length(form, style.k) if len(forms) > 1 else 0, form) for form in forms)
             parts = [part._replace(base=narrow(part.base / growth)) for part in best]
         else:
             parts = [Summand.of(term.rational, term.base) if term.roots is None else root_summand(term, style)]
