@@ -7,6 +7,7 @@ Each stays as it is while its index is symbolic, and evaluates exactly once ``su
 from __future__ import annotations
 
 import operator
+from collections.abc import Callable
 from math import prod
 from typing import Any
 
@@ -15,6 +16,7 @@ from sage.all import QQ, SR, ZZ, latex
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 
+from ..domains.constants.field import Scalar
 from ..domains.constants.symbolic import to_constant, to_expression
 from ..domains.polynomials import Polynomial, T, narrowed, polynomial, power_modulo
 from ..domains.roots import all_roots, power_sums
@@ -245,15 +247,15 @@ FUNCTIONS = {
 }
 
 
-def with_explicit_roots(expression: Any) -> Any:
-    """The expression with each sum over roots written out, in radicals or by ``root_of``."""
+def with_explicit_roots(expression: Any, written: Callable[[Scalar], Any]) -> Any:
+    """The expression with each sum over roots written out; ``written`` makes an expression of a root."""
     head = expression.operator()
     if head is None:
         return expression
-    operands = [with_explicit_roots(operand) for operand in expression.operands()]
+    operands = [with_explicit_roots(operand, written) for operand in expression.operands()]
     if head is not root_sum:
         return head(*operands)
     body, root, vanishing = operands
     if len(vanishing.variables()) > 1:
         raise ValueError(f"the roots of {vanishing} depend on a parameter, so they are not in QQbar")
-    return sum(body.subs({root: to_expression(value)}) for value, _ in all_roots(_as_polynomial(vanishing, root, None)))
+    return sum(body.subs({root: written(value)}) for value, _ in all_roots(_as_polynomial(vanishing, root, None)))

@@ -5,10 +5,14 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, NamedTuple
 
+from sage.all import SR
 from sage.functions.other import symbolic_sum
 
+from ..domains.constants.algebraic import to_algebraic_number
+from ..domains.constants.symbolic import to_expression
 from ..formulas.closed_form import ClosedForm
 from ..formulas.simplify import Family, families
+from ..formulas.symbolic_functions import with_explicit_roots
 from ..interrupts import holding_interrupts
 from ..operators.operator import Terms
 from ..series.point import Point
@@ -20,7 +24,7 @@ from .terms.coefficients import best_term
 from .terms.names import Names, Style
 from .tree import nodes
 from .tree.nodes import INFINITY, MINUS_ONE, Call, Leaf, Power, Product, Tree
-from .tree.symbolic import expression_of, remembering_constants
+from .tree.symbolic import expression_of, remembering_constants, tree_of
 from .tree.written import WrittenExpression
 
 __all__ = ["Names", "WrittenForm", "coefficient_expression", "finite_expression", "formula", "general_term"]
@@ -108,3 +112,9 @@ def coefficient_expression(family: Family, low: int, names: Names, real: bool) -
     """The general term of a family, for an index from ``low`` on."""
     tree = best_term(family.terms, low, Style.of(names, real))[1]
     return WrittenExpression(expression_of(tree), lambda: tree)
+
+
+def over_algebraic_numbers(expression: Any) -> Any:
+    """With its sums over roots written out over ``QQbar``. It prints these by radicals or by their polynomials."""
+    value = with_explicit_roots(expression, lambda root: SR(to_algebraic_number(root)))
+    return WrittenExpression(value, lambda: tree_of(with_explicit_roots(expression, to_expression)))

@@ -8,7 +8,6 @@ from sage.all import QQ
 
 from ...errors import NoClosedFormError
 from ...formulas.closed_form import ClosedForm
-from ...formulas.symbolic_functions import with_explicit_roots
 from ...operators.operator import Monomial
 from ...printing.explanation import explanation, verdict
 from ...reading.arguments import as_exponent, as_natural, as_variable
@@ -97,7 +96,7 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
         names = display.Names.avoiding(self._symbol_names(), None if index is None else self._index(index))
         real = self._options.real if real is None else real
         formula = display.formula(self._form(), self._point, names, real, named=not explicit_roots)
-        return with_explicit_roots(formula) if explicit_roots and "root_sum" in str(formula) else formula
+        return display.over_algebraic_numbers(formula) if explicit_roots and "root_sum" in str(formula) else formula
 
     def _symbolic_(self, ring: Any) -> Any:
         return ring(self.formula())

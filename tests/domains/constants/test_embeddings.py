@@ -135,4 +135,4 @@ def test_unnamed_numbers_are_never_shown_as_decimals():
     rational = fps(1 / (1 - SR.var("x") - SR.var("x") ** 3))
     explicit = rational.formula(explicit_roots=True)
     term, index = explicit.operands()[:2]
-    assert "?" not in str(explicit) and QQbar(term.subs({index: 5, SR.var("x"): 1})) == rational[5]
+    assert "?" not in str(explicit) and QQ(term.subs({index: 5, SR.var("x"): 1})) == rational[5]
