@@ -81,9 +81,18 @@ def set_show_options(picture: Any, options: dict[str, Any]) -> None:
     picture._set_extra_kwds(options)
 
 
+def gamma_series(p: Any, count: int) -> Any:
+    return p._gamma_series(count)
+
+
+def zeta_series(p: Any, count: int, shift: Any = 1, without_pole: bool = False) -> Any:
+    """Of Hurwitz's function, over complex balls."""
+    return p._zeta_series(count, shift, without_pole)
+
+
 def zeta_series_at_one(field: Any, count: int) -> Any:
-    """The Taylor polynomial of zeta(s) - 1/(s - 1) at 1, over a field of complex balls."""
-    return (1 + field["t"].gen())._zeta_series(count, deflate=True)
+    """The Taylor polynomial of zeta(s) - 1/(s - 1) at 1."""
+    return zeta_series(1 + field["t"].gen(), count, 1, True)
 
 
 def reduced_rational(numerator: Any, denominator: Any) -> Any:

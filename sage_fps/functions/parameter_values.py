@@ -13,6 +13,7 @@ import sage.all as sage
 from sage.all import SR, ZZ, ComplexBallField, RealBallField, latex
 from sage.symbolic.function import BuiltinFunction
 
+from ..compat import zeta_series
 from ..interrupts import allow_interrupt
 
 GUARD_BITS, MOST_TERMS, MOST_REMEMBERED = 40, 10**5, 8
@@ -57,7 +58,7 @@ class HurwitzTaylor(_Enclosed):
     def enclosure(self, field: Any, *operands: Any) -> Any:
         k, s, a = operands
         is_pole = s.is_exact() and (s - 1).is_zero()
-        value = field["e"]([s, 1])._zeta_series(_index(k) + 1, a, deflate=is_pole)[_index(k)]
+        value = zeta_series(field["e"]([s, 1]), _index(k) + 1, a, is_pole)[_index(k)]
         return field(value.real()) if s.imag().is_zero() and a.imag().is_zero() and a.real() > 0 else value
 
     def _print_latex_(self, k: Any, s: Any, a: Any) -> str:

@@ -10,6 +10,7 @@ from sage.all import QQ, SR, oo
 
 from ...calculus import branches, gamma_and_zeta
 from ...calculus.terms import coefficients
+from ...compat import gamma_series, zeta_series
 from ...domains.constants import elementary
 from ...domains.constants.field import Scalar, is_rational
 from ...domains.constants.signs import has_parameters, is_plainly_real
@@ -75,7 +76,7 @@ class _ReciprocalGamma(_Entire):
     def _at(value: Any, order: int) -> Jet:
         x, count = line(value), max(0, ceil(2 - float(value.real().lower())))
         front = prod((x + i for i in range(count)), start=x**0)
-        return (x + count)._gamma_series(order).inverse_series_trunc(order).multiplication_trunc(front, order)
+        return gamma_series(x + count, order).inverse_series_trunc(order).multiplication_trunc(front, order)
 
     def exact_jet(self, value: Number, order: int) -> list[Scalar] | None:
         if isinstance(value, Unnamed) or not is_rational(self.point + value):
@@ -89,7 +90,7 @@ class _DeflatedZeta(_Entire):
     """zeta(s) - 1/(s - 1) at s = point + z."""
 
     def jet(self, region: Any, order: int) -> Jet:
-        return self._argument(region)._zeta_series(order, 1, True)
+        return zeta_series(self._argument(region), order, 1, True)
 
     def exact_jet(self, value: Number, order: int) -> list[Scalar] | None:
         if isinstance(value, Unnamed) or not is_rational(self.point + value):

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from sage.all import ComplexBallField, PolynomialRing
 
+from ...compat import exp_series, log_series
 from ...domains.constants.field import is_integer
 from ...domains.polynomials import over_rationals
 from ...errors import UndecidedError
@@ -217,22 +218,22 @@ class Jets:
             return self.of(f.child).power_trunc(int(f.data), self.order)
         if is_integer(f.data):
             return self._base(f.child).inverse_series_trunc(self.order).power_trunc(-int(f.data), self.order)
-        return (self._log(f) * enclosure_of(f.data, self.field.precision()))._exp_series(self.order)
+        return exp_series(self._log(f) * enclosure_of(f.data, self.field.precision()), self.order)
 
     def _log(self, f: Function) -> Jet:
         base = self._base(f.child)
         value = base[0]
         is_flipped = bool(value.real() < 0)
-        jet = (-base if is_flipped else base)._log_series(self.order)
+        jet = log_series(-base if is_flipped else base, self.order)
         turns = _half_turns(jet[0], self.logarithm(f.child, value), is_flipped)
         return jet if isinstance(turns, int) else jet + turns
 
     def _exp(self, f: Function) -> Jet:
-        return self.of(f.child)._exp_series(self.order)
+        return exp_series(self.of(f.child), self.order)
 
     def _waves(self, f: Function) -> tuple[Jet, Jet]:
         turned = self.of(f.child) * self.field.gen(0)
-        return turned._exp_series(self.order), (-turned)._exp_series(self.order)
+        return exp_series(turned, self.order), exp_series(-turned, self.order)
 
     def _sin(self, f: Function) -> Jet:
         up, down = self._waves(f)

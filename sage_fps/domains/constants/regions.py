@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from math import prod
 from typing import Any
 
-from sage.all import QQ, RIF, I, RealIntervalField, oo
+from sage.all import QQ, RIF, I, RealIntervalField, oo, pari
 
 from ..enclosures.functions import is_finite
 from .atoms import Atom
@@ -84,7 +84,7 @@ def _univariate(value: Constant, atom: Atom) -> Any:
 @lru_cache(maxsize=256)
 def _real_roots(p: Any) -> list[Any]:
     """Intervals, in order. PARI isolates the roots exactly and refines them to twice this precision."""
-    roots = p.radical().__pari__().polrootsreal(precision=2 * NARROW.precision()) if p.degree() > 0 else ()
+    roots = pari(p.radical()).polrootsreal(precision=2 * NARROW.precision()) if p.degree() > 0 else ()
     return [NARROW(root.sage()) * NARROW(1 - QQ(2) ** -90, 1 + QQ(2) ** -90) for root in roots]
 
 
