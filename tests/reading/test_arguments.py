@@ -7,7 +7,7 @@ import sage.all as sage
 import sympy
 from sage.all import QQ, QQbar, exp, log, oo, sin, sqrt, var
 
-from sage_fps import UndecidedError, fps
+from sage_fps import fps
 
 x, a, k, n, j = var("x a k n j")
 
@@ -69,11 +69,7 @@ def test_a_laurent_polynomial_stays_exact():
     assert fps(z**-1 / 3 + z) * 3 == fps(1 / x + 3 * x)
 
 
-@pytest.mark.parametrize("call", ["function", "radius_of_convergence"])
-def test_a_rule_that_sage_cannot_differentiate(call):
+def test_a_rule_that_sage_cannot_differentiate():
     series = fps(sage.psi(1, x), at=QQ((1, 2)))
-    if call == "function":
-        assert series.function().is_trivially_equal(sage.psi(1, x))
-    else:
-        with pytest.raises(UndecidedError, match="growth"):
-            series.radius_of_convergence()
+    assert series.function().is_trivially_equal(sage.psi(1, x))
+    assert series.radius_of_convergence() == QQ((1, 2))
