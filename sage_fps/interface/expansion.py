@@ -183,9 +183,11 @@ def taylor_polynomial(f: Any, x: Any, x0: Any, n: Any) -> Any:
 
         sage: from sage_fps import taylor_polynomial
         sage: taylor_polynomial(sin(x)/x, x, 0, 4)
-        1 - x^2/6 + x^4/120
+        1/120*x^4 - 1/6*x^2 + 1
         sage: taylor_polynomial(cos(x) + exp(-1/x^2), x, 0, 2)
-        1 - x^2/2
+        -1/2*x^2 + 1
+        sage: taylor_polynomial(log(x), x, 1, 2)
+        (x - 1) - (x - 1)^2/2
     """
     from ..printing.display import finite_expression
 
@@ -209,4 +211,5 @@ def taylor_polynomial(f: Any, x: Any, x0: Any, n: Any) -> Any:
             raise NoSeriesError(
                 f"there is no Taylor polynomial of order {n} at {point.describe()}: the series has the term {term}"
             )
-    return SR(finite_expression(found, point))
+    result = finite_expression(found, point)
+    return SR.zero() + result if point.describe() == "0" else result  # at 0 it prints as Sage's polynomials do
