@@ -21,6 +21,7 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
+from benchmark.timing import import_all_modules
 from mpmath import mp
 from numerics import parse, value
 from sage.all import QQ, SR, Expression, assume, assumptions, dumps, forget, loads
@@ -326,6 +327,7 @@ def warm_up():
     def renamed(text):
         return re.sub(r"\bb\b", "y", re.sub(r"\ba\b", "c", text))
 
+    import_all_modules()
     for seed in range(-WARM_UP_TASKS, 0):
         task = task_of(seed)
         with assumed(renamed(task.facts)), suppress(*REFUSALS):

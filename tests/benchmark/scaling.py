@@ -1,13 +1,10 @@
 """Equations and many or far terms beside the peers, at full size and at a tenth; and the growth of the solver."""
 
-import importlib
-import pkgutil
 import random
 
 import sage.all as sage
 from sage.all import QQ, ZZ, arcsin, diff, exp, function, hypergeometric, sin, sqrt, var
 
-import sage_fps
 from sage_fps import fps, holonomic_de, ode_series
 
 from .timing import repeated, shown
@@ -82,8 +79,6 @@ ROWS = [
 
 
 def report():
-    for module in pkgutil.walk_packages(sage_fps.__path__, "sage_fps."):  # each fork would import them anew
-        importlib.import_module(module.name)
     fps((x / 7).arcsinh() + (x / 7).cos(), x).formula()  # Sage builds its coercions on first use
     print(f"\n{'Work':34}{'n':>8}{'ours':>20}  {'peer':12}{'':20}  ratio")
     for title, name, make, sizes in ROWS:

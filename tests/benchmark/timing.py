@@ -1,19 +1,29 @@
 """Cold measurements: each call runs in a process of its own, so that no result is cached."""
 
 import gc
+import importlib
 import os
 import pickle
+import pkgutil
 import resource
 import signal
 import statistics
 import time
 from typing import Any, NamedTuple
 
+import sage_fps
+
 
 class Measurement(NamedTuple):
     seconds: float
     megabytes: float  # how far the call raised the peak of resident memory
     value: Any
+
+
+def import_all_modules():
+    """A user's process imports each once; every fork would do so anew."""
+    for module in pkgutil.walk_packages(sage_fps.__path__, "sage_fps."):
+        importlib.import_module(module.name)
 
 
 def _peak_megabytes():
