@@ -17,7 +17,7 @@ from ..domains.constants.signs import (
     known_sign,
     real_sign,
 )
-from ..domains.constants.zero_test import simplified
+from ..domains.constants.zero_proofs import simplified
 from ..errors import NoSeriesError, NotHolonomicError, UndecidedError
 from ..holonomic.proof import is_zero, leading_terms
 from ..holonomic.translation import initial_values, operator_of

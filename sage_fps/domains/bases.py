@@ -24,7 +24,7 @@ from .constants.field import Constant, Dense, Scalar, atom_power, is_rational, n
 from .constants.signs import IMAGINARY_ATOM
 from .constants.symbolic import from_number, to_expression
 from .constants.tower import RATIONAL_POLYNOMIALS, FieldGenerator
-from .constants.zero_test import simplified
+from .constants.zero_proofs import simplified
 
 Generator = tuple[Atom, int]
 ADVICE = "give them a common embedding, or use map_coefficients with a homomorphism"

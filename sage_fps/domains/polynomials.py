@@ -29,7 +29,7 @@ from .constants.field import (
 )
 from .constants.symbolic import to_expression
 from .constants.tower import RATIONAL_POLYNOMIALS, Tower, join, rational_polynomial
-from .constants.zero_test import simplified
+from .constants.zero_proofs import simplified
 from .modular import modular_polynomials
 from .number_fields import SimpleField
 

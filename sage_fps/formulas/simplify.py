@@ -15,7 +15,7 @@ from ..domains.accessors import plain_float
 from ..domains.constants.balls import estimate
 from ..domains.constants.field import Scalar, is_rational, narrow, rational_gcd
 from ..domains.constants.signs import is_plainly_real
-from ..domains.constants.zero_test import simplified
+from ..domains.constants.zero_proofs import simplified
 from ..domains.polynomials import function_at
 from ..operators.operator import Monomial, Terms, add_term
 from .closed_form import ClosedForm, Piece

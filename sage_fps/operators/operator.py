@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from sage.all import QQ, Rational, stirling_number2
 
 from ..domains.constants.field import Scalar, narrow, rational_gcd
-from ..domains.constants.zero_test import rational_part_by_value, simplified
+from ..domains.constants.zero_proofs import rational_part_by_value, simplified
 from ..domains.factoring import rational_roots
 from ..domains.polynomials import (
     RATIONAL_POLYNOMIALS,

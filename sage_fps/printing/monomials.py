@@ -10,7 +10,7 @@ from sage.all import ZZ
 from ..domains.constants.balls import estimate
 from ..domains.constants.signs import has_parameters
 from ..domains.constants.symbolic import to_expression
-from ..domains.constants.zero_test import simplified
+from ..domains.constants.zero_proofs import simplified
 from ..operators.operator import Monomial, Terms
 from ..series.point import Point
 from .terms import scale

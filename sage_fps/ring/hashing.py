@@ -9,7 +9,7 @@ from sage.all import QQ
 
 from ..domains.constants.balls import estimate
 from ..domains.constants.field import Scalar, is_rational, narrow
-from ..domains.constants.zero_test import simplified
+from ..domains.constants.zero_proofs import simplified
 from ..errors import LimitExceededError, UndecidedError
 from ..holonomic.proof import leading_terms
 from ..operators.operator import Monomial, Terms

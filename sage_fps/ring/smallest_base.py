@@ -15,7 +15,7 @@ from ..domains.bases import (
     smallest_base,
 )
 from ..domains.constants.field import Scalar, atoms_of
-from ..domains.constants.zero_test import simplified
+from ..domains.constants.zero_proofs import simplified
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
 from ..holonomic.translation import initial_values, operator_of
 from ..limits import current_limits, enforced

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 from ..domains.constants.context import current_context
 from ..domains.constants.field import Scalar, atoms_of
 from ..domains.constants.signs import rests_on_real
-from ..domains.constants.zero_test import check_apart
+from ..domains.constants.zero_proofs import check_apart
 from ..domains.sizes import check_memory, extrapolated, is_trusted
 from ..limits import check_limit, current_limits
 from ..operators.operator import Terms

@@ -16,7 +16,7 @@ from ..domains.constants.binders import binds, has_binder, is_free, rebuilt
 from ..domains.constants.field import Scalar, is_integer, is_rational, narrow
 from ..domains.constants.symbolic import constant_at, operator_name, to_constant, to_expression
 from ..domains.constants.symbols import bound_symbol
-from ..domains.constants.zero_test import simplified
+from ..domains.constants.zero_proofs import simplified
 from ..limits import check_limit
 
 SUMS = ("sum", "finite_sum")

@@ -12,7 +12,7 @@ from typing import Any
 from sage.all import QQ
 
 from ..domains.constants.field import Scalar, is_rational, narrow
-from ..domains.constants.zero_test import simplified
+from ..domains.constants.zero_proofs import simplified
 from ..operators.operator import Monomial, Terms, add_term
 
 

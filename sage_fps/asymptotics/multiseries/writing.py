@@ -11,7 +11,7 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from ...domains.constants.field import expression_sum, is_rational, rational_ratio
 from ...domains.constants.signs import IMAGINARY_UNIT, looks_negative
 from ...domains.constants.symbolic import operator_name, to_expression
-from ...domains.constants.zero_test import simplified
+from ...domains.constants.zero_proofs import simplified
 from .atoms import Phase, folded, is_constant_phase
 from .germs import NOTHING, Element, Germ, Monomial, raised
 

@@ -374,7 +374,7 @@ def in_tower(value: Scalar, tower: Tower) -> Scalar:
 
 class ConstantField(Field):
     Element = Constant
-    is_nonzero: Callable[[Constant], bool]  # ``zero_test`` supplies it, since it computes with constants in turn
+    is_nonzero: Callable[[Constant], bool]  # ``zero_proofs`` supplies it, since it computes with constants in turn
     hidden_integer: Callable[[Constant], Any]
     polynomials: Callable[[], Any]  # ``constant_polynomials`` supplies it
 

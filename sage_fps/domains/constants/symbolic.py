@@ -52,7 +52,7 @@ from .signs import (
     rests_on_real,
 )
 from .symbols import shields
-from .zero_test import in_normal_atoms, simplified
+from .zero_proofs import in_normal_atoms, simplified
 
 REAL_FLOATS = (float, RealNumber, RealDoubleElement)
 COMPLEX_FLOATS = (complex, ComplexNumber, ComplexDoubleElement)

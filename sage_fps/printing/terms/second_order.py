@@ -20,7 +20,7 @@ from ...domains.constants.signs import (
     known_sign,
     looks_negative,
 )
-from ...domains.constants.zero_test import simplified
+from ...domains.constants.zero_proofs import simplified
 from ...domains.polynomials import has_variable
 from ...formulas.symbolic_functions import fibonacci, lucas_number
 from ...formulas.term import Term

@@ -16,7 +16,7 @@ from ...domains.accessors import written_key
 from ...domains.constants.algebraic import AlgebraicNumber
 from ...domains.constants.field import Scalar, expression_sum, is_rational, narrow, rational_gcd
 from ...domains.constants.symbolic import operator_name, to_expression
-from ...domains.constants.zero_test import simplified
+from ...domains.constants.zero_proofs import simplified
 from .nodes import (
     HALF,
     UNIT,

@@ -1,4 +1,4 @@
-"""Tests of ``sage_fps.domains.constants.zero_test``."""
+"""Tests of ``sage_fps.domains.constants.zero_proofs``."""
 
 import random
 
