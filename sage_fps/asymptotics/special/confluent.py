@@ -125,10 +125,10 @@ def tail(p: Scalar, q: Scalar, z: Germ) -> Germ:
     return formal([p, q], -inverse(z))
 
 
-def hidden(germ: Germ) -> Germ:
-    """A part that lies beyond all orders of a divergent series."""
+def hidden(germ: Germ, z: Germ) -> Germ:
+    """A part that lies beyond all orders of a divergent series in ``z``; the part itself may be constant."""
     if germ.terms:
-        germ.scale.meets_stokes_line = True
+        z.scale.meets_stokes_line = True
     return germ
 
 
@@ -136,7 +136,7 @@ def principal_tail(p: Scalar, q: Scalar, z: Germ) -> Germ:
     if real_heading(z) >= 0:
         return tail(p, q, z)
     jump = half_plane(z) * PI * I * reciprocal_gamma(tidy(p)) * reciprocal_gamma(tidy(q))
-    return tail(p, q, z) + hidden(exp(z) * power(-z, p + q - 1) * tail(1 - p, 1 - q, -z) * jump)
+    return tail(p, q, z) + hidden(exp(z) * power(-z, p + q - 1) * tail(1 - p, 1 - q, -z) * jump, z)
 
 
 def tricomi(a: Scalar, b: Scalar, z: Germ) -> Germ:
@@ -149,7 +149,7 @@ def kummer(a: Scalar, b: Scalar, z: Germ) -> Germ:
         return exp(z) * kummer(tidy(b - a), b, -z)
     algebraic = tail(a, a - b + 1, z) * reciprocal_gamma(tidy(b - a))
     if heading:
-        algebraic = hidden(algebraic * power(z, -a) * constants.cos_and_sin(PI * a)[0])
+        algebraic = hidden(algebraic * power(z, -a) * constants.cos_and_sin(PI * a)[0], z)
     else:
         algebraic *= power(-z, -a)
     return (algebraic + exp(z) * power(z, a - b) * tail(b - a, 1 - a, -z) * reciprocal_gamma(a)) * constants.gamma(b)
@@ -237,7 +237,7 @@ def bessel_i(nu: Scalar, z: Germ) -> Germ:
         return bessel_i(nu, -z) * turned(nu * half_plane(z))
     other = exp(-z) * _bessel_tail(nu, z)
     if heading:
-        other = hidden(other * -constants.cos_and_sin(PI * nu)[1])
+        other = hidden(other * -constants.cos_and_sin(PI * nu)[1], z)
     else:
         other *= turned(half_plane(z) * (nu + HALF))
     return (exp(z) * _bessel_tail(nu, -z) + other) * power(z * (2 * PI), -HALF)
@@ -275,7 +275,7 @@ def struve(sign: int, nu: Scalar, z: Germ) -> Germ:
         return struve(-sign, nu, z * (-half_plane(z) * I)) * turned((nu + 1) * half_plane(z) / 2)
     series = formal([UNIT, HALF, HALF - nu], power(z, QQ(-2)) * (-4 * sign))
     algebraic = series * power(z * HALF, nu - 1) * (reciprocal_gamma(tidy(nu + HALF)) / root(PI))
-    return bessel_y(nu, z) + algebraic if sign > 0 else bessel_i(-nu, z) - hidden(algebraic)
+    return bessel_y(nu, z) + algebraic if sign > 0 else bessel_i(-nu, z) - hidden(algebraic, z)
 
 
 def airy(is_first: bool, is_derivative: bool, z: Germ) -> Germ:

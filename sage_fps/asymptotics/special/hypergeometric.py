@@ -59,7 +59,7 @@ def _on_the_real_axis(upper: list[Scalar], lower: list[Scalar], z: Germ) -> Germ
         result += _algebraic_part(upper, lower, -z)
     largest = size * constants.cos_and_sin(PI * turns[0])[0] if turns else NOTHING
     rest = Germ.power_of(Unknown(z.scale, all(map(is_plainly_real, [*upper, *lower]))))
-    return result + hidden(rest * exp(largest - power(size, HALF)))
+    return result + hidden(rest * exp(largest - power(size, HALF)), z)
 
 
 def _exponential_part(upper: list[Scalar], lower: list[Scalar], size: Germ, turn: Any) -> Germ:

@@ -3,6 +3,7 @@
 import fuzz_scales
 import pytest
 from numerics import mp, parse, value
+from sage.all import SR, hypergeometric, oo
 
 from sage_fps import asymptotic_series
 from sage_fps.asymptotics.special.table import AT_INFINITY
@@ -66,3 +67,9 @@ def test_slow_scales_against_their_definitions(text, function):
         terms = 3 if "polylog" in text else 6
         missed = abs(function(point["x"]) - value(series.expression(terms), point))
         assert missed < 3 * abs(value(series.terms(terms + 1)[-1], point))
+
+
+def test_a_confluent_function_that_is_an_exponential():
+    x = SR.var("x")
+    found = asymptotic_series(hypergeometric([1], [1], x), x, at=-oo).expression(2)
+    assert (found - x.exp()).is_trivial_zero()
