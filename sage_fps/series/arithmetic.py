@@ -86,7 +86,9 @@ class Product(Node):
 
 class IntegerPower(Node):
     def __init__(self, base: Node, exponent: int) -> None:
-        super().__init__([base], base.lower * exponent, base.step, _power(set(base.shapes), exponent, _product_shapes))
+        super().__init__(
+            [base], base.lower * exponent, base.step, by_squaring(set(base.shapes), exponent, _product_shapes)
+        )
         self.exponent = exponent
         self.is_rational_function = base.is_rational_function
         self.upper = None if base.upper is None else base.upper * exponent
@@ -94,10 +96,10 @@ class IntegerPower(Node):
     def _parts(self, count: int, precision: Any) -> Expansion:
         (base,) = self.children
         parts = (yield base, precision - self.lower + base.lower).on(base.lower, self.step, count)
-        return _power(parts, self.exponent, lambda a, b: multiply_parts(a, b, count))
+        return by_squaring(parts, self.exponent, lambda a, b: multiply_parts(a, b, count))
 
 
-def _power(base: Any, exponent: int, multiply: Any) -> Any:
+def by_squaring(base: Any, exponent: int, multiply: Any) -> Any:
     result = base
     for digit in bin(exponent)[3:]:
         result = multiply(result, result)
@@ -289,7 +291,7 @@ def integer_power(base: Node, exponent: int) -> Node:
     if isinstance(base, Finite):
         count = len(base.monomials)
         if count <= 1 or count * exponent <= 40:
-            return Finite(_power(base.monomials, exponent, multiply_terms))
+            return Finite(by_squaring(base.monomials, exponent, multiply_terms))
     if isinstance(base, Product):
         return multiply(*(integer_power(child, exponent) for child in base.children))
     if isinstance(base, IntegerPower):

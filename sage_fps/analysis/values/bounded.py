@@ -14,6 +14,7 @@ from sage.all import RBF, ZZ
 from ...compat import exp_series
 from ...domains.constants.balls import ball
 from ...domains.constants.field import Scalar
+from ...series.arithmetic import by_squaring
 
 ZERO = RBF.zero()
 
@@ -91,12 +92,7 @@ class Bounded(NamedTuple):
         return Bounded(head, self.length, norm(head) * residual * geometric(residual))
 
     def integer_power(self, exponent: int) -> Bounded:
-        base = self if exponent > 0 else self.inverse()
-        result = base
-        for digit in bin(abs(exponent))[3:]:
-            result = result.times(result)
-            result = result.times(base) if digit == "1" else result
-        return result
+        return by_squaring(self if exponent > 0 else self.inverse(), abs(exponent), Bounded.times)
 
     def exponential(self) -> Bounded:
         """The rest d of exp(head) solves d' = head' * d + residual, and integrating it divides by the length."""

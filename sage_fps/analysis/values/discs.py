@@ -24,7 +24,7 @@ from ...series.analytic import (
     UnitPower,
     Wave,
 )
-from ...series.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum
+from ...series.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum, by_squaring
 from ...series.node import Node, children_first, once_per_node
 from ...series.truncated import PLAIN, Shape
 from .bounded import ZERO, Bounded, NoBoundYet, enclosure, size
@@ -180,11 +180,7 @@ class Disc:
 
     @_enclosed.register
     def _integer_power(self, node: IntegerPower) -> Parts:
-        result = base = self._of(node.children[0])
-        for digit in bin(node.exponent)[3:]:
-            result = _multiplied(result, result)
-            result = _multiplied(result, base) if digit == "1" else result
-        return result
+        return by_squaring(self._of(node.children[0]), node.exponent, _multiplied)
 
     @_enclosed.register
     def _unit_power(self, node: UnitPower) -> Parts:
