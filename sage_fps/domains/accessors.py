@@ -38,7 +38,26 @@ def denominator_of(value: Scalar) -> Constant:
 
 def written_key(value: Scalar) -> tuple[Any, ...]:
     """Equal for irrational constants that are written alike. Unlike the constant, it is quick to hash and compare."""
-    return value.tower, value.numerator_, value.denominator_
+    if type(value) is Dense:
+        return value.tower, Dense, value.top, value.bottom
+    return value.tower, Constant, value.numerator_, value.denominator_
+
+
+def is_written_alike_everywhere(value: Constant) -> bool:
+    """Whether neither assumptions nor hidden relations bear on how it is shown."""
+    pairs = value.tower.generators
+    return value.tower.independent and all(
+        not atom.has_parameters or (atom.kind == "parameter" and index == 1) for atom, index in pairs
+    )
+
+
+def split_rational(value: Constant) -> tuple[Any, Constant]:
+    """The coefficient of a numerator with one term, and the rest; else 1 and the constant."""
+    top = value.top if type(value) is Dense else value.numerator_
+    if not top.is_term():
+        return QQ.one(), value
+    scale = top.leading_coefficient() if type(value) is Dense else top.lc()
+    return scale, value._scaled(~scale)
 
 
 def length_of(value: Scalar) -> int:

@@ -9,6 +9,7 @@ from sage.all import QQ, latex
 
 from ..calculus.terms import terms
 from ..domains.accessors import length_of
+from ..formulas.closed_form import ClosedForm
 from ..interrupts import holding_interrupts
 from ..operators.operator import Monomial, Terms
 from ..series.node import Node
@@ -36,7 +37,7 @@ def shown(series: Any, write: Write) -> str:
     if form is None:
         return _beginning(series, write)
     style = Style.of(Names.avoiding(series._symbol_names()), series._options.real)
-    plain, written = _formula_texts(WrittenForm.of(form, series._point, style), write)
+    plain, written = _formula_texts(form, series._point, style, write)
     if len(plain) <= LONGEST_FORMULA or not form.pieces:
         return written
     start = _beginning(series, write)
@@ -46,8 +47,8 @@ def shown(series: Any, write: Write) -> str:
 
 
 @holding_interrupts
-def _formula_texts(form: WrittenForm, write: Write) -> tuple[str, str]:
-    tree = form.tree()
+def _formula_texts(form: ClosedForm, point: Point, style: Style, write: Write) -> tuple[str, str]:
+    tree = WrittenForm.of(form, point, style).tree()
     plain = text(tree)
     return plain, typeset(tree) if write is latex else plain
 

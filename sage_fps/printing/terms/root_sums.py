@@ -22,6 +22,7 @@ from ...domains.polynomials import (
     primitive,
     remainder,
     scaled,
+    shifted,
 )
 from ...domains.roots import ROOT_SYMBOL
 from ...formulas.symbolic_functions import root_sum
@@ -77,28 +78,33 @@ def _in_base(weight: Scalar, atom: Any, is_inverse: bool, vanishing: Polynomial)
     return remainder(polynomial(values[::-1]) * power_modulo(T, 1 - len(values), vanishing), vanishing)
 
 
-def _cost(p: Polynomial) -> float:
-    heights = (narrow(c).height().nbits() / 12 if is_rational(c) else 3 * length_of(c) for c in p.coefficients())
-    return sum(4 + height for height in heights)
+def _cost(coefficients: list[Scalar]) -> float:
+    return sum(4 + (int(narrow(c).height().nbits()) / 12 if is_rational(c) else 3 * length_of(c)) for c in coefficients)
 
 
 def _weightings(weights: list[Polynomial], vanishing: Polynomial) -> Iterator[tuple[float, Any]]:
     """Triples of weights w, a shift s and a count c, for which w * root^s / derivative^c is the same."""
     slope, degree = vanishing.derivative(), vanishing.degree()
     is_cheap = degree < FARTHEST_POWER and all(map(over_rationals, [vanishing, *weights]))
+    steps, slope_cost = {1: power_modulo(T, -1, vanishing), -1: T}, _cost(slope.coefficients())
     # Over this power of the derivative, the weights at a multiple pole have small coefficients.
     for count in dict.fromkeys([1, 0, 2 * len(weights) - 1 if len(weights) <= MOST_POLES else 0]):
-        start = [remainder(weight * power_modulo(slope, count, vanishing), vanishing) for weight in weights]
-        for way in (1, -1):
-            current, step = start, power_modulo(T, -way, vanishing)
+        multiplier = power_modulo(slope, count, vanishing)
+        start = [remainder(weight * multiplier, vanishing) for weight in weights]
+        for way, step in steps.items():
+            current, seen = start, None
             for distance in range(degree * max(count, 1) + 2 if is_cheap else 3):
-                content = content_of([c for weight in current for c in weight.coefficients()])
-                cost = sum(_cost(scaled(weight, 1 / content)) for weight in current) + (_cost(slope) if count else 0)
-                lowest = min(weight.valuation() for weight in current if weight)
+                current = [remainder(weight * step, vanishing) for weight in current] if distance else current
+                lowest = int(min(weight.valuation() for weight in current if weight))
                 shift = way * distance + lowest
-                cost += 3 * (content != 1) + abs(shift - count * slope.valuation()) / 8
-                yield cost, ([weight.shift(-lowest) for weight in current], shift, count)
-                current = [remainder(weight * step, vanishing) for weight in current]
+                if shift == seen or (way < 0 and not distance):  # the same weight as before
+                    seen = shift
+                    continue
+                coefficients, seen = [c for weight in current for c in weight.list() if c], shift
+                content = content_of(coefficients)
+                cost = _cost(coefficients if content == 1 else [c / content for c in coefficients])
+                cost += slope_cost * bool(count) + 3 * (content != 1) + abs(shift - count * int(slope.valuation())) / 8
+                yield cost, ([shifted(weight, -lowest) for weight in current], shift, count)
 
 
 def _weight_tree(weights: list[Polynomial], k: Leaf, alpha: Leaf) -> Tree:

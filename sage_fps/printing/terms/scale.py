@@ -13,7 +13,7 @@ from ...domains.constants import elementary
 from ...domains.constants.field import Scalar, is_rational, narrow
 from ..tree import nodes
 from ..tree.nodes import MINUS_ONE, UNIT, Call, Leaf, Power, Product, Tree, linear, number, parts_of, product
-from ..tree.symbolic import constant_tree, tidy_product
+from ..tree.symbolic import constant_parts, constant_tree, tidy_product
 from ..tree.text import text
 
 # What a reader minds beyond the length. (2*x)^k must save more than 2^k*x^k does, and 2*2^k looks unfinished.
@@ -61,7 +61,7 @@ class Powers(NamedTuple):
     def of(value: Scalar) -> Powers:
         if is_rational(value):
             return Powers(narrow(value), {})
-        scale, factors = parts_of(constant_tree(value))
+        scale, factors = constant_parts(value)
         result = Powers(scale, {})
         for factor, exponent in factors:
             inner = nodes.rational_value(factor.exponent) if isinstance(factor, Power) else None

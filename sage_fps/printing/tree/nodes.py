@@ -20,9 +20,10 @@ Factors = tuple[tuple["Tree", int], ...]
 class Tree:
     """``length`` is how much there is to read: names, numbers and signs, but no brackets."""
 
-    __slots__ = ("length", "source")
+    __slots__ = ("length", "source", "text")
     length: float
     source: Any  # its symbolic expression, once that is known
+    text: Any  # likewise
 
     def children(self) -> Iterable[Tree]:
         return ()
@@ -39,7 +40,7 @@ class Tree:
 class Leaf(Tree):
     """A symbol, or an expression that only Sage can print."""
 
-    __slots__ = ("expression", "text")
+    __slots__ = ("expression",)
 
     def __init__(self, expression: Any) -> None:
         self.expression = self.source = expression
@@ -53,7 +54,7 @@ class Product(Tree):
     __slots__ = ("factors", "number", "tail")
 
     def __init__(self, number: Any, factors: Factors = (), tail: int = 0) -> None:
-        self.number, self.factors, self.tail, self.source = number, factors, tail, None
+        self.number, self.factors, self.tail, self.source, self.text = number, factors, tail, None, None
         length, has_top, has_bottom = 0.0, False, False
         for factor, exponent in factors:
             length += factor.length if exponent in (1, -1) else factor.length + 2
@@ -82,7 +83,7 @@ class Add(Tree):
     __slots__ = ("terms",)
 
     def __init__(self, terms: tuple[Tree, ...]) -> None:
-        self.terms, self.source = terms, None
+        self.terms, self.source, self.text = terms, None, None
         self.length = terms[0].length + sum(term.length + (not is_negative(term)) for term in terms[1:])
 
     def children(self) -> Iterable[Tree]:
@@ -98,7 +99,7 @@ class Power(Tree):
     __slots__ = ("base", "exponent")
 
     def __init__(self, base: Tree, exponent: Tree) -> None:
-        self.base, self.exponent, self.source = base, exponent, None
+        self.base, self.exponent, self.source, self.text = base, exponent, None, None
         self.length = base.length + 1 + (0 if rational_value(exponent) == HALF else exponent.length)
 
     def children(self) -> Iterable[Tree]:
@@ -114,7 +115,7 @@ class Call(Tree):
     __slots__ = ("head", "name", "operands")
 
     def __init__(self, name: str, head: Any, *operands: Tree, source: Any = None) -> None:
-        self.name, self.head, self.operands, self.source = name, head, operands, source
+        self.name, self.head, self.operands, self.source, self.text = name, head, operands, source, None
         self.length = (2 if name == "exp" else 1) + sum(operand.length for operand in operands)
 
     def children(self) -> Iterable[Tree]:

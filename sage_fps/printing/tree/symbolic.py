@@ -6,17 +6,20 @@ import operator
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import lru_cache
 from math import prod
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, Integer, Rational
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ...domains.accessors import written_key
+from ...domains.accessors import is_written_alike_everywhere, split_rational, written_key
 from ...domains.constants.algebraic import AlgebraicNumber
 from ...domains.constants.field import Scalar, expression_sum, is_rational, narrow, rational_gcd
 from ...domains.constants.symbolic import operator_name, to_expression
 from ...domains.constants.zero_proofs import simplified
+from ...limits import metered
 from .nodes import (
     HALF,
     UNIT,
@@ -83,10 +86,41 @@ def remembering_constants() -> Iterator[None]:
 def constant_tree(value: Scalar) -> Tree:
     if is_rational(value):
         return number(narrow(value))
-    known, key = _CONSTANT_TREES.get({}), written_key(value)
-    if key not in known:
-        known[key] = tree_of(to_expression(simplified(value)))
-    return known[key]
+    scale, monomial = split_rational(value)
+    return _remembered_tree(monomial) if scale == 1 else tidy_product(*constant_parts(value))
+
+
+def constant_parts(value: Scalar) -> tuple[Any, Factors]:
+    """An irrational constant as a number and factors; those of its rational multiples are mostly the same."""
+    scale, monomial = split_rational(value)
+    own, factors = parts_of(_remembered_tree(monomial))
+    if any(type(factor) is Add for factor, _ in factors):  # a sum may take up the number, or its sign
+        return parts_of(_remembered_tree(value))
+    return scale * own, factors
+
+
+def _remembered_tree(value: Scalar) -> Tree:
+    key = written_key(value)
+    if is_written_alike_everywhere(value):
+        return _lasting_tree(_Keyed(key, value))
+    known = _CONSTANT_TREES.get({})
+    return known.get(key) or known.setdefault(key, _new_tree(value))
+
+
+def _new_tree(value: Scalar) -> Tree:
+    return tree_of(to_expression(simplified(value)))
+
+
+@dataclass(frozen=True)
+class _Keyed:
+    key: tuple[Any, ...]
+    value: Scalar = field(compare=False)
+
+
+@lru_cache(maxsize=512)
+def _lasting_tree(keyed: _Keyed) -> Tree:
+    with metered(False):
+        return _new_tree(keyed.value)
 
 
 def tree_of(expression: Any) -> Tree:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from .nodes import (
     HALF,
@@ -42,6 +43,7 @@ def binding(tree: Tree) -> int:
     return SUM
 
 
+@lru_cache(maxsize=512)
 def _binding_of_text(written: str) -> int:
     count = 1
     while count and not written.isidentifier():
@@ -55,8 +57,12 @@ def _operand(tree: Tree, least: int) -> str:
 
 
 def text(tree: Tree) -> str:
-    if isinstance(tree, Leaf):
-        return tree.text
+    if tree.text is None:
+        tree.text = _text(tree)
+    return tree.text
+
+
+def _text(tree: Tree) -> str:
     if isinstance(tree, Product):
         return _product(tree)
     if isinstance(tree, Add):
