@@ -103,6 +103,9 @@ def is_metered() -> bool:
 
 def spend(work: int) -> None:
     """The unit is one term with a short coefficient, in one product of constants."""
-    if (spent := _state.get().spent) is not None:
+    limits, spent, _ = _state.get()
+    if spent is not None:
         spent[0] += work
-        check_limit("max_work", spent[0], "the work of the search")
+        allow_interrupt()
+        if spent[0] > limits.max_work:
+            check_limit("max_work", spent[0], "the work of the search")

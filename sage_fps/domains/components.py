@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import zip_longest
 from math import prod
 from operator import add
 from typing import Any
@@ -26,6 +27,7 @@ Parts = dict[Exponents, Any]
 INTEGER_POLYNOMIALS = ZZ["t"]
 FEW_PAIRS, FEW_ENTRIES = 16, 64
 _DEGREE = RATIONAL_POLYNOMIALS.element_class.degree
+RATIONAL_ZERO = QQ.zero()
 ZERO, ONE = RATIONAL_POLYNOMIALS.zero(), RATIONAL_POLYNOMIALS.one()
 
 
@@ -57,6 +59,16 @@ class Components:
                 columns[key][place] = value
         return Components(tower, {exponents: rational_polynomial(column) for exponents, column in columns.items()})
 
+    @staticmethod
+    def sum(summands: list[Any], rational: Any) -> Components:
+        """Of several over one tower, and of a polynomial over ``QQ``."""
+        tower = summands[0].tower
+        parts = {(0,) * len(tower.gens): rational}
+        for summand in summands:
+            for exponents, p in summand.parts.items():
+                parts[exponents] = parts[exponents] + p if exponents in parts else p
+        return Components(tower, parts)
+
     def coefficients(self) -> list[Scalar]:
         length = self.degree() + 1
         if not self.tower.generators:
@@ -83,7 +95,7 @@ class Components:
 
     def scalar(self, functional: Callable[[Any], Any]) -> Scalar:
         """The image under a linear map from the polynomials over ``QQ`` to ``QQ``; for at most one generator."""
-        values = [0] * (max(self.parts, default=(0,))[0] + 1)
+        values = [RATIONAL_ZERO] * (max(self.parts, default=(0,))[0] + 1)
         for (j,), p in self.parts.items():
             values[j] = functional(p)
         return Dense(self.tower, rational_polynomial(values)) if len(values) > 1 else CONSTANTS(values[0])
@@ -174,7 +186,8 @@ def _transposed(rows: list[Any]) -> list[Any]:
     if len(rows) == 1:
         return [ONE * c for c in rows[0].list()]
     if width * len(rows) <= FEW_ENTRIES:
-        return [rational_polynomial(list(column)) for column in zip(*(p.padded_list(width) for p in rows))]
+        columns = zip_longest(*[p.list() for p in rows], fillvalue=RATIONAL_ZERO)
+        return [rational_polynomial(list(column)) for column in columns]
     denominator = ZZ(lcm([p.denominator() for p in rows]))
     inverse = ~denominator
     integral = [p * denominator for p in rows]

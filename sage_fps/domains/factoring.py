@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache, reduce
+from math import prod
 from typing import Any
 
 from sage.all import QQ, ZZ, ComplexField, pari
@@ -20,6 +21,7 @@ from .polynomials import (
     evaluate,
     exact_quotient,
     field_components,
+    from_components,
     gcd,
     monic,
     over_rationals,
@@ -39,12 +41,24 @@ def factor(p: Polynomial) -> list[tuple[Polynomial, int]]:
     if over_rationals(p):
         return list(_rational_factors(p))
     if (field := SimpleField.generated_by(atoms_in([p]))) is not None:
-        return [(polynomial(f), m) for f, m in field.factors(p)]
+        found, rest = _without_rational_roots(p)
+        if rest.degree() < 2:
+            return [*found, *factor(rest)]
+        return [*found, *((polynomial(f), m) for f, m in field.factors(rest))]
     function = as_function(p)
     if any(atom.is_algebraic for atom, _ in function.generators()):
         return [(f, m) for part, m in squarefree_parts(p) for f in _factor_by_norms(part)]
     factors = [(unflattened(function.tower, f), int(m)) for f, m in function.numerator_.factor()]
     return [(monic(f), m) for f, m in factors if f.degree() > 0]
+
+
+def _without_rational_roots(p: Polynomial) -> tuple[list[tuple[Polynomial, int]], Polynomial]:
+    """The linear factors over ``QQ`` of a polynomial over a number field, which all its components share; the rest."""
+    if (components := field_components(p)) is None:
+        return [], p
+    found = [(f, m) for f, m in factor(reduce(gcd, components.parts.values())) if f.degree() == 1]
+    divisor = prod((f**m for f, m in found), start=T**0)
+    return found, from_components(components.mapped(lambda component: component // divisor))
 
 
 @lru_cache(maxsize=256)

@@ -10,7 +10,7 @@ from sage.all import GF, QQ, ZZ, matrix, previous_prime
 
 from .constant_polynomials import constant_polynomials
 from .constants.field import Scalar, common_tower, is_rational, narrow
-from .constants.tower import RATIONAL_TOWER, Tower
+from .constants.tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER, Tower
 
 LARGEST_PRIME = 8388593  # below 2^23, where Sage's matrices are fastest
 MOST_PRIMES = 300
@@ -80,10 +80,8 @@ def may_have_kernel(rows: list[list[Scalar]], width: int) -> bool:
 def modular_polynomials(polynomials: list[Any]) -> list[Any] | None:
     """As :func:`modular_matrix`."""
     if all(p.base_ring() is QQ for p in polynomials):
-        ring = GF(LARGEST_PRIME)["t"]
-        return (
-            [ring(p.list()) for p in polynomials] if all(p.denominator() % LARGEST_PRIME for p in polynomials) else None
-        )
+        is_defined = all(p.denominator() % LARGEST_PRIME for p in polynomials)
+        return [_image(p, LARGEST_PRIME) for p in polynomials] if is_defined else None
     parts = [constant_polynomials()(p).components() for p in polynomials]
     if None not in parts and len(towers := {part.tower for part in parts} - {RATIONAL_TOWER}) == 1:
         return _modular_components(parts, *towers)
@@ -92,15 +90,28 @@ def modular_polynomials(polynomials: list[Any]) -> list[Any] | None:
     return None if image is None else [image.base_ring()["t"](list(row)) for row in image]
 
 
+@lru_cache(maxsize=64)
+def _polynomials_modulo(prime: int) -> Any:
+    return GF(prime)["t"]
+
+
 def _modular_components(polynomials: list[Any], tower: Tower) -> list[Any] | None:
     if (found := specialization(tower)) is None:
         return None
-    field, (root,) = found
-    ring = field["t"]
-    if not all(field(q.denominator()) for p in polynomials for q in p.parts.values()):
-        return None
-    images = [[ring(q.list()) * root**j for (j,), q in p.parts.items()] for p in polynomials]
-    return [sum(parts, ring.zero()) for parts in images]
+    prime, root = found[0].order(), found[1][0].lift()
+    images = []
+    for p in polynomials:
+        lifted = sum((q * root.powermod(j, prime) for (j,), q in p.parts.items()), RATIONAL_POLYNOMIALS.zero())
+        if not all(q.denominator() % prime for q in p.parts.values()):
+            return None
+        images.append(_image(lifted, prime))
+    return images
+
+
+@lru_cache(maxsize=256)
+def _image(p: Any, prime: int) -> Any:
+    """A search reduces one recurrence many times."""
+    return _polynomials_modulo(prime)(p.list())
 
 
 def likely_support(reduced: Any, column: int) -> list[int] | None:

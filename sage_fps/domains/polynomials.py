@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import reduce
+from math import gcd as integer_gcd
 from math import inf, prod
 from typing import Any
 
-from sage.all import QQ, SR, power_mod
+from sage.all import QQ, SR, ZZ, Integer, Rational, power_mod
 
 from ..limits import spend
 from .components import INTEGER_POLYNOMIALS, Components, mapped, multiplied
 from .constant_polynomials import ConstantPolynomial, constant_polynomials
 from .constants.atoms import Atom
+from .constants.embeddings import tower_of_generator
 from .constants.field import (
     CONSTANTS,
     Constant,
@@ -27,7 +29,7 @@ from .constants.field import (
     quotient,
     rational_gcd,
 )
-from .constants.symbolic import to_expression
+from .constants.symbolic import to_constant, to_expression
 from .constants.tower import RATIONAL_POLYNOMIALS, Tower, join, rational_polynomial
 from .constants.zero_proofs import simplified
 from .modular import modular_polynomials
@@ -40,6 +42,7 @@ _CONSTANT_TYPES = frozenset([Constant, Dense])
 LARGEST_NORM_DEGREE = 8
 LONGEST_PLAIN_EUCLID = 4
 LOWEST_CONTENT_DEGREE = 12  # from here on, FLINT repays the change of rings
+HIGHEST_COMPOSED_DEGREE = 32  # up to here, a value in a number field is reduced only at the end
 LOWEST_SPLIT_DEGREE = 3  # below it, splitting into components costs more than it saves
 
 # A rational function is a Constant in which this atom occurs; it is the last generator of its tower.
@@ -55,6 +58,15 @@ def polynomial(coefficients: Iterable[Scalar]) -> Polynomial:
     if all(map(is_rational, coefficients)):
         return rational_polynomial([narrow(c) for c in coefficients])
     return constant_polynomials()(coefficients)
+
+
+def from_sage_polynomial(p: Any) -> Polynomial:
+    """Over a number field, its components are read at once."""
+    tower = tower_of_generator(p.base_ring()) if p else None
+    if tower is None:
+        return polynomial(map(to_constant, p.list()))
+    columns = zip(*(c.list() for c in p.list()))
+    return from_components(Components(tower, {(j,): rational_polynomial(list(c)) for j, c in enumerate(columns)}))
 
 
 def over_rationals(p: Polynomial) -> bool:
@@ -133,6 +145,9 @@ def total(polynomials: list[Polynomial]) -> Polynomial:
     """Their sum."""
     rational = sum(filter(over_rationals, polynomials), RATIONAL_POLYNOMIALS.zero())
     others = [p for p in polynomials if not over_rationals(p)]
+    held = [parts for p in others if isinstance(p, ConstantPolynomial) and (parts := p.held_components())]
+    if len(held) == len(others) and len({components.tower for components in held}) == 1:
+        return from_components(Components.sum(held, rational))
     return narrowed(sum(others, constant_polynomials()(rational))) if others else rational
 
 
@@ -140,8 +155,11 @@ def remainder(p: Polynomial, modulus: Polynomial) -> Polynomial:
     if p.degree() < modulus.degree():
         return narrowed(p)
     if (components := field_components(p)) is not None:
-        is_plain = over_rationals(modulus)
-        return from_components(components.mapped(lambda q: q % modulus)) if is_plain else narrowed(p % modulus)
+        if over_rationals(modulus):
+            return from_components(components.mapped(lambda q: q % modulus))
+        is_long = p.degree() > 2 * modulus.degree()
+        norm = _quadratic_norm(modulus) if is_long else None
+        return narrowed(p % modulus) if norm is None else remainder(remainder(p, norm), modulus)
     is_worth_splitting = over_rationals(modulus) and not over_rationals(p) and p.degree() >= LOWEST_SPLIT_DEGREE
     if is_worth_splitting and (coefficients := mapped(p.list(), lambda component: component % modulus)) is not None:
         return polynomial(coefficients)
@@ -152,6 +170,8 @@ def monic(p: Polynomial) -> Polynomial:
     if over_rationals(p):
         return p.monic()
     leading = p.leading_coefficient()
+    if p.degree() == 1:
+        return polynomial([p[0] / leading, QQ.one()])
     return polynomial([c / leading for c in p.list()]) if leading.is_costly_to_invert() else scaled(p, ~leading)
 
 
@@ -160,6 +180,13 @@ def evaluate(p: Polynomial, point: Scalar) -> Scalar:
         return p(point)
     if not isinstance(point, Constant) and (components := field_components(p)) is not None:
         return narrow(components.scalar(lambda component: component(point)))
+    is_in_field = type(point) is Dense and point.tower.modulus is not None
+    if is_in_field and p.degree() * point.top.degree() <= HIGHEST_COMPOSED_DEGREE:
+        if over_rationals(p):
+            return narrow(Dense.reduced(point.tower, p(point.top)))
+        if (components := field_components(p)) is not None and components.tower is point.tower:
+            parts = (component(point.top) << j for (j,), component in components.parts.items())
+            return narrow(Dense.reduced(point.tower, sum(parts, RATIONAL_POLYNOMIALS.zero())))
     *lower, result = p.list() or [QQ.zero()]
     for coefficient in reversed(lower):
         result = result * point + coefficient
@@ -256,8 +283,8 @@ def as_function(p: Polynomial) -> Constant:
 def variable_degree(function: Scalar) -> int:
     if not isinstance(function, Constant) or VARIABLE_ATOM not in function.tower.position:
         return 0
-    variable, bottom = function.tower.gens[-1], function.denominator_
-    return max(function.numerator_.degree(variable), 0 if bottom is None else bottom.degree(variable))
+    bottom = function.denominator_
+    return max(function.numerator_.degrees()[-1], 0 if bottom is None else bottom.degrees()[-1])
 
 
 def has_variable(function: Scalar) -> bool:
@@ -268,10 +295,10 @@ def unflattened(tower: Tower, flat: Any) -> Polynomial:
     """A polynomial in the generators of a tower, as a polynomial in the variable."""
     if VARIABLE_ATOM not in tower.position:
         return polynomial([Constant(tower, flat)])
-    if len(tower.generators) == 1:
+    if not any(flat.degrees()[:-1]):
         coefficients = [QQ.zero()] * (flat.degree() + 1)
-        for exponents, coefficient in flat.dict().items():
-            coefficients[exponents[0]] = coefficient
+        for exponents, coefficient in zip(flat.exponents(False), flat.coefficients()):
+            coefficients[exponents[-1]] = coefficient
         return rational_polynomial(coefficients)
     variable = tower.gens[-1]
     coefficients = [Constant(tower, flat.coefficient({variable: e})) for e in range(flat.degree(variable) + 1)]
@@ -285,8 +312,7 @@ def numerator_and_denominator(function: Scalar) -> tuple[Polynomial, Polynomial]
     if function.denominator_ is None:
         return top, RATIONAL_POLYNOMIALS.one()
     bottom = unflattened(function.tower, function.denominator_)
-    if function.tower.relations or not function.tower.independent:
-        common = gcd(top, bottom)
+    if (function.tower.relations or not function.tower.independent) and (common := gcd(top, bottom)).degree():
         top, bottom = exact_quotient(top, common), exact_quotient(bottom, common)
     return top, bottom
 
@@ -308,10 +334,12 @@ def function_at(function: Scalar, slope: Any, shift: Any) -> Constant:
         return CONSTANTS(function)
     tower, variable = function.tower, function.tower.gens[-1]
     if slope and len(tower.generators) == 1:  # on FLINT; a linear substitution keeps the two coprime
-        parts = (function.numerator_, function.denominator_ or tower.ring.one())
-        top, bottom = (unflattened(tower, p)(T * slope + shift) for p in parts)
-        top, bottom = (tower.from_dense(p / bottom.leading_coefficient()) for p in (top, bottom))
-        return Constant(tower, top, None if bottom.is_constant() else bottom)
+        line = T * slope + shift
+        top = unflattened(tower, function.numerator_)(line)
+        if function.denominator_ is None:
+            return Constant(tower, tower.from_dense(top))
+        bottom = unflattened(tower, function.denominator_)(line)
+        return Constant(tower, tower.from_dense(top / bottom.leading_coefficient()), tower.from_dense(bottom.monic()))
     if not slope and not shift and len(tower.generators) == 1:
         bottom = 1 if function.denominator_ is None else function.denominator_.constant_coefficient()
         return CONSTANTS(function.numerator_.constant_coefficient() / bottom)
@@ -342,6 +370,8 @@ def gcd(p: Polynomial, q: Polynomial, most_bits: float = inf) -> Polynomial:
     if min(p.degree(), q.degree()) == 0:
         return RATIONAL_POLYNOMIALS.one()
     if (field := SimpleField.generated_by(atoms_in([p, q]))) is not None:
+        if _have_coprime_norms([p, q]):
+            return RATIONAL_POLYNOMIALS.one()
         return polynomial(field.gcd(p, q))
     if are_plainly_coprime([p, q]):
         return RATIONAL_POLYNOMIALS.one()
@@ -385,10 +415,29 @@ def are_plainly_coprime(polynomials: list[Polynomial]) -> bool:
     """With algebraic constants, by the images modulo a prime; Euclid's algorithm is slowest when it finds nothing."""
     degree = max(p.degree() for p in polynomials)
     if all(over_rationals(p) or field_components(p) for p in polynomials) and len(atoms_in(polynomials)) == 1:
-        return degree >= LONGEST_PLAIN_EUCLID and _have_coprime_images(polynomials, degree)
+        is_long = degree >= LONGEST_PLAIN_EUCLID
+        return _have_coprime_norms(polynomials) or (is_long and _have_coprime_images(polynomials, degree))
     constants = [c for p in polynomials if not over_rationals(p) for c in p.list()]
     is_quick = degree < LONGEST_PLAIN_EUCLID and not any(c.is_costly_to_invert() for c in constants)
     return not is_quick and bool(common_tower(constants).relations) and _have_coprime_images(polynomials, degree)
+
+
+def _quadratic_norm(p: Polynomial) -> Polynomial | None:
+    """A multiple over ``QQ``, if the coefficients lie in a quadratic field, where it takes two products."""
+    if over_rationals(p):
+        return p
+    components = field_components(p)
+    if components is None or not components.is_quadratic():
+        return None
+    return components.conjugate_and_norm(2 * p.degree() + 1)[1]
+
+
+def _have_coprime_norms(polynomials: list[Polynomial]) -> bool:
+    common = RATIONAL_POLYNOMIALS.zero()
+    for norm in map(_quadratic_norm, sorted(polynomials, key=lambda p: not over_rationals(p))):
+        if norm is None or not (common := common.gcd(norm)).degree():
+            return norm is not None
+    return False
 
 
 def _have_coprime_images(polynomials: list[Polynomial], degree: int) -> bool:
@@ -398,26 +447,33 @@ def _have_coprime_images(polynomials: list[Polynomial], degree: int) -> bool:
     return bool(reduce(lambda p, q: p.gcd(q), images).degree() == 0)
 
 
-def _content(p: Polynomial) -> Any:
-    """Over ``QQ``, or of all components over a number field."""
-    if not over_rationals(p):
-        return rational_gcd(map(_content, p.components().parts.values()))
+def _numerators_gcd(p: Polynomial) -> Any:
     if p.degree() < LOWEST_CONTENT_DEGREE:
-        return rational_gcd(p.list())
-    return abs(p.numerator().content()) / p.denominator()
+        return integer_gcd(*map(Rational.numerator, p.list()))
+    return p.numerator().content()
+
+
+def _common_content(polynomials: list[Polynomial]) -> Any:
+    """Over ``QQ``, or of all components over a number field."""
+    parts = [q for p in polynomials for q in ([p] if over_rationals(p) else p.components().parts.values())]
+    common, denominator = ZZ.zero(), reduce(Integer.lcm, (q.denominator() for q in parts))
+    for q in parts:
+        if (common := common.gcd(_numerators_gcd(q))).is_one():
+            break
+    return common / denominator
 
 
 def primitive(polynomials: list[Polynomial]) -> list[Polynomial]:
     """Scaled by one constant so as to have no denominators and no content, the last one leading positively."""
     if all(map(over_rationals, polynomials)):
-        scale = polynomials[-1].leading_coefficient().sign() / rational_gcd(map(_content, polynomials))
+        scale = polynomials[-1].leading_coefficient().sign() / _common_content(polynomials)
         return [p * scale for p in polynomials]
     inverse = ~narrow(polynomials[-1].leading_coefficient())
     if all(over_rationals(p) or field_components(p) for p in polynomials):
         sign = narrow(inverse).sign() if is_rational(inverse) else 1
         leading_rationally = polynomials if is_rational(inverse) else [scaled(p, inverse) for p in polynomials]
         if all(over_rationals(p) or field_components(p) for p in leading_rationally):
-            scale = sign / rational_gcd(map(_content, leading_rationally))
+            scale = sign / _common_content(leading_rationally)
             return [scaled(p, scale) for p in leading_rationally]
     rows = [[CONSTANTS(c * inverse) for c in p.list()] for p in polynomials]
     tower = common_tower(c for row in rows for c in row)

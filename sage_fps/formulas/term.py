@@ -124,11 +124,10 @@ class Term(NamedTuple):
         return Term(rational, self.base, products, self.factors, self.roots)
 
     def _growth(self, k: int) -> Scalar:
-        value = self.base**k
+        value = QQ.one()
         for p, exponent in self.products:
-            for i in range(k):
-                value *= evaluate(p, QQ(i)) ** exponent
-        return value
+            value *= prod((evaluate(p, QQ(i)) for i in range(k)), start=QQ.one()) ** exponent
+        return self.base**k * value
 
     def value(self, k: int) -> Scalar:
         value = function_at(self.rational, 0, k)

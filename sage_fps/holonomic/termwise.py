@@ -26,7 +26,9 @@ def operator_from_recurrence(node: Node, recurrence: list[Polynomial], origin: A
     terms = node.terms(origin, origin + step * (start + order))
     values = {n: terms.get(Monomial(origin + step * n), QQ.zero()) for n in range(-order, start + order)}
     failures = [
-        n for n in range(-order, start) if sum(evaluate(p, QQ(n)) * values[n + i] for i, p in enumerate(recurrence))
+        n
+        for n in range(-order, start)
+        if sum(evaluate(p, QQ(n)) * values[n + i] for i, p in enumerate(recurrence) if values[n + i])
     ]
     return Operator.from_recurrence(valid_everywhere(recurrence, failures), origin, step)
 

@@ -93,6 +93,11 @@ def coprime(polynomials: list[Polynomial]) -> list[Polynomial]:
     return primitive([exact_quotient(p, common) for p in polynomials])
 
 
+def _first_leading_rationally(polynomials: list[Polynomial]) -> list[Polynomial]:
+    result = primitive(polynomials[::-1])[::-1]
+    return primitive(result) if all(map(over_rationals, result)) else result
+
+
 class Operator:
     """
     The operator that sums t^(step*i) * P_i(theta) over ``i``, where theta is t*d/dt.
@@ -108,7 +113,9 @@ class Operator:
         if not places:
             raise ValueError("the equation is 0 = 0")
         stride = reduce(integer_gcd, (i - places[0] for i in places)) or 1
-        self.polynomials = primitive([narrowed(p) for p in polynomials[places[0] : places[-1] + 1 : stride]])
+        kept = [narrowed(p) for p in polynomials[places[0] : places[-1] + 1 : stride]]
+        # The indicial polynomial is the one to lead with a rational number, since terms are divided by its values.
+        self.polynomials = primitive(kept) if all(map(over_rationals, kept)) else _first_leading_rationally(kept)
         self.step = QQ(step) * stride
 
     @staticmethod

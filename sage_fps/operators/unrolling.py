@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from functools import cached_property
 from typing import Any
 
 from sage.all import QQ, ZZ
@@ -34,8 +35,13 @@ class Chain:
         self.polynomials = [narrowed(p) for p in primitive(moved[::-1])[::-1]]
         self.rational = all(map(over_rationals, self.polynomials))
         self.leading = evaluator(self.polynomials[0])
-        self.earlier = [(i, p, evaluator(-p)) for i, p in enumerate(self.polynomials) if i and p]
+        self.earlier = [(i, p) for i, p in enumerate(self.polynomials) if i and p]
         self.terms: list[list[Scalar]] = []
+
+    @cached_property
+    def _weights(self) -> list[tuple[int, Any]]:
+        """The place of each earlier term from the end, and the evaluator of its weight."""
+        return [(-i, evaluator(-p)) for i, p in self.earlier]
 
     def extend(self, count: int) -> None:
         """Terms are only ever appended, so an interruption leaves the chain sound."""
@@ -54,19 +60,19 @@ class Chain:
             if n >= span and all(len(term) <= 1 for term in terms[n - span :]):
                 (self._multiply_on if span == 1 else self._add_on)(min(stop, n + RUN))
             if len(terms) == n:
-                sources = [(p, terms[n - i]) for i, p, _ in self.earlier if i <= n and terms[n - i]]
+                sources = [(p, terms[n - i]) for i, p in self.earlier if i <= n and terms[n - i]]
                 terms.append(self._any_term(ZZ(n), sources))
 
     def _multiply_on(self, stop: int) -> None:
         """For a recurrence with two terms. Like the next, it goes on while no logarithm can come in."""
-        terms, top, bottom = self.terms, self.earlier[0][2], self.leading
+        terms, top, bottom = self.terms, self._weights[0][1], self.leading
         for n in map(ZZ, range(len(terms), stop)):
             if not (below := bottom(n)):
                 return
             terms.append([terms[-1][0] * (above / below)] if terms[-1] and (above := top(n)) else [])
 
     def _add_on(self, stop: int) -> None:
-        terms, weights, bottom = self.terms, [(-i, weight) for i, _, weight in self.earlier], self.leading
+        terms, weights, bottom = self.terms, self._weights, self.leading
         for n in map(ZZ, range(len(terms), stop)):
             if not (below := bottom(n)):
                 return

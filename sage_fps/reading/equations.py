@@ -12,8 +12,16 @@ from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator
 
 from ..calculus.sequences import rational_function
-from ..domains.constants.symbolic import to_constant, to_expression
-from ..domains.polynomials import Polynomial, exact_quotient, gcd, narrowed, numerator_and_denominator, polynomial
+from ..domains.constants.symbolic import to_expression
+from ..domains.polynomials import (
+    Polynomial,
+    exact_quotient,
+    from_sage_polynomial,
+    gcd,
+    narrowed,
+    numerator_and_denominator,
+    polynomial,
+)
 from .arguments import as_expression, subexpressions, univariate_name
 
 
@@ -54,7 +62,7 @@ def cleared_coefficients(coefficients: list[Any], variable: Any) -> tuple[list[P
     fractions = []
     for c in coefficients:
         if isinstance(c, SagePolynomial) and c.base_ring() is not SR and univariate_name(c) == str(variable):
-            fractions.append((polynomial(map(to_constant, c.list())), polynomial([1])))
+            fractions.append((from_sage_polynomial(c), polynomial([1])))
         else:
             fractions.append(numerator_and_denominator(rational_function(as_expression(c), variable)))
     common = reduce(lambda a, b: narrowed(a * exact_quotient(b, gcd(a, b))), (bottom for _, bottom in fractions))

@@ -125,7 +125,8 @@ def hypergeometric_shapes(recurrences: list[Recurrence], search: Search) -> list
             # Fuchs's relation: what the products leave of the exponent at infinity is the degree of a
             # rational function.
             drift = sum((g * c.standard[c.standard.degree() - 1] for g, c in zip(growths, classes) if g), QQ.zero())
-            degrees = [int(narrow(exponent - drift)) for exponent in exponents if is_integer(exponent - drift)]
+            gaps = [exponent - drift for exponent in exponents]
+            degrees = [int(narrow(gap)) for gap in gaps if is_integer(gap)]
             if not is_rational(drift):  # roots of several quadratics add up to an exponent of higher degree
                 degrees += [root for p in others for root in integer_roots(substituted(p, 1, drift))]
             if degrees:

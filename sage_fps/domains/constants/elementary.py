@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from math import prod
 from typing import Any
 
@@ -9,7 +10,7 @@ import sage.all as sage
 from sage.all import QQ, SR, ZZ, QQbar
 
 from ...errors import UndecidedError
-from ...limits import check_limit
+from ...limits import DEFAULT_LIMITS, check_limit, enforced, metered
 from ..enclosures.functions import is_finite
 from .algebraic import algebraic_atom
 from .atoms import Atom
@@ -31,6 +32,7 @@ from .signs import (
 HALF = QQ((1, 2))
 TRIAL_DIVISION_BOUND = 2**16
 LARGEST_ATOM_EXPONENT = 2000
+LARGEST_REMEMBERED = 1024
 PIECEWISE = ("sgn", "unit_step", "heaviside", "floor", "ceil", "frac", "max", "min")
 INVERSE_HYPERBOLIC = ("arcsinh", "arccosh", "arctanh")
 
@@ -91,8 +93,8 @@ def _positive_factors(value: Scalar) -> tuple[list[tuple[Scalar | Atom, Any]], S
         if polynomial is None or polynomial.is_constant():
             unit *= 1 if polynomial is None else polynomial.constant_coefficient()
             continue
-        factorization = polynomial.factor()
-        unit *= QQ(factorization.unit()) ** side
+        leading, factorization = _factored(polynomial)
+        unit *= leading**side
         for factor, multiplicity in factorization:
             content = factor.content() * factor.lc().sign()
             part = Constant(tower, factor / content)
@@ -109,6 +111,13 @@ def _positive_factors(value: Scalar) -> tuple[list[tuple[Scalar | Atom, Any]], S
                 factors.append((sign * part, side * multiplicity))
     primes, unit_sign = _positive_factors(unit)
     return primes + factors, narrow(rest * unit_sign)
+
+
+def _factored(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
+    if polynomial.is_term():
+        return polynomial.lc(), [pair for pair in zip(polynomial.parent().gens(), polynomial.degrees()) if pair[1]]
+    factorization = polynomial.factor()
+    return QQ(factorization.unit()), list(factorization)
 
 
 def _radical(radicand: Scalar, exponent: Any, positive: bool) -> Scalar:
@@ -167,6 +176,18 @@ def power(base: Scalar, exponent: Scalar) -> Scalar:
         return narrow(power(base, fixed) * exp((exponent - fixed) * log(base)))
     if base == 1:
         return base
+    is_small = is_rational(base) and max(base.height(), exponent.height()) <= LARGEST_REMEMBERED
+    return (_rational_power if is_small and exponent.denominator() <= 6 else _fractional_power)(base, exponent)
+
+
+@lru_cache(maxsize=512)
+def _rational_power(base: Any, exponent: Any) -> Scalar:
+    """A search is not charged for it, remembered or not."""
+    with metered(False), enforced(DEFAULT_LIMITS):
+        return _fractional_power(base, exponent)
+
+
+def _fractional_power(base: Scalar, exponent: Any) -> Scalar:
     denested = _denested_square_root(base) if exponent.denominator() == 2 else None
     if denested is not None:
         return narrow(denested ** exponent.numerator())
@@ -426,7 +447,7 @@ def gamma(value: Scalar) -> Scalar:
     shift = int(rational_part(value).ceil()) - 1
     reduced = narrow(value - shift)
     if is_rational(reduced) and reduced == HALF:
-        return power(PI, HALF) * rising(reduced, shift)
+        return atom_power(PI.generators()[0][0], HALF) * rising(reduced, shift)
     return function_atom("gamma", sage.gamma(SR(reduced), hold=True), [reduced]) * rising(reduced, shift)
 
 

@@ -19,7 +19,7 @@ from .algebraic import Root, nearest_location, root_at, root_locations, to_algeb
 from .field import Dense, Scalar, atom_power, densified, is_rational, narrow
 from .radicals import from_root
 from .signs import IMAGINARY_UNIT
-from .tower import RATIONAL_POLYNOMIALS, Location, rational_polynomial, separating_bits
+from .tower import RATIONAL_POLYNOMIALS, Location, Tower, rational_polynomial, separating_bits
 
 
 def _last(places: list[Location]) -> Location:
@@ -74,6 +74,14 @@ def generator_constant(field: Any) -> Scalar:
     return densified(generator) if generator.tower.modulus is not None else generator
 
 
+def tower_of_generator(ring: Any) -> Tower | None:
+    """If the ring is an absolute number field whose generator is the one generator of a tower."""
+    if ring is QQ or ring is sage.I.parent() or not isinstance(ring, NumberField) or not ring.is_absolute():
+        return None
+    generator = generator_constant(ring)
+    return generator.tower if type(generator) is Dense and generator.top == RATIONAL_POLYNOMIALS.gen() else None
+
+
 def from_field_element(number: Any) -> Scalar:
     field = number.parent()
     if field is QQ:
@@ -82,10 +90,9 @@ def from_field_element(number: Any) -> Scalar:
         return narrow(number[0] + IMAGINARY_UNIT * number[1])
     if not isinstance(field, NumberField):  # an order
         return from_field_element(field.number_field()(number))
-    generator = generator_constant(field)
-    if field.is_absolute() and type(generator) is Dense and generator.top == RATIONAL_POLYNOMIALS.gen():
-        return narrow(Dense(generator.tower, rational_polynomial(number.list())))
-    total = QQ.zero()
+    if (tower := tower_of_generator(field)) is not None:
+        return narrow(Dense(tower, rational_polynomial(number.list())))
+    generator, total = generator_constant(field), QQ.zero()
     for coefficient in reversed(number.list()):
         total = total * generator + from_field_element(coefficient)
     return narrow(total)

@@ -9,7 +9,8 @@ and Sage's coercion mixes them. Comparing two elements runs the full zero test.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from functools import cached_property
+from itertools import compress
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, Fields, Integer, Rational
@@ -20,12 +21,12 @@ from sage.structure.richcmp import op_EQ, op_NE
 from ...interrupts import allow_interrupt, holding_interrupts
 from ...limits import check_limit, current_limits, is_metered, spend
 from .atoms import Atom
-from .tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER, Tower, join, polynomial_gcd, tower_of
+from .tower import RATIONAL_POLYNOMIALS, RATIONAL_TOWER, Tower, join, least_part, polynomial_gcd, tower_of
 
 SHORT_NUMERATOR = 8
 HIGHEST_DENSE_MONOMIAL = 256
 _RATIONAL_TYPES = (Rational, Integer, int)
-_UNIT, _RATIONAL_ONE = RATIONAL_TOWER.ring.one(), QQ.one()
+_RATIONAL_ONE = QQ.one()
 
 Scalar = Any  # a Sage rational or a Constant
 
@@ -131,6 +132,8 @@ class Constant(FieldElement):
         return quotient(tower, top, bottom)
 
     def _div_(self, other: Constant) -> Constant:
+        if other.is_rational() and other:
+            return self._scaled(~other.rational())
         if other.is_costly_to_invert() and self.numerator_:
             tower = self._common_tower(other)
             (a, b), (c, d) = self.parts_in(tower), other.parts_in(tower)
@@ -152,7 +155,12 @@ class Constant(FieldElement):
     def _richcmp_(self, other: Constant, op: int) -> bool:
         if op not in (op_EQ, op_NE):
             raise TypeError("constants are not ordered")
-        return bool(self._sub_(other)) == (op == op_NE)
+        if self.tower.independent and other.is_rational():
+            return (self.is_rational() and self.rational() == other.rational()) == (op == op_EQ)
+        is_alike = self.tower is other.tower and self.tower.independent and type(self) is type(other) is Constant
+        if is_alike and self.denominator_ is None and other.denominator_ is None:
+            return (self.numerator_ == other.numerator_) == (op == op_EQ)
+        return (self is other or not self._sub_(other)) == (op == op_EQ)
 
     def __hash__(self) -> int:
         # Equal constants can be written differently, so the form must not enter the hash.
@@ -170,26 +178,27 @@ class Constant(FieldElement):
             raise TypeError(f"{self} is not rational")
         return self.rational()
 
+    def _occurs(self) -> tuple[bool, ...]:
+        degrees = self.numerator_.degrees()
+        if self.denominator_ is None:
+            return tuple(map(bool, degrees))
+        return tuple(map(any, zip(degrees, self.denominator_.degrees())))
+
     def generators(self) -> list[tuple[Atom, int]]:
         """The generators that occur."""
-        degrees = list(self.numerator_.degrees())
-        if self.denominator_ is not None:
-            degrees = [a + b for a, b in zip(degrees, self.denominator_.degrees())]
-        return [pair for pair, degree in zip(self.tower.generators, degrees) if degree > 0]
+        return list(compress(self.tower.generators, self._occurs()))
 
     def trimmed(self) -> Constant:
         """The same constant in the least tower."""
-        tower = tower_of(self.generators())
-        if tower.generators == self.tower.generators:
+        tower, places = least_part(self.tower, self._occurs())
+        if tower is self.tower:
             return self
-        if not tower.generators:
+        if not places:
             return CONSTANTS(self.rational())
-        if any(pair not in self.tower.generators for pair in tower.generators):
-            return self
-        places = [self.tower.position[atom] for atom, _ in tower.generators]
 
         def moved(polynomial: Any) -> Any:
-            return tower.ring({tuple(e[p] for p in places): c for e, c in polynomial.dict().items()})
+            keys = [tuple([e[p] for p in places]) for e in polynomial.exponents(False)]
+            return tower.ring(dict(zip(keys, polynomial.coefficients())))
 
         result = Constant(tower, moved(self.numerator_), self.denominator_ and moved(self.denominator_))
         return result if tower.modulus is None else densified(result)
@@ -242,7 +251,7 @@ class Dense(Constant):
         zeros, divisor = self.top.valuation() if self.top else 0, self.top.denominator()
         return None if self.bottom is not None else ((self.top >> zeros) * divisor, int(zeros), divisor)
 
-    # These four spare a rational operand the way through Sage's coercion, and through the other form.
+    # These spare a rational operand the way through Sage's coercion, and through the other form.
 
     def __add__(self, other: Any) -> Any:
         if type(other) in _RATIONAL_TYPES and self.bottom is None:
@@ -254,6 +263,11 @@ class Dense(Constant):
 
     def __radd__(self, other: Any) -> Any:
         return self + other if type(other) in _RATIONAL_TYPES else Constant.__radd__(self, other)
+
+    def __sub__(self, other: Any) -> Any:
+        return (
+            self + -other if type(other) is Dense or type(other) in _RATIONAL_TYPES else Constant.__sub__(self, other)
+        )
 
     def __mul__(self, other: Any) -> Any:
         if type(other) in _RATIONAL_TYPES:
@@ -293,6 +307,8 @@ class Dense(Constant):
     def _mul_(self, other: Any) -> Constant:
         if other.tower is RATIONAL_TOWER:
             return self._scaled(other.rational())
+        if type(other) is Dense and other.tower is self.tower and self.tower.modulus is not None:
+            return self._checked(self.top * other.top, None)
         if not self.takes(other):
             return Constant._mul_(self, other)
         (a, b), (c, d) = (self.top, self.bottom), other.dense_parts
@@ -309,17 +325,19 @@ class Dense(Constant):
         return Dense(tower, top)._checked(top, None)
 
     def _checked(self, top: Any, bottom: Any) -> Constant:
-        if self.tower.modulus is not None:
-            top = top if top.degree() < self.tower.relation_degrees[0] else top % self.tower.modulus
+        tower = self.tower
+        if tower.modulus is not None:
+            top = top if top.degree() < tower.relation_degrees[0] else top % tower.modulus
         elif top.degree() >= current_limits().max_size:
             check_limit("max_size", top.number_of_terms(), "the number of terms in one constant")
         if is_metered():
-            spend(
-                1 + top.degree() + int(top.degree() * (top.leading_coefficient().height().nbits() // 64) ** 1.5) // 100
-            )
-        result = Dense(self.tower, top, None if bottom is None or not bottom.degree() else bottom)
-        if self.tower.modulus is None and any(map(_is_mostly_zeros, (top, result.bottom))):
-            return Constant(self.tower, result.numerator_, result.denominator_)
+            degree = int(top.degree())
+            spend(1 + degree + int(degree * (int(top[degree].height().nbits()) // 64) ** 1.5) // 100)
+        if tower.modulus is not None:
+            return Dense(tower, top)
+        result = Dense(tower, top, None if bottom is None or not bottom.degree() else bottom)
+        if _is_mostly_zeros(top) or _is_mostly_zeros(result.bottom):
+            return Constant(tower, result.numerator_, result.denominator_)
         return result
 
     def __invert__(self) -> Constant:
@@ -382,7 +400,7 @@ class ConstantField(Field):
         Field.__init__(self, QQ, category=Fields().Infinite())
 
     def _element_constructor_(self, value: Any) -> Constant:
-        return Constant(RATIONAL_TOWER, _UNIT * QQ(value))
+        return Constant(RATIONAL_TOWER, RATIONAL_TOWER.ring(QQ(value)))
 
     def _coerce_map_from_(self, source: Any) -> bool:
         return bool(QQ.has_coerce_map_from(source))
@@ -407,7 +425,7 @@ ONE = CONSTANTS(1)
 
 def quotient(tower: Tower, numerator: Any, denominator: Any) -> Constant:
     """The constant ``numerator / denominator``, in lowest terms."""
-    if not denominator.is_constant():
+    if not (denominator.is_constant() or (numerator and numerator.is_constant())):
         common = polynomial_gcd(numerator, denominator)
         if not common.is_constant():
             numerator, denominator = numerator // common, denominator // common
@@ -430,10 +448,13 @@ def atom_power(atom: Atom, exponent: Any = 1) -> Constant:
 
 @holding_interrupts
 def polynomial_expression(tower: Tower, polynomial: Any) -> Any:
-    @cache
+    powers: dict[tuple[int, int], Any] = {}
+
     def power(place: int, exponent: int) -> Any:
-        atom, index = tower.generators[place]
-        return _atom_expression(atom, QQ((exponent, index)))
+        if (place, exponent) not in powers:
+            atom, index = tower.generators[place]
+            powers[place, exponent] = _atom_expression(atom, QQ((exponent, index)))
+        return powers[place, exponent]
 
     terms = []
     for exponents, coefficient in polynomial.dict().items():
@@ -514,7 +535,7 @@ def rational_ratio(value: Scalar, unit: Scalar) -> Any:
 def rational_gcd(values: Iterable[Any]) -> Any:
     """The largest rational number of which all are integer multiples; 0 if all are."""
     numerator, denominator = ZZ.zero(), ZZ.one()
-    for value in map(QQ, values):
-        if value:
-            numerator, denominator = value.numerator().gcd(numerator), value.denominator().lcm(denominator)
+    for value in values:
+        top, bottom = (value if type(value) is Rational else QQ(value)).as_integer_ratio()
+        numerator, denominator = top.gcd(numerator), bottom.lcm(denominator)
     return numerator / denominator

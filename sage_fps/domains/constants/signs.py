@@ -133,8 +133,10 @@ def real_and_imaginary(value: Scalar) -> tuple[Scalar, Scalar] | None:
     unit = tower.gens[tower.position[IMAGINARY_ATOM]]
     if value.denominator_ is not None and value.denominator_.degree(unit) > 0:
         return None
-    inverse = ~Constant(tower, value.denominator_ or tower.ring.one())
-    real, imaginary = (Constant(tower, value.numerator_.coefficient({unit: j})) * inverse for j in (0, 1))
+    real, imaginary = (Constant(tower, value.numerator_.coefficient({unit: j})) for j in (0, 1))
+    if value.denominator_ is not None:
+        inverse = ~Constant(tower, value.denominator_)
+        real, imaginary = real * inverse, imaginary * inverse
     return narrow(real), narrow(imaginary)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import compress
 from math import lcm, prod
 from typing import Any
 
@@ -178,8 +179,8 @@ class Tower:
         if is_sparse or polynomial.degree() > LARGEST_DENSE_DEGREE:
             return None
         coefficients = [0] * (polynomial.degree() + 1)
-        for exponents, coefficient in polynomial.dict().items():
-            coefficients[exponents[0]] = coefficient
+        for (exponent,), coefficient in zip(polynomial.exponents(False), polynomial.coefficients()):
+            coefficients[exponent] = coefficient
         return rational_polynomial(coefficients)
 
     def from_dense(self, polynomial: Any) -> Any:
@@ -191,15 +192,14 @@ class Tower:
             return polynomial
         if polynomial.is_constant():
             return self.ring(polynomial.constant_coefficient())
-        if any(atom not in self.position for atom, _ in source.generators):
+        if (moves := _moves(source, self)) is None:
             pairs = zip(source.generators, polynomial.degrees())
             images = [self._image(*generator) if degree else self.ring.zero() for generator, degree in pairs]
             return self.reduce(self.ring(polynomial(*images)))
-        moves = [
-            (self.position[atom], self.generators[self.position[atom]][1] // index) for atom, index in source.generators
-        ]
+        if self.generators[: len(moves)] == source.generators:
+            return self.ring(polynomial)  # by the names of the variables
         terms = {}
-        for exponents, coefficient in polynomial.dict().items():
+        for exponents, coefficient in zip(polynomial.exponents(False), polynomial.coefficients()):
             moved = [0] * len(self.gens)
             for exponent, (place, scale) in zip(exponents, moves):
                 moved[place] = exponent * scale
@@ -275,18 +275,32 @@ class Tower:
         return self.reduce(sum(element.coefficient({g: j}) * s for j, s in enumerate(self._power_sums[place]) if s))
 
 
+@lru_cache(maxsize=4096)
+def _moves(source: Tower, target: Tower) -> list[tuple[int, int]] | None:
+    """The place of each generator in the target, and the power of that one which it is; ``None`` if one has none."""
+    if any(atom not in target.position for atom, _ in source.generators):
+        return None
+    places = [target.position[atom] for atom, _ in source.generators]
+    return [(place, target.generators[place][1] // index) for place, (_, index) in zip(places, source.generators)]
+
+
+@lru_cache(maxsize=4096)
+def least_part(tower: Tower, occurs: tuple[bool, ...]) -> tuple[Tower, list[int]]:
+    """The least tower with the generators that occur, and their places; the tower itself if that is no part of it."""
+    part = tower_of(compress(tower.generators, occurs))
+    if part.generators == tower.generators or any(pair not in tower.generators for pair in part.generators):
+        return tower, []
+    return part, [tower.position[atom] for atom, _ in part.generators]
+
+
 def polynomial_gcd(polynomial: Any, other: Any) -> Any:
     return _gcd_with_term(polynomial, other) if other.is_term() else polynomial.gcd(other)
 
 
 def _gcd_with_term(polynomial: Any, term: Any) -> Any:
     """Singular's general gcd is slow even here."""
-    common = term.exponents()[0]
-    for exponents in polynomial.exponents():
-        common = common.emin(exponents)
-        if common.is_constant():
-            break
-    return term.parent()({common: 1})
+    common = tuple(map(min, zip(*term.exponents(False), *polynomial.exponents(False))))
+    return term.parent()({common: 1}) if any(common) else term.parent().one()
 
 
 def newton_sums(lower: list[Any], reduced: Any = lambda value: value) -> list[Any]:

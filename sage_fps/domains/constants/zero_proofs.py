@@ -283,7 +283,8 @@ def _by_pythagoras(value: Constant) -> list[Constant]:
 def _recognized(value: Constant) -> Scalar:
     """A rational number or a rational multiple of pi, if the digits suggest one and the zero test agrees."""
     count = len(value.numerator_.coefficients())
-    if count > MOST_RECOGNIZED_TERMS or (value.denominator_ is None and count == 1 == len(value.generators())):
+    is_power = count == 1 == len(value.generators()) and (value.denominator_ is None or value.denominator_.is_term())
+    if count > MOST_RECOGNIZED_TERMS or is_power:
         return value
     free = free_atoms(value)
     points = samples(free, facts_about(free)) if free else iter([{}])
