@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import reduce
+from itertools import pairwise
 from math import gcd as integer_gcd
 from math import inf, prod
 from typing import Any
@@ -492,6 +493,16 @@ def falling(count: int, shift: Any = 0) -> Polynomial:
     for i in range(count):
         result *= T + (shift - i)
     return result
+
+
+def interpolated(start: int, step: int, values: list[Scalar]) -> Polynomial:
+    """The polynomial with these values at start, start + step, ..., by Newton's differences."""
+    terms, basis = [], RATIONAL_POLYNOMIALS.one()
+    for i in range(len(values)):
+        terms.append(scaled(basis, values[0]))
+        basis *= (T - (start + i * step)) / (step * (i + 1))
+        values = [later - earlier for earlier, later in pairwise(values)]
+    return total(terms)
 
 
 def inverse_modulo(p: Polynomial, modulus: Polynomial) -> Polynomial:

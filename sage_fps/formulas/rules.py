@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from sage.all import SR
@@ -19,7 +19,7 @@ class Rule(Sequence):
     """``rule`` is an expression in ``INDEX``, which holds from ``start`` on."""
 
     rule: ExpressionKey
-    start: int
+    start: int = field(compare=False)
 
     @property
     def first_index(self) -> int:

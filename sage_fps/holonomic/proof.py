@@ -35,6 +35,10 @@ def _look(node: Node, count: int) -> Terms:
     return node.expand(node.lower + count * (node.step or 1)).leading_terms()
 
 
+def begins_with_zeros(node: Node) -> bool:
+    return not any(_look(node, count) for count in QUICK_LOOKS)
+
+
 def is_zero(node: Node) -> bool:
     return not leading_terms(node)
 
@@ -107,12 +111,14 @@ def _search(node: Node, bound: Any) -> Terms:
 
 def _valuation_bound(node: Node, translation: Translation) -> Any:
     """An exponent that the valuation does not exceed unless the series is zero, or ``None``."""
+    from .degrees import valuation_bound_by_degrees
     from .heights import valuation_bound_by_heights
     from .shifts import valuation_bound_by_recurrences
 
     if isinstance(node, Solution):
         return node.lower
-    for method in (valuation_bound_by_recurrences, valuation_bound_by_heights):
+    by_degrees = partial(valuation_bound_by_degrees, translation=translation)
+    for method in (by_degrees, valuation_bound_by_recurrences, valuation_bound_by_heights):
         if (bound := method(node)) is not None:
             return bound
     element, candidates = translation.element(node), [node.lower]

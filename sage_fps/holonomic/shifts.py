@@ -46,8 +46,8 @@ def common_recurrence(recurrences: list[Recurrence], stride: int = 1) -> Recurre
     return coprime(first_relation(domain, vectors) or [])
 
 
-def _solutions(node: Node) -> list[Node] | None:
-    """Solutions and finite series of which the node is a combination with constant weights."""
+def combined_parts(node: Node) -> list[Node]:
+    """Series of which the node is a combination with constant weights."""
     found, pending = list[Node](), [node]
     while pending:
         node = pending.pop()
@@ -58,16 +58,16 @@ def _solutions(node: Node) -> list[Node] | None:
             pending += node.children
         elif split is not None and constant_value(split[0]) is not None:
             pending.append(split[1])
-        elif isinstance(node, (Solution, Finite)) and node.is_plain():
-            found.append(node)
         else:
-            return None
+            found.append(node)
     return found
 
 
 def valuation_bound_by_recurrences(node: Node) -> Any:
     """An exponent that the valuation does not exceed unless the series is zero; ``None`` if this way does not pay."""
-    parts = _solutions(node) or []
+    parts = combined_parts(node)
+    if not all(isinstance(part, (Solution, Finite)) and part.is_plain() for part in parts):
+        return None
     operators = [part.operator for part in parts if isinstance(part, Solution)]
     operators = [operator for i, operator in enumerate(operators) if operator not in operators[:i]]
     order = sum(operator.order() for operator in operators)

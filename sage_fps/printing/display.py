@@ -23,7 +23,7 @@ from .sums import WrittenSum, from_the_left, groupings, has_integer_exponents
 from .terms.coefficients import best_term
 from .terms.names import Names, Style
 from .tree import nodes
-from .tree.nodes import INFINITY, MINUS_ONE, Call, Leaf, Power, Product, Tree
+from .tree.nodes import INFINITY, Call, Leaf, Tree
 from .tree.symbolic import expression_of, remembering_constants, tree_of
 from .tree.written import WrittenExpression
 
@@ -60,7 +60,7 @@ class WrittenForm(NamedTuple):
         """Signs and logarithms stand before the sums."""
         trees = finite_trees(self.finite, self.point)
         for part in self.sums:
-            summand = _with_plain_sign(part.summand, self.k) if trees and not part.low else part.summand
+            summand = nodes.with_plain_sign(part.summand, self.k) if trees and not part.low else part.summand
             is_negative = nodes.is_negative(summand)
             whole = self._sum(nodes.negated(summand) if is_negative else summand, part.low)
             logarithms = [(logarithm_tree(self.point), part.origin.log)] if part.origin.log else []
@@ -77,17 +77,6 @@ class WrittenForm(NamedTuple):
             low = expression_of(nodes.number(part.low))
             parts.append(symbolic_sum(summand, self.k.expression, low, INFINITY.expression))
         return WrittenExpression(self.point.add(parts), self.tree)
-
-
-def _with_plain_sign(summand: Tree, k: Leaf) -> Tree:
-    """-(-1)^k for (-1)^(k + 1), so that the minus sign takes the place of a plus before the sum."""
-    if isinstance(summand, Product) and summand.factors:
-        (sign, count), *others = summand.factors
-        if isinstance(sign, Power) and sign.base is MINUS_ONE and nodes.as_linear(sign.exponent, k) == (1, 1):
-            return nodes.product(
-                summand.number * (-1) ** abs(count), [(Power(MINUS_ONE, k), count), *others], summand.tail
-            )
-    return summand
 
 
 @holding_interrupts

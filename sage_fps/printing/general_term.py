@@ -23,7 +23,8 @@ from .sums import (
     from_the_left,
     halves_joined,
     has_integer_exponents,
-    rounded,
+    quasi_polynomial,
+    with_floors,
     written_from,
 )
 from .terms.names import Style
@@ -73,6 +74,7 @@ def _integral_forms(
     sums: list[Family], finite: Terms, lowest: Any, n: Leaf, style: Style
 ) -> Iterator[tuple[float, Tree]]:
     def form(written: list[WrittenSum], deltas: Terms) -> tuple[float, Tree]:
+        written = sorted(written, key=lambda part: (-part.step, int(part.origin.exponent) % int(part.step)))
         trees = [_at_exponent(part, lowest, n, style.k) for part in written]
         conditions = sum(part.step != 1 or part.origin.exponent + part.low > lowest for part in written)
         tree = _total(trees, deltas, n)
@@ -91,8 +93,8 @@ def _integral_forms(
         merged = families([piece for part in parts for piece in part.pieces()], spilled)
         blocks = [_from_lowest(block, lowest, spilled) for block in blocks_of(merged)]
         yield form([_written(block, style) for block in blocks], spilled)
-    if sums and (whole := rounded(sums, style, _no_power)) is not None:
-        yield form([whole], finite)
+    if (whole := quasi_polynomial(sums)) is not None:
+        yield from (form([one], finite) for one in with_floors(whole, sums, style, _no_power))
 
 
 def _zeros_added(family: Family, lowest: Any) -> Family:

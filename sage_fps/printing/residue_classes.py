@@ -1,30 +1,25 @@
-"""Sums over residue classes as one sum: by (-1)^k or a cosine, by floor(k/2), or as the floor of a polynomial."""
+"""Sums over residue classes as one sum: by (-1)^k or a cosine, or by floor(k/2)."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from math import lcm
 from typing import Any
 
-from sage.all import QQ, ZZ, floor
+from sage.all import QQ, floor
 
 from ..domains.constants import elementary
 from ..domains.constants.field import Scalar, atoms_of, is_integer, is_rational, narrow, rational_gcd
 from ..domains.constants.signs import IMAGINARY_UNIT, has_parameters, looks_negative
 from ..domains.factoring import integer_roots
-from ..domains.polynomials import RATIONAL_POLYNOMIALS, T, as_function, function_at, numerator_and_denominator
+from ..domains.polynomials import T, function_at, numerator_and_denominator
 from ..formulas.factors import Factor
 from ..formulas.named_sequences import Bernoulli, Euler
 from ..formulas.simplify import Family, best_start
 from ..formulas.term import Term, same_products
 from ..operators.operator import Terms, add_term
-from .terms.factored import Factored, polynomial_tree
 from .tree import nodes
 from .tree.nodes import HALF, MINUS_ONE, Call, Leaf, Power, Product, Tree, as_linear, linear, number
 
 PLAIN_TURNS = (2, 3, 4, 6)  # the orders of the roots of unity whose cosines are rational
-MOST_VALUES = 120
-MOST_ROUNDINGS = 24
 
 
 def _finer_terms(family: Family, count: int) -> list[Term] | None:
@@ -139,74 +134,6 @@ def _interlaced_lines(slope: Any, shift: Any, jump: Any, k: Leaf) -> Tree:
         return linear(Call("floor", floor, linear(k, HALF, HALF)), slope, shift)
     half = nodes.product(slope - 2 * jump, [(Call("floor", floor, linear(k, HALF)), 1)])
     return linear(k, jump, shift, (half,))
-
-
-def _period(term: Term) -> int | None:
-    """That of the base, if the term is a polynomial times the powers of a root of unity."""
-    if term.products or term.factors or has_parameters(term.base):
-        return None
-    if is_rational(term.base):
-        return {1: 1, -1: 2}.get(narrow(term.base))
-    if term.roots is None:
-        order = next((order for order in (3, 4, 6) if term.base**order == 1), None)
-    else:
-        vanishing = term.roots.polynomial
-        order = int(vanishing.is_cyclotomic(certificate=True)) if vanishing.base_ring() is QQ else None
-    return order if order and term.base**order == 1 else None
-
-
-def rounded_polynomial(families: list[Family], k: Leaf) -> tuple[Tree, Any] | None:
-    """
-    The coefficient at the integer exponent k as a multiple of the floor of a polynomial, and the first exponent.
-
-    On each residue class the coefficients are a polynomial of known degree, so finitely many values prove it.
-    """
-    period, degree = 1, 0
-    for family in families:
-        for term in family.terms:
-            if (order := _period(term)) is None:
-                return None
-            top, bottom = numerator_and_denominator(term.rational)
-            if bottom.degree():
-                return None
-            period, degree = lcm(period, order * int(family.step)), max(degree, top.degree())
-    first, last = (end(int(family.origin.exponent) for family in families) for end in (min, max))
-    stop = last + period * (degree + 1)
-    if period == 1 or not degree or stop - first > MOST_VALUES:
-        return None
-    values = {n: _coefficient(families, n) for n in range(first, stop)}
-    if not all(map(is_rational, values.values())):
-        return None
-    unit = rational_gcd(values.values())
-    classes = [
-        RATIONAL_POLYNOMIALS.lagrange_polynomial([(n, values[n] / unit) for n in range(start, stop, period)])
-        for start in range(last, last + period)
-    ]
-    shape = classes[0] - classes[0][0]
-    if not shape or any((p - shape).degree() > 0 for p in classes):
-        return None
-    offsets = [value / unit - shape(n) for n, value in values.items()]
-    forms = list(_roundings(shape, max(offsets), min(offsets) + 1, k))
-    if not forms:
-        return None
-    return nodes.product(unit, [(Call("floor", floor, nodes.shortest_tree(forms)), 1)]), QQ(first)
-
-
-def _coefficient(families: list[Family], n: int) -> Scalar:
-    places = (((n - family.origin.exponent) / family.step, family) for family in families)
-    return narrow(
-        sum(t.value(int(place)) for place, family in places if place in ZZ and place >= 0 for t in family.terms)
-    )
-
-
-def _roundings(shape: Any, low: Any, high: Any, k: Leaf) -> Iterator[Tree]:
-    """The polynomial with each constant term from ``low`` up to ``high`` that has its denominator."""
-    bottom = shape.denominator()
-    for top in range((low * bottom).ceil(), (high * bottom).ceil())[:MOST_ROUNDINGS]:
-        whole = shape * bottom + top
-        yield nodes.product(1 / bottom, [(polynomial_tree(whole, k), 1)])
-        constant, factors = Factored.of(as_function(whole)).written(k)
-        yield nodes.product(constant / bottom, factors)
 
 
 def over_all_numbers(sums: list[Family], finite: Terms, gain: int) -> tuple[list[Family], Terms]:

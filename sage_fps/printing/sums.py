@@ -9,9 +9,10 @@ from sage.all import QQ, ZZ
 
 from ..domains.constants.field import atoms_of, narrow, rational_gcd
 from ..formulas.simplify import Family, families
-from ..formulas.term import same_products
+from ..formulas.term import FARTHEST_SHIFT, same_products
 from ..operators.operator import Monomial
-from .residue_classes import interlaced, rounded_polynomial, unfolded
+from .quasi_polynomials import QuasiPolynomial
+from .residue_classes import interlaced, unfolded
 from .terms import scale
 from .terms.coefficients import Candidate, best_term
 from .terms.names import Style
@@ -22,8 +23,9 @@ from .tree.text import collected, text
 
 COST_OF_A_SUM = 4  # its sign, its index and its bounds
 COST_OF_JOINING = 2
+COST_OF_A_ROOT_SUM = 6  # beside a form in integers
 COST_OF_PLAIN_START = 0.4
-LONGEST_SHIFT = 8  # of the index of a term with products
+LONGEST_EXTENSION = 16  # by terms that are zero
 MOST_JOINED_TERMS = 12
 
 Block = list[Family]  # with the same exponents
@@ -62,7 +64,7 @@ def blocks_of(sums: list[Family]) -> list[Block]:
 
 
 def can_shift(block: Block, count: int) -> bool:
-    return 0 <= count <= LONGEST_SHIFT or not any(family.terms[0].products for family in block)
+    return 0 <= count <= FARTHEST_SHIFT or not any(family.terms[0].products for family in block)
 
 
 def _with_power(coefficient: Tree, power: scale.Monomial | None, style: Style) -> Tree:
@@ -106,7 +108,7 @@ def _written(block: Block, style: Style, power_at: PowerAt) -> WrittenSum:
 def extended(family: Family, exponent: Any) -> Family | None:
     """From an earlier exponent on, if the terms that this adds are zero."""
     count = (family.origin.exponent - exponent) / family.step
-    if count not in ZZ or not 0 <= count <= 2 * LONGEST_SHIFT:
+    if count not in ZZ or not 0 <= count <= LONGEST_EXTENSION:
         return None
     for _ in range(int(count)):
         family = family.earlier(1)
@@ -198,13 +200,21 @@ def _in_same_powers(sums: list[WrittenSum], style: Style, power_at: PowerAt) -> 
     return found
 
 
-def rounded(sums: list[Family], style: Style, power_at: PowerAt) -> WrittenSum | None:
-    found = rounded_polynomial(sums, style.k) if all(map(has_integer_exponents, sums)) else None
-    if found is None:
-        return None
+def _has_root_sums(sums: list[Family]) -> bool:
+    return any(term.roots is not None for family in sums for term in family.terms)
+
+
+def quasi_polynomial(sums: list[Family]) -> QuasiPolynomial | None:
+    """Unless there is nothing to gain by it."""
+    is_single = len(sums) == 1 == len(sums[0].terms) and not _has_root_sums(sums)
+    return QuasiPolynomial.of(sums) if sums and not is_single and all(map(has_integer_exponents, sums)) else None
+
+
+def with_floors(whole: QuasiPolynomial, sums: list[Family], style: Style, power_at: PowerAt) -> Iterator[WrittenSum]:
     origin = sums[0].origin._replace(exponent=QQ.zero())
-    summand = _with_power(found[0], power_at(origin, QQ.one()), style)
-    return WrittenSum(summand.length + COST_OF_A_SUM, summand, origin, QQ.one(), int(found[1]))
+    for coefficient in whole.forms(style.k, _has_root_sums(sums)):
+        summand = _with_power(coefficient, power_at(origin, QQ.one()), style)
+        yield WrittenSum(summand.length + COST_OF_A_SUM, summand, origin, QQ.one(), whole.first)
 
 
 def groupings(sums: list[Family], style: Style, power_at: PowerAt) -> Iterator[tuple[float, list[WrittenSum]]]:
@@ -215,8 +225,10 @@ def groupings(sums: list[Family], style: Style, power_at: PowerAt) -> Iterator[t
         found = _in_same_powers(found, style, power_at) if len(found) > 1 else found
         return extra + sum(part.cost for part in found), found
 
-    yield written(sums, 0)
+    yield written(sums, COST_OF_A_ROOT_SUM * _has_root_sums(sums))
     if len(sums) > 1 and (joined := _by_roots_of_unity(sums)) is not None:
         yield written(joined, COST_OF_JOINING)
-    if (len(sums) > 1 or len(sums[0].terms) > 1) and (whole := rounded(sums, style, power_at)) is not None:
-        yield whole.cost, [whole]
+    if (whole := quasi_polynomial(sums)) is not None:
+        yield from ((one.cost, [one]) for one in with_floors(whole, sums, style, power_at))
+        if _has_root_sums(sums) and (classes := whole.residue_classes(sums[0])):
+            yield written(classes, 0)

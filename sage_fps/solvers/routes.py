@@ -5,9 +5,9 @@ from __future__ import annotations
 from ..errors import LimitExceededError, UndecidedError
 from ..formulas.closed_form import ClosedForm
 from ..formulas.simplify import simplify
-from ..holonomic.proof import is_zero
+from ..holonomic.proof import begins_with_zeros, is_zero
 from ..limits import Limits, current_limits, enforced, metered
-from ..series.analytic import Implicit
+from ..series.analytic import Implicit, Solution
 from ..series.arithmetic import Finite, add, subtract
 from ..series.node import Memo, Node, children_first
 from .bernoulli import by_bernoulli_numbers
@@ -50,12 +50,22 @@ def closed_form(node: Node, method: str | None = None, quick: bool = False) -> R
 def vanishes(node: Node) -> bool:
     """Whether a series is zero. Where its equation is too large or missing, its closed form may still tell."""
     try:
+        if begins_with_zeros(node) and _is_typed_formula(node) and closed_form(node, quick=True).form == ClosedForm({}):
+            return True
         return is_zero(node)
     except (LimitExceededError, UndecidedError):
         form = closed_form(node).form
         if form is None or form.pieces:
             raise
         return not form.finite
+
+
+def _is_typed_formula(node: Node) -> bool:
+    """Whether it adds up many hypergeometric terms, which cancel at once as formulas but have a large equation."""
+    from ..holonomic.shifts import LOW_ORDER, combined_parts
+
+    parts = [part for part in combined_parts(node) if isinstance(part, Solution) and part.operator.span() == 1]
+    return sum(part.operator.order() for part in parts) > LOW_ORDER
 
 
 def are_equal(first: Node, second: Node) -> bool:

@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
-from sage.all import QQ
+from collections.abc import Iterator
+from typing import Any
 
-from ..domains.constants.field import ONE
-from ..domains.constants.symbolic import ExpressionKey
+from sage.all import QQ, SR
+from sage.symbolic.operators import mul_vararg
+
+from ..domains.constants.binders import has_binder
+from ..domains.constants.field import ONE, is_rational, narrow, rational_part
+from ..domains.constants.symbolic import ExpressionKey, to_constant
+from ..domains.polynomials import numerator_and_denominator
+from ..errors import UndecidedError
 from ..formulas.closed_form import ClosedForm, Piece
 from ..formulas.factors import Factor
 from ..formulas.term import INDEX, Term
@@ -26,8 +33,50 @@ def by_rule(problem: Problem) -> Result | None:
 
 
 def rule_result(node: Coefficients) -> Result:
+    """The hypergeometric factors of the rule become data, so that they merge with those of a derivative."""
     from ..formulas.rules import Rule
 
-    named = Factor(Rule(ExpressionKey(node.rule.subs({node.index: INDEX})), node.start), 1, QQ(node.start))
-    piece = Piece(Monomial(QQ(node.start)), QQ.one(), Term(ONE, factors=(named,)))
-    return Result(ClosedForm({}, (piece,)), (Step("table"),))
+    term, rest = Term(ONE), SR.one()
+    for part in _factors(node.rule.subs({node.index: INDEX})):
+        if (typed := _hypergeometric_term(part, node.start)) is None:
+            rest *= part
+        else:
+            term = term.product(typed)
+    if not rest.is_trivially_equal(1):
+        # The same sequence at a shifted index is to be the same rule.
+        shift = 0 if has_binder(rest) else min(_shifts(rest), default=0)
+        rule = Rule(ExpressionKey(rest.subs({INDEX: INDEX - shift})), node.start + shift)
+        term = term._replace(factors=(Factor(rule, 1, QQ(node.start + shift)),))
+    return Result(ClosedForm({}, (Piece(Monomial(QQ(node.start)), QQ.one(), term),)), (Step("table"),))
+
+
+def _factors(expression: Any) -> list[Any]:
+    return expression.operands() if expression.operator() is mul_vararg else [expression]
+
+
+def _hypergeometric_term(expression: Any, start: int) -> Term | None:
+    """At k + start, if it has no zero and no pole from there on."""
+    from ..holonomic.summation.summands import NeedsPeriod, SummandReader, Unsupported
+
+    reader = SummandReader([(INDEX, (QQ.one(), QQ(start)))])
+    try:
+        summands = [] if has_binder(expression) else reader.summands(expression)
+        if len(summands) != 1 or max(reader.first, summands[0].first_regular_index()) > 0:
+            return None
+        return Term.with_ratio(summands[0].value(0), *numerator_and_denominator(summands[0].ratio()))
+    except (Unsupported, NeedsPeriod, ZeroDivisionError, UndecidedError):
+        return None
+
+
+def _shifts(expression: Any) -> Iterator[int]:
+    """The floor of b/a for each largest part of the form a*INDEX + b, where only the rational part of b counts."""
+    if not expression.has(INDEX):
+        return
+    if expression.is_polynomial(INDEX) and expression.degree(INDEX) == 1:
+        constant = expression.subs({INDEX: 0})
+        slope = to_constant((expression.subs({INDEX: 1}) - constant).expand())
+        if is_rational(slope):
+            yield int((rational_part(to_constant(constant)) / narrow(slope)).floor())
+        return
+    for operand in expression.operands():
+        yield from _shifts(operand)

@@ -216,6 +216,8 @@ class SummandReader:
 
     def polynomial(self, expression: Any) -> Polynomial:
         summands = self.summands(expression)
+        if any(summand[1:] == (-1, (), (), ()) for summand in summands):
+            raise NeedsPeriod(2)
         if len(summands) > 1 or not all(map(Summand.is_rational_function, summands)):
             raise Unsupported
         top, bottom = numerator_and_denominator(summands[0].rational if summands else QQ.zero())
@@ -304,7 +306,11 @@ class SummandReader:
     def floor(self, expression: Any, sign: int = 1) -> Polynomial:
         """Or the ceiling, for the sign -1."""
         p = sign * self._rational_polynomial(expression)
-        if (period := lcm(*(int(c.denominator()) for c in p.list()[1:]))) > 1:
+        # A polynomial that is an integer at more successive integers than its degree is one at all.
+        bottom = lcm(*(int(c.denominator()) for c in p.list()[1:]))
+        divisors = (d for d in range(1, LONGEST_PERIOD + 1) if bottom % d == 0)
+        period = next((d for d in divisors if all(p(n + d) - p(n) in ZZ for n in range(p.degree()))), bottom)
+        if period > 1:
             raise NeedsPeriod(period)
         return sign * (p - p[0] + p[0].floor())
 

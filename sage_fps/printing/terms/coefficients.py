@@ -13,19 +13,22 @@ from ...domains.constants.signs import looks_negative
 from ...domains.polynomials import T, polynomial, product, scaled
 from ...formulas.term import Products, Term
 from ..tree import nodes
-from ..tree.nodes import UNIT, Call, Factors, Leaf, Power, Tree, as_linear, linear
-from ..tree.symbolic import constant_tree, tidy_product
+from ..tree.nodes import UNIT, Call, Factors, Leaf, Power, Tree
+from ..tree.symbolic import constant_tree
 from ..tree.text import collected, text
 from .arrangements import Arrangement, arrangements, arrangements_of, layouts
 from .factored import Exponents, Factored, Summand, content_of, polynomial_tree
 from .factorials import Layout
-from .inner_sums import factor_tree
+from .inner_sums import factor_tree, with_sums_joined
 from .names import Style
 from .root_sums import root_summand
 from .scale import Monomial, best_scale
 from .second_order import are_conjugate, pair_forms
+from .self_powers import with_like_powers_added, with_self_powers
 
+FEW_SUMMANDS = 3  # the denominators of more add up, so that they may be better left where they are
 MANY_SUMMANDS = 6  # a longer sum gets one arrangement only
+
 
 Candidate = tuple[float, Tree]
 
@@ -37,6 +40,8 @@ def best_term(terms: tuple[Term, ...], low: int, style: Style, monomial: Monomia
 def candidates(terms: tuple[Term, ...], low: int, style: Style, monomial: Monomial | None) -> Iterator[Candidate]:
     """Forms of the sum of terms with the same products, times the monomial, that hold for each k from ``low`` on."""
     summands, products = _summands(terms, style), terms[0].products
+    if monomial is not None and monomial.step == 1 and any(term.factors for term in terms):
+        monomial = monomial._replace(gathers=False)  # behind a name or a sum, the sign of (-x)^k is overlooked
     if len(summands) > 1:
         yield from _with_bracket(summands, products, low, style, monomial)
         return
@@ -54,22 +59,23 @@ def _single_arrangements(
         yield from ((arranged, summand.base, summand.factors) for arranged in found)
         return
     for layout in layouts(summand.weight, products, summand.base, low, style):
-        for folded, base, named in _with_self_powers(layout, summand):
+        for folded, base, named in with_self_powers(layout, summand):
             yield from ((arranged, base, named) for arranged in arrangements_of(folded, style))
 
 
 def _summands(terms: tuple[Term, ...], style: Style) -> list[Summand]:
     found: list[Summand] = []
-    pending, growth = list(terms), UNIT
+    pending, growth = [(term, [factor_tree(factor, style) for factor in term.factors]) for term in terms], UNIT
+    pending = with_like_powers_added(pending, style.k) if len(pending) > 1 else pending
     if terms[0].products and len(terms) > 1:  # the bases that are shown include what factorials give up
         growth = Layout(Factored(UNIT, {}), terms[0].products, style.k, 0).growth
     while pending:
-        term = pending.pop(0)
-        named = [factor_tree(factor, style) for factor in term.factors]
+        term, named = pending.pop(0)
         is_alone = term.roots is not None or is_rational(term.base)
-        place = None if is_alone else next((i for i, t in enumerate(pending) if are_conjugate(term, t, style)), None)
+        partners = (i for i, (other, _) in enumerate(pending) if are_conjugate(term, other, style))
+        place = None if is_alone else next(partners, None)
         if place is not None:
-            first, second = (t._replace(base=t.base * growth) for t in (term, pending.pop(place)))
+            first, second = (t._replace(base=t.base * growth) for t in (term, pending.pop(place)[0]))
             forms = list(pair_forms(first, second, style))
             best = nodes.shortest((_rough_length(form, style.k) if len(forms) > 1 else 0, form) for form in forms)
             parts = [part._replace(base=narrow(part.base / growth)) for part in best]
@@ -92,29 +98,6 @@ def _rough_length(form: list[Summand], k: Leaf) -> float:
     return rest.length + sum(factor.length for factor, _ in outside) / 2
 
 
-def _with_self_powers(layout: Layout, summand: Summand) -> Iterator[tuple[Layout, Scalar, Factors]]:
-    """A factor like (k + 1)^(k - 1) takes up the powers of its base, and perhaps the sign."""
-    k = layout.k
-    for place, (factor, count) in enumerate(summand.factors):
-        if not isinstance(factor, Power) or count != 1:
-            continue
-        base, exponent = as_linear(factor.base, k), as_linear(factor.exponent, k)
-        if base is None or exponent is None or base[0] <= 0 or exponent[0] != 1 or exponent[1].denominator() > 1:
-            continue
-        if base[0] * layout.low + base[1] <= 0:
-            continue
-        other = layout.with_plain_factorial(base[1])
-        taken = other.exponents.pop((base[1] / base[0],), 0)
-        other.constant /= base[0] ** taken
-        for sign in (1, -1) if looks_negative(summand.base) else (1,):
-            signed = other.copy()
-            signed.constant *= QQ(sign) ** (exponent[1] + taken)
-            power = Power(linear(k, sign * base[0], sign * base[1]), linear(k, 1, exponent[1] + taken))
-            yield signed, sign * summand.base, (*summand.factors[:place], (power, 1), *summand.factors[place + 1 :])
-        return
-    yield layout, summand.base, summand.factors
-
-
 def _with_bracket(
     summands: list[Summand], products: Products, low: int, style: Style, monomial: Monomial | None
 ) -> Iterator[Candidate]:
@@ -130,7 +113,7 @@ def _with_bracket(
         for extra, constant, growth, polynomials, factors in arrangements(common, products, rest[0].base, low, style):
             bases = [narrow(summand.base * growth) for summand in rest]
             for shared in _shared_bases(bases)[:choices]:
-                for unit in _units(rest, bases, shared)[:choices]:
+                for unit in _units(rest, bases, shared, common.constant)[: choices and 2]:
                     inner = [
                         Summand(s.weight._replace(constant=s.weight.constant / unit), narrow(b / shared), s.factors)
                         for s, b in zip(rest, bases)
@@ -172,32 +155,61 @@ def _shared_bases(bases: list[Scalar]) -> list[Scalar]:
     return list(dict.fromkeys(options))
 
 
-def _units(summands: list[Summand], bases: list[Scalar], shared: Scalar) -> list[Any]:
+def _units(summands: list[Summand], bases: list[Scalar], shared: Scalar, common: Scalar) -> list[Any]:
     """Rational numbers to take out of the bracket: 3^(k + 1) - 1 wants none, and 1 - 1/2^(k + 1) that of its 1."""
     plain = (s.weight.constant for s, base in zip(summands, bases) if base == shared and not s.factors)
     units = [UNIT, *(abs(narrow(constant)) for constant in plain if is_rational(constant))]
+    written = [summand.weight.cleared_constant() for summand in summands]
     if any(summand.weight.exponents for summand in summands):
-        written = [summand.weight.cleared_constant() for summand in summands]
         units.insert(0, rational_content(written))
+    if len(summands) > FEW_SUMMANDS and all(map(is_rational, [common, shared, *written, *bases])):
+        absorbed = (_without_base(narrow(c * common), narrow(base / shared)) for c, base in zip(written, bases))
+        units[:0] = [rational_gcd(absorbed) / abs(narrow(common)), 1 / abs(narrow(common))]
     sign = -1 if all(looks_negative(summand.weight.constant) for summand in summands) else 1
     return [sign * unit for unit in dict.fromkeys(units)]
 
 
+def _without_base(constant: Any, base: Any) -> Any:
+    """With the part of its denominator gone that a lower power of the base takes up."""
+    while base.denominator() == 1 and constant.denominator().gcd(base.numerator()) > 1:
+        constant *= base
+    return constant
+
+
 def _bracket(summands: list[Summand], k: Leaf) -> Candidate:
     """The fastest growing first."""
-    terms: list[Tree] = []
-    extra = 0.0
+    groups: dict[Any, list[Summand]] = {}
     for summand in sorted(summands, key=_place):
-        if summand.base == 1 and not summand.factors:
-            terms += nodes.terms_of(_plain(summand, k))
-            continue
-        constant, polynomials = summand.weight.written(k)
+        key = tuple((text(tree), exponent) for tree, exponent in summand.factors)
+        groups.setdefault(key or len(groups), []).append(summand)
+    parts = [part for group in groups.values() for part in _with_same_factors(group, k)]
+    terms = [term for _, tree in parts for term in nodes.terms_of(tree)]
+    return sum(extra for extra, _ in parts), nodes.add_without_minus(with_sums_joined(terms))
+
+
+def _with_same_factors(group: list[Summand], k: Leaf) -> list[Candidate]:
+    """One after the other, or as (4^k - 1)*bernoulli(2*k); each with what it costs beyond its length."""
+    forms = [[_bracket_term(summand, k) for summand in group]]
+    if len(group) > 1:
+        common = Factored(content_of([s.weight.constant for s in group]), _shared_polynomials(group)[-1])
+        base = _shared_bases([summand.base for summand in group])[0]
+        extra, inner = _bracket([Summand(s.weight.over(common), narrow(s.base / base)) for s in group], k)
+        more, tree = _bracket_term(Summand(common, base, ((inner, 1), *group[0].factors)), k)
+        forms.append([(extra + more, tree)])
+    return nodes.shortest((sum(extra + tree.length + 1 for extra, tree in form), form) for form in forms)
+
+
+def _bracket_term(summand: Summand, k: Leaf) -> Candidate:
+    if summand.base == 1 and not summand.factors:
+        return 0, _plain(summand, k)
+    forms = []
+    for extra, constant, polynomials in summand.weight.forms(k):
         sign = -1 if looks_negative(constant) else 1  # 1 - (-1)^k, not 1 + (-1)^(k + 1)
         scale = best_scale(sign * constant, summand.base, k)
         tree = scale.around([*polynomials, *summand.factors])
-        terms.append(tree if sign > 0 else tidy_product(*nodes.parts_of(nodes.negated(tree))))
-        extra += scale.extra
-    return extra, nodes.add_without_minus(terms)
+        tree = tree if sign > 0 else nodes.negated(tree)
+        forms.append((extra + scale.extra + tree.length, (extra + scale.extra, tree)))
+    return nodes.shortest(forms)
 
 
 def _place(summand: Summand) -> tuple[Any, ...]:
@@ -211,8 +223,9 @@ def _place(summand: Summand) -> tuple[Any, ...]:
 
 def _plain(summand: Summand, k: Leaf) -> Tree:
     """A summand whose base is 1; a polynomial is multiplied out if that is shorter."""
-    constant, polynomials = summand.weight.written(k)
-    factored = best_scale(constant, UNIT, k).around([*polynomials, *summand.factors])
+    forms = summand.weight.forms(k)
+    trees = ((extra, best_scale(c, UNIT, k).around([*factors, *summand.factors])) for extra, c, factors in forms)
+    factored = nodes.shortest((extra + tree.length, tree) for extra, tree in trees)
     exponents = summand.weight.exponents
     if summand.factors or not exponents or min(exponents.values()) < 0:
         return factored

@@ -37,6 +37,10 @@ class Factored(NamedTuple):
         exponents = {key_of(p): sign * e for whole, sign in ((top, 1), (bottom, -1)) for p, e in factor(whole)}
         return Factored(narrow(top.leading_coefficient() / bottom.leading_coefficient()), exponents)
 
+    @staticmethod
+    def of_polynomial(p: Polynomial) -> Factored:
+        return Factored(narrow(p.leading_coefficient()), {key_of(f): e for f, e in factor(p)})
+
     def over(self, other: Factored) -> Factored:
         exponents = dict(self.exponents)
         for key, exponent in other.exponents.items():

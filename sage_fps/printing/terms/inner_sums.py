@@ -4,19 +4,66 @@ from __future__ import annotations
 
 from typing import Any
 
+import sage.all as sage
+from sage.all import SR, ZZ
+from sage.symbolic.operators import add_vararg
+
 from ...formulas.factors import Factor
 from ..tree import nodes
 from ..tree.nodes import Add, Call, Leaf, Power, Product, Tree, is_negative, negated, parts_of, product
-from ..tree.symbolic import BINDING, factored_sum, tree_of
+from ..tree.symbolic import BINDING, expression_of, factored_sum, tree_of
+from ..tree.text import text
 from .names import Style
+
+WAVES = ("sin", "cos")
 
 Indices = tuple[str, ...]  # from the outermost in
 
 
 def factor_tree(factor: Factor, style: Style) -> Tree:
     tree = style.names.renamed(tree_of(factor.expression(style.k.expression)))
-    has_sums = any(isinstance(part, Call) and part.name in BINDING for part in tree.walk())
-    return _in_order(tree, (style.k.text,)) if has_sums else tree
+    calls = {part.name for part in tree.walk() if isinstance(part, Call)}
+    tree = _without_phases(tree) if calls & {"sin", "cos"} else tree
+    return _in_order(tree, (style.k.text,)) if calls.intersection(BINDING) else tree
+
+
+def _without_phases(tree: Tree) -> Tree:
+    """cos(u) for sin(u + pi/2)."""
+    if not isinstance(tree, Call) or tree.name not in WAVES:
+        return tree.with_children([_without_phases(child) for child in tree.children()])
+    angle = expression_of(tree.operands[0]).expand()
+    quarters = (2 * term / SR.pi() for term in (angle.operands() if angle.operator() is add_vararg else ()))
+    count = sum(int(q) for q in quarters if q.is_numeric() and q.pyobject() in ZZ)
+    if not count:
+        return tree
+    turned = count + WAVES.index(tree.name)
+    name, rest = WAVES[turned % 2], tree_of(angle - count * SR.pi() / 2)
+    return product(-1 if turned % 4 > 1 else 1, [(Call(name, getattr(sage, name), rest), 1)])
+
+
+def with_sums_joined(terms: list[Tree]) -> list[Tree]:
+    """Multiples of finite sums over the same range as one sum, where that is shorter."""
+    groups: dict[Any, list[Tree]] = {}
+    for term in terms:
+        call = _only_sum(term)
+        groups.setdefault(len(groups) if call is None else tuple(map(text, call.operands[1:])), []).append(term)
+    return [term for group in groups.values() for term in (_joined(group) if len(group) > 1 else group)]
+
+
+def _only_sum(term: Tree) -> Call | None:
+    sums = [(f, e) for f, e in parts_of(term)[1] if isinstance(f, Call) and f.name == "sum"]
+    return sums[0][0] if len(sums) == 1 and sums[0][1] == 1 else None
+
+
+def _joined(terms: list[Tree]) -> list[Tree]:
+    calls = [call for call in map(_only_sum, terms) if call is not None]
+    bodies = [
+        product(scale, [(call.operands[0] if f is call else f, e) for f, e in factors])
+        for call, (scale, factors) in zip(calls, map(parts_of, terms))
+    ]
+    scale, factors = parts_of(factored_sum(bodies))
+    whole = product(scale, [(calls[0].with_children([product(1, factors), *calls[0].operands[1:]]), 1)])
+    return nodes.shortest((sum(term.length + 1 for term in form), form) for form in (terms, [whole]))
 
 
 def _in_order(tree: Tree, indices: Indices) -> Tree:

@@ -247,13 +247,27 @@ def substituted(tree: Tree, k: Leaf, n: Leaf, shift: Any) -> Tree:
         return linear(n, pair[0], pair[0] * shift + pair[1]) if pair[0] else tree
     if type(tree) is Leaf and tree.expression.has(k.expression):
         return Leaf(tree.expression.subs({k.expression: n.expression + shift}))
+    if type(tree) is Power and tree.base is MINUS_ONE and (pair := as_linear(tree.exponent, k)) and pair[0] == 1:
+        return Power(MINUS_ONE, linear(n, 1, shift + pair[1] - 2 * (QQ(shift + pair[1]) / 2).floor()))
     if type(tree) is Add:
         pairs = [as_linear(term, k) for term in tree.terms]
         slope, rest = (sum(pair[i] for pair in pairs if pair is not None) for i in (0, 1))
-        others = tuple(substituted(term, k, n, shift) for term, pair in zip(tree.terms, pairs) if pair is None)
+        moved = [with_plain_sign(substituted(term, k, n, shift), n) for term in tree.terms]
         if slope and shift:
+            others = tuple(term for term, pair in zip(moved, pairs) if pair is None)
             return linear(n, slope, slope * shift + rest, others)
+        return tree.with_children(moved)
     return tree.with_children([substituted(child, k, n, shift) for child in tree.children()])
+
+
+def with_plain_sign(term: Tree, k: Leaf) -> Tree:
+    """-(-1)^k for (-1)^(k + 1), so that the minus sign takes the place of a plus before the term."""
+    scale, factors = parts_of(term)
+    sign, count = factors[0] if factors else (ONE, 1)
+    if type(sign) is Power and sign.base is MINUS_ONE and as_linear(sign.exponent, k) == (1, 1):
+        tail = term.tail if type(term) is Product else 0
+        return product(scale * (-1) ** abs(count), [(Power(MINUS_ONE, k), count), *factors[1:]], tail)
+    return term
 
 
 def shortest(candidates: Iterable[tuple[float, Any]]) -> Any:
