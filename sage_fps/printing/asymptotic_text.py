@@ -8,13 +8,14 @@ from sage.all import SR, exp
 
 from ..asymptotics.result import SHOWN_ORDERS, AsymptoticSeries
 from ..domains.constants.field import expression_sum
+from .tree.gathering import with_one_power
 from .tree.nodes import ZERO, Add, Call, Tree, parts_of, product, terms_of
 from .tree.symbolic import tree_of
 from .tree.written import WrittenExpression
 
 
 def _tree(expression: Any) -> Tree:
-    return expression._tree() if isinstance(expression, WrittenExpression) else tree_of(SR(expression))
+    return expression._tree() if isinstance(expression, WrittenExpression) else with_one_power(tree_of(SR(expression)))
 
 
 def _in_order(trees: list[Tree]) -> Tree:
@@ -30,7 +31,7 @@ def written_sum(products: list[tuple[Any, Any]]) -> Any:
         if formula.operator() is None or not any(
             isinstance(part, Call) and part.name == "sum" for part in _tree(formula).walk()
         ):
-            return (tree_of(factor * formula),)
+            return (_tree(factor * formula),)
         (scale, factors), (own_scale, own) = parts_of(_tree(factor)), parts_of(_tree(formula))
         return (product(scale * own_scale, [*factors, *own], len(own)),)
 

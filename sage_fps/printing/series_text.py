@@ -18,6 +18,7 @@ from .display import WrittenForm
 from .monomials import finite_trees, in_order, monomial_tree
 from .terms.names import Names, Style
 from .tree import nodes
+from .tree.gathering import with_one_root
 from .tree.nodes import Tree
 from .tree.text import text
 from .tree.typesetting import typeset
@@ -48,7 +49,7 @@ def shown(series: Any, write: Write) -> str:
 
 @holding_interrupts
 def _formula_texts(form: ClosedForm, point: Point, style: Style, write: Write) -> tuple[str, str]:
-    tree = WrittenForm.of(form, point, style).tree()
+    tree = with_one_root(WrittenForm.of(form, point, style).tree())
     plain = text(tree)
     return plain, typeset(tree) if write is latex else plain
 

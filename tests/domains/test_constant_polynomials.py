@@ -6,7 +6,19 @@ from sage.all import QQ, SR, CyclotomicField, QuadraticField, polygen
 from sage_fps.domains.bases import in_base
 from sage_fps.domains.constants.symbolic import to_constant
 from sage_fps.domains.factoring import factor
-from sage_fps.domains.polynomials import T, evaluate, gcd, polynomial, power_modulo, primitive, scaled, substituted
+from sage_fps.domains.polynomials import (
+    T,
+    evaluate,
+    from_sage_polynomial,
+    gcd,
+    polynomial,
+    power_modulo,
+    primitive,
+    remainder,
+    scaled,
+    substituted,
+    total,
+)
 
 FIELDS = [QuadraticField(2, "sqrt2"), CyclotomicField(7, "w"), QQ["a"].fraction_field(), QQ["a,b"].fraction_field()]
 
@@ -48,3 +60,25 @@ def test_arithmetic_agrees_with_sage(field):
 def test_a_product_of_conjugates_is_rational():
     root = to_constant(SR(2).sqrt())
     assert scaled(polynomial([root, 1]) * polynomial([-root, 1]), QQ(2)).parent() is T.parent()
+
+
+@pytest.mark.parametrize("field", [*FIELDS[:2], QuadraticField(-3, "r")], ids=str)
+@pytest.mark.parametrize("seed", range(5))
+def test_shortcuts_over_a_number_field_agree_with_sage(field, seed):
+    generator, t, w = random.Random(seed), polygen(field, "t"), field.gen()
+
+    def number():
+        return (generator.randint(-3, 3) + generator.randint(0, 2) * w) / generator.randint(1, 3)
+
+    def theirs(p):
+        return t.parent()([in_base(c, field) for c in p.list()])
+
+    pool = [t - number(), t - number(), 2 * t - 3, t, t**2 - 2, t**2 + 3, t**2 + number() * t + w]
+    p, q = ((w + 1) * t.parent().prod(generator.choices(pool, k=count)) for count in (6, 2))
+    a, b, point = from_sage_polynomial(p), from_sage_polynomial(q), number()
+    assert theirs(a) == p and theirs(remainder(a, b)) == p % q and theirs(total([a, b, T, -a])) == q + t
+    assert theirs(gcd(a, b)) == p.gcd(q) and theirs(gcd(a + 1, b)) == (p + 1).gcd(q)
+    assert in_base(evaluate(a, to_constant(point)), field) == p(point)
+    assert in_base(evaluate(T**3 - 2, to_constant(point)), field) == point**3 - 2
+    with_generator = from_sage_polynomial(p * (t - w))
+    assert {theirs(f): m for f, m in factor(with_generator)} == dict((p * (t - w)).factor())

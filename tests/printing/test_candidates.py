@@ -109,6 +109,8 @@ SERIES = """
     arctan(x)+arcsin(x) 1/((1-x)*(1-2*x^2)) (1+x)/(1-3*x^2)+1/(1+x) gamma(a)*exp(x)
     log(1+x)*log(1-x) exp(x+x^3/6) exp(2*x*cos(x)) (x-2)*cos(a*x)
     1/(2-x-3*x^3)^3 1/(a-x-2*a*x^3) log(1+x+x^5)
+    tan(2*x)^4 lambert_w(-x)^2/2+lambert_w(-x) (cos(x)+cosh(x))/(1-x) (sin(2*x)+sin(3*x))/sin(5*x) (exp(x)-x-1)^5
+    (exp(x)-x^2/2)^4 log((x-1)^2*(x+1))/(x^2-x-1) 1+2*x*sqrt((1+2*x)/(1-2*x)) psi(2,1+x) erf(x/sqrt(2))
 """.split()
 
 

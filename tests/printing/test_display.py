@@ -37,6 +37,14 @@ TEXTBOOK = """
     1/(1-4*x)+1/sqrt(1-4*x)        sum((binomial(2*k, k) + 4^k)*x^k, k, 0, oo)
     x/(exp(x)-1)                   sum(bernoulli(k)*x^k/factorial(k), k, 0, oo)
     lambert_w(x)                   sum((-k)^(k - 1)*x^k/factorial(k), k, 1, oo)
+    -lambert_w(-x)-lambert_w(-x)^2/2  sum(k^(k - 2)*x^k/factorial(k), k, 1, oo)
+    hurwitz_zeta(3,1+x)            sum((-1)^k*binomial(k + 2, 2)*zeta(k + 3)*x^k, k, 0, oo)
+    psi(1+x)                       -euler_gamma + sum((-1)^(k + 1)*zeta(k + 1)*x^k, k, 1, oo)
+    psi(1,1/2+x)                   sum(psi(k + 1, 1/2)*x^k/factorial(k), k, 0, oo)
+    bessel_J(1/2,x)                sum((-1)^k*sqrt(2/pi)*x^(2*k + 1/2)/factorial(2*k + 1), k, 0, oo)
+    1/(1+x+x^2+x^3+x^4)            sum(x^(5*k), k, 0, oo) - sum(x^(5*k + 1), k, 0, oo)
+    1/((1-x)*(1-x^7))              sum((1 + floor(k/7))*x^k, k, 0, oo)
+    1/((1-x)*(1-x^2)*(1-x^3)*(1-x^4))  sum(floor((2*k^3 + 30*k^2 + 135*k + 288 + 9*k*(-1)^k)/288)*x^k, k, 0, oo)
 """
 
 

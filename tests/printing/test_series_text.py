@@ -36,7 +36,7 @@ def test_finite_series_ascend_in_the_local_variable():
 
 
 def test_a_long_formula_prints_as_first_terms():
-    series = fps(1 / sage.prod(1 - x**i for i in range(1, 10)), x)
+    series = fps(1 / sage.prod(1 - x**i for i in range(1, 14)), x)
     assert len(str(series.formula())) > 600
     assert str(series).startswith("1 + x + 2*x^2 + 3*x^3 + 5*x^4") and "formula()" in str(series)
     assert "formula()" in sage.latex(series)

@@ -9,6 +9,7 @@ from sage.all import SR, ZZ, Expression
 from sage.symbolic.function import BuiltinFunction
 
 from ...interrupts import holding_interrupts
+from .gathering import with_one_root
 from .nodes import Call, Tree
 from .symbolic import tree_of
 from .text import text
@@ -28,11 +29,11 @@ class WrittenExpression(Expression):
 
     @holding_interrupts
     def _repr_(self) -> str:
-        return text(self._tree())
+        return text(with_one_root(self._tree()))
 
     @holding_interrupts
     def _latex_(self) -> str:
-        return typeset(self._tree())
+        return typeset(with_one_root(self._tree()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SR, (self._plain,)
