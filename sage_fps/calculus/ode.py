@@ -8,7 +8,7 @@ from typing import Any
 from sage.all import QQ, ZZ
 
 from ..domains.constants.field import Scalar
-from ..domains.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, polynomial
+from ..domains.polynomials import RATIONAL_POLYNOMIALS, Polynomial, narrowed, over_rationals, polynomial
 from ..errors import FPSError, NoSeriesError, NotHolonomicError
 from ..functions.derivatives import partial_derivative
 from ..holonomic.guessing import guess_for, solution
@@ -19,7 +19,7 @@ from ..operators.operator import Monomial, Operator, Terms
 from ..series.arithmetic import Finite, derivative, subtract
 from ..series.node import Expansion, Node
 from ..series.point import Point
-from ..series.power_series import multiply
+from ..series.power_series import exponential, multiply
 from ..series.truncated import PLAIN, plain_part
 from . import branches
 from .evaluation import Evaluator, MakeEvaluator
@@ -118,9 +118,13 @@ class System:
 
 
 def _linear(jacobian: list[list[Polynomial]], right: list[Polynomial], offset: int, count: int) -> list[Polynomial]:
-    """The first terms of u, where d = t^offset * u solves d' = J*d + t^(offset - 1) * right; by halving."""
+    """The first terms of u, where d = t^offset * u solves d' = J*d + t^(offset - 1) * right."""
     if count == 1:
         return [polynomial([r[0] / offset]) for r in right]
+    if len(right) == 1 and over_rationals(right[0]) and over_rationals(jacobian[0][0]):
+        exponent = jacobian[0][0].truncate(count - 1).integral()  # of the integrating factor
+        slope = multiply(exponential(-exponent, count), right[0], count)
+        return [multiply(exponential(exponent, count), (slope << (offset - 1)).integral() >> offset, count)]
     half = count // 2
     low = _linear(jacobian, right, offset, half)
     carried = [sum((multiply(j, u, count - 1) for j, u in zip(row, low) if j and u), ZERO).shift(1) for row in jacobian]

@@ -14,6 +14,8 @@ from ..domains.polynomials import (
     polynomial,
     product,
     scaled,
+    shifted,
+    total,
 )
 from ..domains.sizes import check_memory, extrapolated, is_trusted, polynomial_bytes
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
@@ -24,6 +26,7 @@ from ..operators.operator import Monomial, Operator, Terms, add_term
 from ..series.analytic import Solution, UnitPower
 from ..series.arithmetic import Finite, Sum, finite_factor
 from ..series.node import COPIES, Memo, Node, once_per_node
+from ..series.power_series import multiply
 
 # Past this many terms it pays to look for a recurrence of modest order: over QQ, number fields, and other constants.
 MANY_RATIONAL_TERMS, MANY_ALGEBRAIC_TERMS, MANY_OTHER_TERMS = 200, 100, 16
@@ -172,14 +175,29 @@ def _grows_slowly(denominator: Polynomial, n: int) -> bool:
     return all(factor.monic().is_cyclotomic() for factor, _ in denominator.factor())
 
 
+def _halves(p: Polynomial) -> tuple[Polynomial, Polynomial]:
+    coefficients = p.list()
+    return polynomial(coefficients[::2]), polynomial(coefficients[1::2])
+
+
+def _cross(a: Polynomial, b: Polynomial, c: Polynomial, d: Polynomial, shift: int, count: int) -> Polynomial:
+    """The first terms of a*b - t^shift * c*d."""
+
+    def first_terms(p: Polynomial, q: Polynomial, count: int) -> Polynomial:
+        return product(p, q) if p.degree() + q.degree() < count else multiply(p, q, count)
+
+    return total([first_terms(a, b, count), -shifted(first_terms(c, d, count - shift), shift)])
+
+
 def rational_coefficient(top: Polynomial, bottom: Polynomial, n: int) -> Scalar:
     """The coefficient of t^n, for a denominator that is not zero at 0, by Bostan and Mori's halving of n."""
     index, size = n, 0
     while n and top:
-        mirror = polynomial([-c if i % 2 else c for i, c in enumerate(bottom.list())])
-        top, bottom = product(top.truncate(n + 1), mirror), product(bottom, mirror)
-        top, bottom = polynomial(top.list()[n % 2 :: 2]), polynomial(bottom.list()[: n + 1 : 2])
-        n //= 2
+        # The even or the odd part of top(t)*bottom(-t), over bottom(t)*bottom(-t).
+        (a, b), (c, d) = _halves(top), _halves(bottom)
+        n, is_odd = divmod(n, 2)
+        top = _cross(b, c, a, d, 0, n + 1) if is_odd else _cross(a, c, b, d, 1, n + 1)
+        bottom = _cross(c, c, d, d, 1, n + 1)
         before, size = size, polynomial_bytes(top) + polynomial_bytes(bottom)
         if is_trusted(COPIES * size):
             # The numbers double in length at each step, until the polynomials get shorter.

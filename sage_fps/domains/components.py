@@ -31,6 +31,11 @@ RATIONAL_ZERO = QQ.zero()
 ZERO, ONE = RATIONAL_POLYNOMIALS.zero(), RATIONAL_POLYNOMIALS.one()
 
 
+def integer_polynomial(coefficients: list[Any]) -> Any:
+    """From a list of integers. Calling the ring would first search for a conversion."""
+    return INTEGER_POLYNOMIALS.element_class(INTEGER_POLYNOMIALS, coefficients)
+
+
 class Components:
     """The sum of each monomial of the tower, named by its exponents, times its part."""
 

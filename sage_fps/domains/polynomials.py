@@ -12,7 +12,7 @@ from typing import Any
 from sage.all import QQ, SR, ZZ, Integer, Rational, power_mod
 
 from ..limits import spend
-from .components import INTEGER_POLYNOMIALS, Components, mapped, multiplied
+from .components import Components, integer_polynomial, mapped, multiplied
 from .constant_polynomials import ConstantPolynomial, constant_polynomials
 from .constants.atoms import Atom
 from .constants.embeddings import tower_of_generator
@@ -169,7 +169,7 @@ def remainder(p: Polynomial, modulus: Polynomial) -> Polynomial:
 
 def monic(p: Polynomial) -> Polynomial:
     if over_rationals(p):
-        return p.monic()
+        return p * ~p.leading_coefficient()
     leading = p.leading_coefficient()
     if p.degree() == 1:
         return polynomial([p[0] / leading, QQ.one()])
@@ -197,7 +197,7 @@ def evaluate(p: Polynomial, point: Scalar) -> Scalar:
 def evaluator(p: Polynomial) -> Callable[[Any], Scalar]:
     """For the values of one polynomial at many integers."""
     if over_rationals(p):
-        return INTEGER_POLYNOMIALS(p) if p.denominator() == 1 else p
+        return integer_polynomial([c.numerator() for c in p.list()]) if p.denominator() == 1 else p
     components = field_components(p)
     if components is not None and components.rational() is None and len(components.parts) >= p.degree() > 0:
         return _by_horner(components)

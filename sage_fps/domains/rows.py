@@ -13,13 +13,12 @@ from typing import Any
 from sage.all import QQ, ZZ, PariError, matrix, pari
 
 from ..limits import check_limit, is_metered, spend
+from .components import integer_polynomial
 from .constants.field import CONSTANTS, Constant, Scalar, common_tower, rational_gcd
 from .constants.tower import RATIONAL_POLYNOMIALS, Tower, tower_of
 from .modular import polynomial_value, specialization
 from .number_fields import SimpleField
 from .polynomials import VARIABLE, Polynomial, polynomial, unflattened
-
-INTEGER_POLYNOMIALS = ZZ["t"]
 
 Row = dict[Any, Any]
 
@@ -126,13 +125,13 @@ class IntegerDomain(RowDomain):
     degree_weight = 1
 
     def __init__(self, tower: Tower) -> None:
-        self._tower, self.one = tower, INTEGER_POLYNOMIALS.one()
+        self._tower, self.one = tower, integer_polynomial([ZZ.one()])
 
     def _fraction(self, function: Constant) -> tuple[Any, Any]:
         fraction = function.parts_in(self._tower)
-        parts = [{0: QQ.one()} if p is None else {e[0]: c for e, c in p.dict().items()} for p in fraction]
-        scale = rational_gcd([1, *parts[0].values(), *parts[1].values()])
-        top, bottom = (INTEGER_POLYNOMIALS({e: (c / scale).numerator() for e, c in part.items()}) for part in parts)
+        parts = [[QQ.one()] if p is None else unflattened(self._tower, p).list() for p in fraction]
+        scale = rational_gcd([1, *parts[0], *parts[1]])
+        top, bottom = (integer_polynomial([(c / scale).numerator() for c in part]) for part in parts)
         return top, bottom
 
     def reduce(self, p: Any) -> Any:
@@ -148,7 +147,7 @@ class IntegerDomain(RowDomain):
         return int(p.degree())
 
     def polynomial(self, p: Any) -> Polynomial:
-        return RATIONAL_POLYNOMIALS(p)
+        return RATIONAL_POLYNOMIALS.element_class(RATIONAL_POLYNOMIALS, p)
 
     def _normalized(self, row: Row) -> Row:
         return row

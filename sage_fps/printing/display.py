@@ -79,6 +79,19 @@ class WrittenForm(NamedTuple):
         return WrittenExpression(self.point.add(parts), self.tree)
 
 
+def usual_form(series: Any, form: ClosedForm) -> WrittenForm:
+    """As the series prints. It is kept, since a notebook asks for both the text and the LaTeX."""
+    if series._written is None or series._written[0] is not form:
+        style = Style.of(Names.avoiding(series._symbol_names()), series._options.real)
+        series._written = form, WrittenForm.of(form, series._point, style)
+    return series._written[1]
+
+
+@holding_interrupts
+def usual_formula(series: Any, form: ClosedForm) -> Any:
+    return usual_form(series, form).expression()
+
+
 @holding_interrupts
 def finite_expression(terms: Terms, point: Point) -> Any:
     return WrittenForm(in_order(terms), [], point, INFINITY).expression()

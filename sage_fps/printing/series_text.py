@@ -14,9 +14,8 @@ from ..interrupts import holding_interrupts
 from ..operators.operator import Monomial, Terms
 from ..series.node import Node
 from ..series.point import Point
-from .display import WrittenForm
+from .display import usual_form
 from .monomials import finite_trees, in_order, monomial_tree
-from .terms.names import Names, Style
 from .tree import nodes
 from .tree.gathering import with_one_root
 from .tree.nodes import Tree
@@ -37,8 +36,7 @@ def shown(series: Any, write: Write) -> str:
     form = series._search(quick=True).form
     if form is None:
         return _beginning(series, write)
-    style = Style.of(Names.avoiding(series._symbol_names()), series._options.real)
-    plain, written = _formula_texts(form, series._point, style, write)
+    plain, written = _formula_texts(series, form, write)
     if len(plain) <= LONGEST_FORMULA or not form.pieces:
         return written
     start = _beginning(series, write)
@@ -48,8 +46,8 @@ def shown(series: Any, write: Write) -> str:
 
 
 @holding_interrupts
-def _formula_texts(form: ClosedForm, point: Point, style: Style, write: Write) -> tuple[str, str]:
-    tree = with_one_root(WrittenForm.of(form, point, style).tree())
+def _formula_texts(series: Any, form: ClosedForm, write: Write) -> tuple[str, str]:
+    tree = with_one_root(usual_form(series, form).tree())
     plain = text(tree)
     return plain, typeset(tree) if write is latex else plain
 

@@ -80,6 +80,7 @@ ROWS = [
 
 def report():
     fps((x / 7).arcsinh() + (x / 7).cos(), x).formula()  # Sage builds its coercions on first use
+    QQ["x"]([ZZ(2) ** 100])  # and FLINT its pool of long integers, for the peers too
     print(f"\n{'Work':34}{'n':>8}{'ours':>20}  {'peer':12}{'':20}  ratio")
     for title, name, make, sizes in ROWS:
         for size in sizes:

@@ -163,7 +163,10 @@ def field_element_expression(value: Constant) -> Any:
     In a cyclotomic field, 1/(w - 1) would have a term for each power of w. Euclid's algorithm finds all quotients
     whose degrees add up to less than that of the field.
     """
-    value, tower = value.trimmed(), value.trimmed().tower
+    if not any(isinstance(atom, Root) for atom, _ in value.tower.generators):
+        return None
+    value = value.trimmed()
+    tower = value.tower
     if tower.modulus is None or not isinstance(tower.generators[0][0], Root) or value.dense_parts is None:
         return None
     plain, one = value.dense_parts[0], RATIONAL_POLYNOMIALS.one()

@@ -157,9 +157,11 @@ class Constant(FieldElement):
             raise TypeError("constants are not ordered")
         if self.tower.independent and other.is_rational():
             return (self.is_rational() and self.rational() == other.rational()) == (op == op_EQ)
-        is_alike = self.tower is other.tower and self.tower.independent and type(self) is type(other) is Constant
-        if is_alike and self.denominator_ is None and other.denominator_ is None:
+        are_polynomials = type(self) is type(other) is Constant and self.denominator_ is other.denominator_ is None
+        if are_polynomials and self.tower is other.tower and self.tower.independent:
             return (self.numerator_ == other.numerator_) == (op == op_EQ)
+        if are_polynomials and self.tower.is_free and other.tower.is_free and self.rational() != other.rational():
+            return op == op_NE
         return (self is other or not self._sub_(other)) == (op == op_EQ)
 
     def __hash__(self) -> int:
@@ -457,9 +459,10 @@ def polynomial_expression(tower: Tower, polynomial: Any) -> Any:
         return powers[place, exponent]
 
     terms = []
-    for exponents, coefficient in polynomial.dict().items():
+    for exponents, coefficient in zip(polynomial.exponents(False), polynomial.coefficients()):
         allow_interrupt()
-        terms.append(SR(coefficient).mul(*(power(*pair) for pair in exponents.sparse_iter())))
+        factors = [power(place, exponent) for place, exponent in enumerate(exponents) if exponent]
+        terms.append(factors[0] if len(factors) == 1 and coefficient.is_one() else SR(coefficient).mul(*factors))
     return expression_sum(terms)
 
 
@@ -474,7 +477,7 @@ def _atom_expression(atom: Atom, exponent: Any) -> Any:
         return (factor * exponent).exp() if base is None else base ** (factor * exponent)
     if atom.key == "radical(-1)":
         return SR(-1).sqrt()
-    return atom.expression**exponent
+    return atom.expression if exponent == 1 else atom.expression**exponent
 
 
 def narrow(value: Scalar) -> Scalar:
@@ -487,7 +490,7 @@ def narrow(value: Scalar) -> Scalar:
 
 
 def is_rational(value: Scalar) -> bool:
-    return not isinstance(value, Constant) or value.is_rational()
+    return type(value) is Rational or not isinstance(value, Constant) or value.is_rational()
 
 
 def is_integer(value: Scalar) -> bool:

@@ -394,8 +394,8 @@ def _factored_quotient(value: Constant) -> Any:
 
 
 def _factored(tower: Any, polynomial: Any) -> Any:
-    terms = len(polynomial.coefficients())
-    if terms == 1 or terms > 200 or (polynomial.degree() == 1 and terms == 2):
+    terms = polynomial.number_of_terms()
+    if terms == 1 or terms > 200 or (polynomial.degree() == 1 and terms <= 3):
         return polynomial_expression(tower, polynomial)
     result, unit = SR.one(), polynomial.lc()
     for factor, multiplicity in _factors_in_whole_powers(tower, polynomial):
@@ -416,7 +416,7 @@ def _factors_in_whole_powers(tower: Any, polynomial: Any) -> list[tuple[Any, int
     inflation = [g**s for g, s in zip(ring.gens(), strides)]
     return [
         *((g, low) for g, low in zip(ring.gens(), lowest) if low),
-        *((f(*inflation), m) for f, m in deflated.factor()),
+        *((f if max(strides) == 1 else f(*inflation), m) for f, m in deflated.factor()),
     ]
 
 

@@ -145,6 +145,7 @@ class Tower:
         self._power_sums: dict[int, list[Any]] = {}
         # With independent generators, a constant is zero only if its reduced numerator is.
         self.independent = self._are_independent()
+        self.is_free = all(atom.kind in FREE_KINDS for atom, _ in generators)
         # With one such generator, its polynomials may be held by FLINT, reduced by the modulus if it is algebraic.
         self.is_univariate = self.independent and len(generators) == 1 and generators[0][0].kind != "variable"
         self.modulus = self.to_dense(self.relations[0]) if self.is_univariate and self.relations else None

@@ -54,7 +54,7 @@ def are_conjugate(first: Term, second: Term, style: Style) -> bool:
 def pair_forms(first: Term, second: Term, style: Style) -> Iterator[Form]:
     """Sums that equal the two terms, without their products and named factors."""
     is_wave = not is_plainly_real(first.base) and conjugate(first.base) == second.base
-    if looks_negative((first.base - second.base) / (IMAGINARY_UNIT if is_wave else 1)):
+    if looks_negative((second.base - first.base) * (IMAGINARY_UNIT if is_wave else -1)):
         first, second = second, first
     pair, named = None, style.named and (has_parameters(first.base) or not is_wave)
     if is_wave:
@@ -133,8 +133,10 @@ def _fibonacci_pair(first: Scalar, second: Scalar) -> LucasPair | None:
 
 
 def _chebyshev_pair(first: Scalar, second: Scalar) -> LucasPair | None:
+    if not first + second:
+        return None
     norm = simplified(first * second)
-    if not first + second or (is_rational(norm) and not norm.is_square()):
+    if is_rational(norm) and not norm.is_square():
         return None
     scale = elementary.some_square_root(norm)
     if not atoms_of([scale]) <= atoms_of([norm]):
@@ -195,7 +197,7 @@ def _multiple(angle: Tree, count: Tree) -> Tree:
 
 
 def _waves(first: Term, second: Term, k: Leaf) -> Iterator[Form]:
-    real, imaginary = (first.base + second.base) / 2, (first.base - second.base) / (2 * IMAGINARY_UNIT)
+    real, imaginary = (first.base + second.base) / 2, (second.base - first.base) * IMAGINARY_UNIT / 2
     unit = QQ.one()
     if has_parameters(imaginary) and not has_parameters(real / imaginary):  # the angle is fixed, for either sign
         unit, real, imaginary = imaginary, real / imaginary, QQ.one()
@@ -214,7 +216,7 @@ def _waves(first: Term, second: Term, k: Leaf) -> Iterator[Form]:
 
     mixed = []
     for shift in SHIFTS[:4]:
-        u, v = first.rational / first.base**shift, second.rational / second.base**shift
+        u, v = (term.rational * term.base**-shift if shift else term.rational for term in (first, second))
         even, odd = simplified(u + v), simplified(IMAGINARY_UNIT * (u - v))
         if not even or not odd:
             yield [wave(even or odd, "cos" if even else "sin", shift)]

@@ -65,7 +65,7 @@ class Product(Tree):
         if number is UNIT:
             self.length = length + has_bottom + (not has_top)
             return
-        top, bottom = int(number.numerator()), int(number.denominator())
+        top, bottom = map(int, number.as_integer_ratio())
         if not has_top or top not in (1, -1):
             length += _length_of(top)
         if bottom != 1:

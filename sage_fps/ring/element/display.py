@@ -8,6 +8,8 @@ from ..series_base import SeriesBase, within_limits
 
 
 class DisplayMethods(SeriesBase):
+    _written: Any = None  # its closed form, and that as it prints
+
     def plot(self, interval: Any = None, *ends: Any, orders: Any = (1, 2, 3, 4, 5), **options: Any) -> Any:
         """
         Return a plot of the function beside the partial sums up to the given ``orders``.

@@ -93,6 +93,8 @@ class FormulaMethods(EquationMethods, AnalysisMethods, DisplayMethods):
         """
         from ...printing import display
 
+        if index is None and real is None and not explicit_roots:
+            return display.usual_formula(self, self._form())
         names = display.Names.avoiding(self._symbol_names(), None if index is None else self._index(index))
         real = self._options.real if real is None else real
         formula = display.formula(self._form(), self._point, names, real, named=not explicit_roots)
