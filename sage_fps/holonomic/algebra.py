@@ -31,6 +31,7 @@ from ..domains.polynomials import (
 from ..errors import LimitExceededError, UndecidedError
 from ..limits import check_limit, current_limits, metered, spend
 from ..operators.elimination import relation_among
+from ..series.squaring import by_squaring
 
 PAIRS_PER_TERM = 10  # a product may combine this many pairs for each term that an element may have
 
@@ -216,12 +217,7 @@ class Algebra:
     def power(self, element: Element, exponent: int) -> Element:
         degree = max((variable_degree(value) for value in element.values()), default=0)
         check_limit("max_degree", degree * exponent, "the degree of the equation")
-        result = element if exponent else scalar(1)
-        for digit in bin(exponent)[3:]:
-            result = self.multiply(result, result)
-            if digit == "1":
-                result = self.multiply(result, element)
-        return result
+        return by_squaring(element, exponent, self.multiply) if exponent else scalar(1)
 
     def theta(self, element: Element) -> Element:
         total: Element = {}

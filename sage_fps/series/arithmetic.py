@@ -12,6 +12,7 @@ from ..domains.polynomials import over_rationals, polynomial, shifted
 from ..errors import UndecidedError
 from ..operators.operator import Monomial, Terms, add_term
 from .node import Expansion, Node, once_per_node
+from .squaring import by_squaring
 from .truncated import PLAIN, Parts, Shape, add_parts, multiply_parts, parts_of_terms
 from .twists import corrected, corrections
 
@@ -97,15 +98,6 @@ class IntegerPower(Node):
         (base,) = self.children
         parts = (yield base, precision - self.lower + base.lower).on(base.lower, self.step, count)
         return by_squaring(parts, self.exponent, lambda a, b: multiply_parts(a, b, count))
-
-
-def by_squaring(base: Any, exponent: int, multiply: Any) -> Any:
-    result = base
-    for digit in bin(exponent)[3:]:
-        result = multiply(result, result)
-        if digit == "1":
-            result = multiply(result, base)
-    return result
 
 
 def differentiated(terms: Terms) -> Terms:

@@ -8,6 +8,7 @@ from sage.all import QQ
 
 from ..compat import product_series
 from ..domains.components import Components
+from .squaring import by_squaring
 
 FEW_PARTS = 2
 LONG = 64  # from here on it pays to multiply each half of a series over its own denominator
@@ -74,12 +75,7 @@ def exponential(small: Components, count: int) -> Components:
 
 
 def natural_power(base: Components, exponent: int, count: int) -> Components:
-    result = base.truncate(count) if exponent else base.one()
-    for digit in bin(exponent)[3:]:
-        result = result.times(result, count)
-        if digit == "1":
-            result = result.times(base, count)
-    return result
+    return by_squaring(base.truncate(count), exponent, lambda a, b: a.times(b, count)) if exponent else base.one()
 
 
 def cosine_and_sine(small: Components, count: int) -> tuple[Components, Components]:

@@ -12,7 +12,7 @@ from ..series.analytic import Component, Composite, Hadamard, Section
 from ..series.arithmetic import CONSTANT_TERM, Derivative, Finite, Integral, Product, Sum, finite_factor
 from ..series.node import Node
 
-# A rational function whose numerator is a finite series with wider gaps than this is expanded term by term.
+# A rational function whose numerator is wider than this, and mostly gaps, is expanded term by term.
 WIDEST_DENSE_NUMERATOR = 60
 
 
@@ -38,7 +38,7 @@ def _multiple(node: Product) -> Split | None:
         return None
     finite, rest = factors
     width = max(rest.step, max(m.exponent for m in finite.monomials) - finite.lower)
-    if node.is_rational_function and width <= WIDEST_DENSE_NUMERATOR * node.step:
+    if node.is_rational_function and width <= max(WIDEST_DENSE_NUMERATOR, 2 * len(finite.monomials)) * node.step:
         return None
     return Split((rest,), lambda forms: _tidied(forms[0].times(finite.monomials)), len(finite.monomials) == 1)
 

@@ -1,4 +1,4 @@
-"""Printing a closed form that is already found, and the shortest recurrence."""
+"""Printing a closed form, and the shortest recurrence."""
 
 import statistics
 import time
@@ -19,12 +19,17 @@ def _seconds(call, *arguments, **keywords):
 
 
 def report():
-    print(f"\nPrinting {len(examples.CLOSED_FORMS)} closed forms, in one process; the first row fills the caches")
+    print(f"\nPrinting {len(examples.CLOSED_FORMS)} closed forms, in one process")
     found = [fps(function, numerics.X, at) for function, at in map(examples.parsed, examples.CLOSED_FORMS)]
-    found = [series for series in found if series.has_closed_form()]
-    for name, write in {"text": str, "formula()": lambda series: series.formula(), "LaTeX": latex}.items():
+    rows = {
+        "text, with the search for the formula": str,
+        "then LaTeX": latex,
+        "then formula()": lambda series: series.formula(),
+        "with another index, written anew": lambda series: str(series.formula("i")),
+    }
+    for name, write in rows.items():
         times = [_seconds(write, series) for series in found]
-        print(f"  {name:10} median {1000 * statistics.median(times):6.2f} ms, slowest {1000 * max(times):6.1f} ms")
+        print(f"  {name:38} median {1000 * statistics.median(times):6.2f} ms, slowest {1000 * max(times):6.1f} ms")
     print("\nThe shortest recurrence")
     for function in RECURRENCES:
         print(f"  {function:32} {1000 * _seconds(fps(function).recurrence, shortest=True):8.1f} ms")

@@ -13,6 +13,7 @@ from ...errors import UndecidedError
 from ...interrupts import allow_interrupt
 from ...operators.operator import Monomial, Terms
 from ...series.arithmetic import integrated
+from ...series.squaring import by_squaring
 from ..functions.unnamed import dot, is_zero, narrow
 
 CONSTANT = Monomial(QQ.zero())
@@ -77,11 +78,7 @@ class Local(NamedTuple):
 
     def power(self, exponent: int) -> Local:
         """For a positive exponent."""
-        result = self
-        for digit in bin(exponent)[3:]:
-            result = result.times(result)
-            result = result.times(self) if digit == "1" else result
-        return result
+        return by_squaring(self, exponent, Local.times)
 
     def derivative(self) -> Local:
         parts = [Local({}, self.precision - 1, self.twists)]

@@ -14,7 +14,7 @@ from sage.all import RBF, ZZ
 from ...compat import exp_series
 from ...domains.constants.balls import ball
 from ...domains.constants.field import Scalar
-from ...series.arithmetic import by_squaring
+from ...series.squaring import by_squaring
 
 ZERO = RBF.zero()
 

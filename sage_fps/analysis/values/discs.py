@@ -24,8 +24,9 @@ from ...series.analytic import (
     UnitPower,
     Wave,
 )
-from ...series.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum, by_squaring
+from ...series.arithmetic import Derivative, Finite, IntegerPower, Integral, Product, Sum
 from ...series.node import Node, children_first, once_per_node
+from ...series.squaring import by_squaring
 from ...series.truncated import PLAIN, Shape
 from .bounded import ZERO, Bounded, NoBoundYet, enclosure, size
 from .frobenius import Equation, power, starts
