@@ -5,10 +5,11 @@ import sys
 
 import pytest
 import sage.all as sage
+from cysignals.alarm import AlarmInterrupt
 from sage.all import arcsin, exp, var
 
 from sage_fps import fps, ode_series
-from sage_fps.interrupts import holding_interrupts
+from sage_fps.interrupts import between_library_calls, holding_interrupts
 from sage_fps.limits import check_limit
 
 x, a, k, n, j = var("x a k n j")
@@ -74,3 +75,29 @@ def test_an_interrupt_waits_while_sage_builds_an_expression():
             build(is_long)
     assert steps == ["safe", "safe"]
     assert signal.getsignal(signal.SIGINT) is handler
+
+
+@pytest.mark.parametrize("is_building", [False, True])
+def test_between_library_calls_an_interrupt_comes_at_once_unless_it_is_held(is_building):
+    steps = []
+
+    def interrupt():
+        signal.raise_signal(signal.SIGINT)
+        steps.append("went on")
+
+    @between_library_calls
+    def work():
+        holding_interrupts(steps.append)("built")
+        (holding_interrupts(interrupt) if is_building else interrupt)()
+        steps.append("too late")
+
+    handler = signal.getsignal(signal.SIGINT)
+    with pytest.raises(KeyboardInterrupt):
+        work()
+    assert steps == ["built", "went on"][: 1 + is_building]
+    assert signal.getsignal(signal.SIGINT) is handler
+
+
+def test_an_alarm_stays_an_alarm_between_library_calls():
+    with pytest.raises(AlarmInterrupt):
+        between_library_calls(signal.raise_signal)(signal.SIGALRM)

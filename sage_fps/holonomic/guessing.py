@@ -15,6 +15,7 @@ from ..domains.linear import kernel
 from ..domains.modular import modular_matrix
 from ..domains.polynomials import Polynomial, polynomial
 from ..errors import LimitExceededError, NotHolonomicError, UndecidedError
+from ..interrupts import between_library_calls
 from ..operators.operator import Operator, Terms, transposed
 from ..series.analytic import Solution
 from ..series.arithmetic import Derivative, Finite, add, derivative, monomial, multiply, scale
@@ -64,6 +65,7 @@ def guess_operator(
     return None
 
 
+@between_library_calls
 def _rank_test(values: list[Scalar], exponents: list[Scalar], max_order: int) -> Callable[[int, int], bool]:
     """Whether an operator of an order and a span fits modulo a prime; the terms are reduced only once."""
     image = modular_matrix([values, exponents], len(values)) if values else None
@@ -71,6 +73,7 @@ def _rank_test(values: list[Scalar], exponents: list[Scalar], max_order: int) ->
         return lambda order, span: True
     powers = matrix(list(accumulate([image[1]] * max_order, lambda row, e: row.pairwise_product(e), initial=image[0])))
 
+    @between_library_calls
     def may_fit(order: int, span: int) -> bool:
         columns = matrix(powers.base_ring(), (order + 1) * (span + 1), len(values))
         for i in range(min(span + 1, len(values))):

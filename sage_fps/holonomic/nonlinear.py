@@ -14,6 +14,7 @@ from ..domains.modular import likely_support
 from ..domains.polynomials import Polynomial
 from ..domains.rows import domain_for
 from ..errors import LimitExceededError
+from ..interrupts import between_library_calls
 from ..limits import metered, spend
 from ..operators.elimination import first_relation
 from ..operators.operator import coprime
@@ -86,6 +87,7 @@ class _Search:
             return None
         return (likely and self._relation(likely)) or self._relation(monomials)
 
+    @between_library_calls
     def _likely_monomials(self, monomials: list[Orders], order: int) -> list[Orders] | None:
         """Those in the first relation among values at random points, which spares multiplying the others out."""
         count, points = len(monomials) + SPARE_POINTS, self._points.get(order, [])

@@ -10,8 +10,18 @@ from sage.all import QQ, ZZ
 
 from ..domains.constants.field import Scalar, atoms_of, narrow, rational_ratio
 from ..domains.factoring import integer_roots
-from ..domains.polynomials import Polynomial, evaluate, evaluator, narrowed, over_rationals, primitive, substituted
+from ..domains.polynomials import (
+    Polynomial,
+    atoms_in,
+    evaluate,
+    evaluator,
+    narrowed,
+    over_rationals,
+    primitive,
+    substituted,
+)
 from ..domains.sizes import OBJECT_BYTES, check_memory, extrapolated, is_trusted, scalar_bytes
+from ..interrupts import FEW_ATOMS, between_library_calls
 from ..limits import check_limit
 from ..progress import Progress
 from .operator import Monomial, Operator, Terms, add_term
@@ -49,7 +59,9 @@ class Chain:
         while len(self.terms) < count:
             if len(self.terms) >= FIRST_WEIGHED and count - len(self.terms) >= FIRST_WEIGHED:
                 self._check_growth(count)
-            self._step_to(min(count, max(FIRST_WEIGHED, 2 * len(self.terms))), count)
+            is_guarded = count - len(self.terms) >= FIRST_WEIGHED and len(atoms_in(self.polynomials)) <= FEW_ATOMS
+            step_to = between_library_calls(self._step_to) if is_guarded else self._step_to
+            step_to(min(count, max(FIRST_WEIGHED, 2 * len(self.terms))), count)
 
     def _step_to(self, stop: int, count: int) -> None:
         terms = self.terms

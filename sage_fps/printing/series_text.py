@@ -10,7 +10,7 @@ from sage.all import QQ, latex
 from ..calculus.terms import terms
 from ..domains.accessors import length_of
 from ..formulas.closed_form import ClosedForm
-from ..interrupts import holding_interrupts
+from ..interrupts import between_library_calls, holding_interrupts
 from ..operators.operator import Monomial, Terms
 from ..series.node import Node
 from ..series.point import Point
@@ -32,7 +32,11 @@ Write = Callable[[Any], str]
 
 
 def shown(series: Any, write: Write) -> str:
-    """``write`` is ``str`` or ``latex``."""
+    """``write`` is ``str`` or ``latex``. The quick search keeps to small equations."""
+    return (between_library_calls(_shown) if series._node.has_few_atoms() else _shown)(series, write)
+
+
+def _shown(series: Any, write: Write) -> str:
     form = series._search(quick=True).form
     if form is None:
         return _beginning(series, write)

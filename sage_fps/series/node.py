@@ -6,11 +6,13 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import cached_property, wraps
 from typing import Any, Generic, TypeVar
 
+from ..compat import GUARDED_LENGTHS
 from ..domains.constants.context import current_context
 from ..domains.constants.field import Scalar, atoms_of
 from ..domains.constants.signs import rests_on_real
 from ..domains.constants.zero_proofs import check_apart
 from ..domains.sizes import check_memory, extrapolated, is_trusted
+from ..interrupts import FEW_ATOMS, between_library_calls
 from ..limits import check_limit, current_limits
 from ..operators.operator import Terms
 from ..progress import Progress
@@ -105,6 +107,15 @@ class Node:
 
     def expand(self, precision: Any) -> Truncated:
         """The terms below ``precision``, and perhaps more."""
+        if self._is_known(precision) and self._known is not None:
+            return self._known
+        is_guarded = term_count(self.lower, self.step, precision) in GUARDED_LENGTHS and self.has_few_atoms()
+        return (between_library_calls(self._expand) if is_guarded else self._expand)(precision)
+
+    def has_few_atoms(self) -> bool:
+        return len(self.atoms) <= FEW_ATOMS
+
+    def _expand(self, precision: Any) -> Truncated:
         stack: list[tuple[Node, Any, Expansion]] = []
         request: tuple[Node, Any] | None = (self, precision)
         answer: Any = None

@@ -85,20 +85,24 @@ def by_maxima(function, at):
     return lambda: maxima(function).powerseries(X, at), judge
 
 
+ROUNDS = 5
 SYSTEMS = {"sage_fps": ours, "SymPy": by_sympy, "Maxima": by_maxima}
 
 
-def median_in_turn(system, entries):
-    """As a user meets them: each input is new to the process. The middle one of three such processes."""
+def medians_in_turn(systems, entries):
+    """As a user meets them: each input is new to the process. The systems take turns, each in several processes."""
 
-    def seconds():
+    def seconds(system):
         gc.collect()  # copies the pages of the fork, which a user does not pay for
         for call in [system(*examples.parsed(entry))[0] for entry in entries]:
             start = time.perf_counter()
             call()
             yield time.perf_counter() - start
 
-    return statistics.median(cold(lambda: statistics.median(seconds()), float).value for _ in range(3))
+    def median(system):
+        return cold(lambda: statistics.median(seconds(system)), float).value
+
+    return map(statistics.median, zip(*[list(map(median, systems)) for _ in range(ROUNDS)]))
 
 
 def report():
@@ -121,7 +125,7 @@ def report():
         entries = [
             e for e in examples.HYPERGEOMETRIC if results[peer][e] is not None and results[peer][e].value == "right"
         ]
-        mine, theirs = (median_in_turn(SYSTEMS[name], entries) for name in ("sage_fps", peer))
+        mine, theirs = medians_in_turn([ours, SYSTEMS[peer]], entries)
         print(
             f"  {len(entries)} examples: ours {1000 * mine:.1f} ms, {peer:6} {1000 * theirs:.1f} ms",
             f"ratio {theirs / mine:.2f}",

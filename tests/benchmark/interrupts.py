@@ -1,8 +1,10 @@
 """How many processes survive repeated alarms at random moments, with their series still right."""
 
 import faulthandler
+import os
 import random
 import sys
+import traceback
 from collections import Counter
 
 import numerics
@@ -22,6 +24,17 @@ WORK = [
 ]
 
 
+def _log_place(seed, interrupt):
+    """With ``INTERRUPT_LOG`` set to a file, the calls that were broken off go there."""
+    if path := os.environ.get("INTERRUPT_LOG"):
+        while isinstance(interrupt.__context__, type(interrupt)):
+            interrupt = interrupt.__context__
+        frames = traceback.extract_tb(interrupt.__traceback__)
+        ours = next((frame for frame in reversed(frames) if "sage_fps" in frame.filename), frames[0])
+        with open(path, "a") as log:
+            print(seed, f"{ours.name}:{ours.lineno}", frames[-1].name, file=log)
+
+
 def _sitting(seed):
     numbers, outcomes = random.Random(seed), Counter()
     for _ in range(ALARMS):
@@ -34,19 +47,31 @@ def _sitting(seed):
             work(series)
             cancel_alarm()
             outcomes["finished"] += 1
-        except (AlarmInterrupt, KeyboardInterrupt):
+        except (AlarmInterrupt, KeyboardInterrupt) as interrupt:
             outcomes["interrupted"] += 1
+            _log_place(seed, interrupt)
         except Exception as error:
             cancel_alarm()
             outcomes[f"turned into {type(error).__name__}"] += 1
-        outcomes["wrong"] += series.truncate(3) != fps(function, numerics.X).truncate(3)
+        try:
+            outcomes["wrong"] += series.truncate(3) != fps(function, numerics.X).truncate(3)
+        except AlarmInterrupt:
+            outcomes["came late"] += 1
     return outcomes
 
 
-def report(count=30, first=0):
-    results = [fork(_sitting)(seed) for seed in range(first, first + count)]
-    survived = [result for result in results if isinstance(result, Counter)]
-    print(f"\nOf {count} processes under {ALARMS} alarms each, {count - len(survived)} hung or died")
+def _in_a_process(seed):
+    try:
+        return fork(_sitting)(seed)
+    except AlarmInterrupt:  # one alarm was raised twice
+        return None
+
+
+def report(count=100, first=0):
+    results = {seed: _in_a_process(seed) for seed in range(first, first + count)}
+    survived = [result for result in results.values() if isinstance(result, Counter)]
+    lost = [seed for seed, result in results.items() if not isinstance(result, Counter)]
+    print(f"\nOf {count} processes under {ALARMS} alarms each, {len(lost)} hung or died", *lost)
     print(f"  their calls: {dict(sum(survived, Counter()))}")
 
 

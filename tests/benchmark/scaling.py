@@ -7,7 +7,7 @@ from sage.all import QQ, ZZ, arcsin, diff, exp, function, hypergeometric, sin, s
 
 from sage_fps import fps, holonomic_de, ode_series
 
-from .timing import repeated, shown
+from .timing import cold, repeated, shown, typical
 
 try:
     from ore_algebra import OreAlgebra
@@ -16,6 +16,7 @@ except ImportError:
 
 x, a = var("x a")
 Y = function("Y")(x)
+SOLVER_ROUNDS = 15
 
 
 def fingerprint(value):
@@ -92,16 +93,24 @@ def report():
                     mine.value != theirs.value
                 )
             print(line, flush=True)
-    print("\nThe solver, given only the recurrence of a sum of hypergeometric series")
-    for field, scalar in (("QQ", 7), ("QQ(sqrt(2))", sqrt(2)), ("QQ(a)", a)):
-        for count in (2, 3, 4):
-            parts = [hypergeometric([QQ((1, i + 2))], [], (i + 1 if i else scalar) * x) for i in range(count)]
-            series = fps(sum(parts), x, max_degree=10**5)
-            recurrence = series.recurrence()
-            coefficients, values = recurrence.coefficients(), recurrence.initial_values()
-            solved = repeated(lambda: series.parent().from_recurrence(coefficients, values).formula())  # noqa: B023
-            print(
-                f"  {field:12} order {recurrence.order():2}, degree {max(p.degree() for p in coefficients):2}",
-                shown(solved),
-                flush=True,
-            )
+    report_solver()
+
+
+def solving(scalar, count):
+    parts = [hypergeometric([QQ((1, i + 2))], [], (i + 1 if i else scalar) * x) for i in range(count)]
+    series = fps(sum(parts), x, max_degree=10**5)
+    recurrence = series.recurrence()
+    coefficients, values = recurrence.coefficients(), recurrence.initial_values()
+    return coefficients, lambda: series.parent().from_recurrence(coefficients, values).formula()
+
+
+def report_solver():
+    """The fields take turns, so that a change in the machine's speed meets all alike."""
+    print("\nThe solver, given only the recurrence of a sum of hypergeometric series; the last figure is over QQ's")
+    for count in (2, 3, 4):
+        work = {name: solving(scalar, count) for name, scalar in (("QQ", 7), ("QQ(sqrt(2))", sqrt(2)), ("QQ(a)", a))}
+        rounds = [[cold(call) for _, call in work.values()] for _ in range(SOLVER_ROUNDS)]
+        times = [typical(column) for column in zip(*rounds)]
+        for (field, (coefficients, _)), solved in zip(work.items(), times):
+            size = f"order {len(coefficients) - 1:2}, degree {max(p.degree() for p in coefficients):2}"
+            print(f"  {field:12} {size}{shown(solved)}  {solved.seconds / times[0].seconds:5.2f}", flush=True)
