@@ -40,6 +40,7 @@ TEXTBOOK = """
     -lambert_w(-x)-lambert_w(-x)^2/2  sum(k^(k - 2)*x^k/factorial(k), k, 1, oo)
     hurwitz_zeta(3,1+x)            sum((-1)^k*binomial(k + 2, 2)*zeta(k + 3)*x^k, k, 0, oo)
     polylog(-100,x)                sum(k^100*x^k, k, 1, oo)
+    (1-3*x)/(1-8*x+11*x^2)         sum(((5 + sqrt(5))*(4 + sqrt(5))^k + (5 - sqrt(5))*(4 - sqrt(5))^k)*x^k/10, k, 0, oo)
     psi(1+x)                       -euler_gamma + sum((-1)^(k + 1)*zeta(k + 1)*x^k, k, 1, oo)
     psi(1,1/2+x)                   sum(psi(k + 1, 1/2)*x^k/factorial(k), k, 0, oo)
     bessel_J(1/2,x)                sum((-1)^k*sqrt(2/pi)*x^(2*k + 1/2)/factorial(2*k + 1), k, 0, oo)

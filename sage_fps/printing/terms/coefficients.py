@@ -14,7 +14,7 @@ from ...domains.polynomials import T, polynomial, product, scaled
 from ...formulas.term import Products, Term
 from ..tree import nodes
 from ..tree.nodes import UNIT, Call, Factors, Leaf, Power, Tree
-from ..tree.symbolic import constant_tree
+from ..tree.symbolic import constant_tree, tidy_product
 from ..tree.text import collected, text
 from .arrangements import Arrangement, arrangements, arrangements_of, layouts
 from .factored import Exponents, Factored, Summand, content_of, polynomial_tree
@@ -208,6 +208,8 @@ def _bracket_term(summand: Summand, k: Leaf) -> Candidate:
         scale = best_scale(sign * constant, summand.base, k)
         tree = scale.around([*polynomials, *summand.factors])
         tree = tree if sign > 0 else nodes.negated(tree)
+        if sign < 0 and not polynomials:  # a constant may take up the sign; k - 1 should not become 1 - k
+            tree = tidy_product(*nodes.parts_of(tree))
         forms.append((extra + scale.extra + tree.length, (extra + scale.extra, tree)))
     return nodes.shortest(forms)
 
