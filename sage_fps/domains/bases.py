@@ -153,6 +153,8 @@ def _image(atom: Atom, index: int, base: Any) -> Any:
     """The generator in the base, or ``None``."""
     if _is_parameter(atom, index):
         return base(_name(atom)) if _name(atom) in parameter_names(base) else None
+    if base is QQ:  # a root that is rational by a hidden relation is found with the whole constant
+        return None
     level = numbers_of(base)
     while isinstance(level, NumberField) and level is not QQ:
         generator = generator_constant(level)

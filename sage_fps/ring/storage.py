@@ -44,6 +44,7 @@ FORMAT = 2
 _OPERATORS = {"add": add_vararg, "multiply": mul_vararg, "power": operator.pow, "tuple": tuple}
 _COMPARISONS = {name: getattr(operator, name) for name in ("lt", "le", "eq", "ne", "ge", "gt")}
 _DUMMIES = {"index": INDEX, "argument": U, "moment": MOMENT_INDEX}
+_HELD = ("integrate", "real_part", "imag_part")  # Sage would take the parts with no regard to the conditions
 _OWN_FUNCTIONS = {f.name(): f for f in [*vars(symbolic_functions).values(), on_progression] if isinstance(f, Function)}
 
 
@@ -119,7 +120,7 @@ def read_expression(tokens: list[Any], parameters: Container[str] = ()) -> Any:
             stack.append(SR(from_algebraic_number(QQbar(operands[0].pyobject()), names=data[1])))
         elif kind == "function":
             head = _OWN_FUNCTIONS.get(data[1]) or symbolic_function(data[1], count)
-            stack.append(SR(head(*operands, hold=True) if data[1] == "integrate" else head(*operands)))
+            stack.append(SR(head(*operands, hold=True) if data[1] in _HELD else head(*operands)))
         else:
             head = function(data[1])
             stack.append((head if kind == "undefined" else FDerivativeOperator(head, data[2]))(*operands))

@@ -122,3 +122,12 @@ if __name__ == "__main__":
     for name, make in IN_CONTEXTS.items():
         if not (SAVED / "format_2" / f"{name}.sobj").exists():
             make().save(str(SAVED / "format_2" / f"{name}.sobj"))
+
+
+@pytest.mark.parametrize("later", [[], [a > 10]], ids=["alone", "under another assumption"])
+def test_held_real_and_imaginary_parts_open_again(later):
+    with sage.assuming(a > -1, a < 0):
+        series = abs(fps(sqrt(sage.log(a) + sage.I * a * x), x))
+    with sage.assuming(*later):
+        opened = loads(dumps(series))
+    assert abs(opened.subs(a=QQ((-1, 2)))[0].n() - abs(sqrt(sage.log(QQ((-1, 2)))).n())) < 1e-12

@@ -367,6 +367,8 @@ def shielded_expression(value: Constant) -> Any:
             return atom_power(atom, exponent).expression()
         if atom.kind == "exp":
             return (shielded_expression(atom.arguments[0]) * exponent).exp()
+        if atom.kind in ("real", "imag"):
+            return atom.expression.operator()(shielded_expression(atom.arguments[0]), hold=True) ** exponent
         base = shielded_expression(atom.arguments[0]) if atom.kind == "radical" else _shielded(atom.expression, {})
         return base**exponent
 
