@@ -13,12 +13,12 @@ from sage.functions.other import symbolic_sum
 
 from ..domains.constants.binders import binds
 from ..domains.constants.field import Scalar, narrow
-from ..domains.constants.symbolic import operator_name, to_expression
+from ..domains.constants.symbolic import factors_of, operator_name, to_expression
 from ..domains.polynomials import VARIABLE, Polynomial, numerator_and_denominator, polynomial
 from ..errors import LimitExceededError, NoSeriesError, UndecidedError
 from ..functions.derivatives import partial_derivative
 from ..holonomic.proof import is_zero
-from ..holonomic.summation.finite_sums import FiniteSum, SumRecurrence, factors_of, products_in, sum_recurrence
+from ..holonomic.summation.finite_sums import FiniteSum, SumRecurrence, products_in, sum_recurrence
 from ..holonomic.summation.summands import (
     Linear,
     Summand,

@@ -68,10 +68,11 @@ def _rational_factors(p: Polynomial) -> tuple[tuple[Polynomial, int], ...]:
     rest, found = p.shift(-zeros), [(T, int(zeros))] if zeros else []
     if rest.degree() == 1:
         return (*found, (rest, 1))
-    if rest.degree() == 2 and not (rest[1] ** 2 - 4 * rest[0]).is_square():
-        return (*found, (rest, 1))
     if rest.degree() == 2:
-        gap = (rest[1] ** 2 - 4 * rest[0]).sqrt()
+        discriminant = rest[1] ** 2 - 4 * rest[0]
+        if not discriminant.is_square():
+            return (*found, (rest, 1))
+        gap = discriminant.sqrt()
         halves = (T + (rest[1] - gap) / 2, T + (rest[1] + gap) / 2)
         return (*found, *((f, 1) for f in halves)) if gap else (*found, (halves[0], 2))
     factors, multiplicities = pari(rest).factor() if rest.degree() else ((), ())

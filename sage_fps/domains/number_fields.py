@@ -8,7 +8,7 @@ from typing import Any
 
 from sage.all import QQ, pari
 
-from .constants.field import CONSTANTS, Dense, Scalar, atoms_of
+from .constants.field import CONSTANTS, Dense, Scalar
 from .constants.tower import RATIONAL_POLYNOMIALS, Tower, integral_modulus, tower_of
 
 
@@ -20,10 +20,6 @@ class SimpleField:
         self.modulus, self.scale = integral_modulus(tower.modulus)
         self._y = None if self.scale == 1 else RATIONAL_POLYNOMIALS([0, self.scale])
         self._generator = RATIONAL_POLYNOMIALS([0, ~self.scale])
-
-    @staticmethod
-    def holding(values: Iterable[Scalar]) -> SimpleField | None:
-        return SimpleField.generated_by(atoms_of(values))
 
     @staticmethod
     def generated_by(generators: Iterable[Any]) -> SimpleField | None:

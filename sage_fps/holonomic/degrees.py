@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sage.all import QQ
 
 from ..domains.constants.field import is_integer, narrow
-from ..domains.polynomials import Polynomial, evaluate, interpolated, numerator_and_denominator, scaled, substituted
+from ..domains.polynomials import Polynomial, evaluate, interpolated, monic, numerator_and_denominator, substituted
 from ..errors import LimitExceededError
 from ..operators.closure import first_regular_index
 from ..operators.operator import coprime
@@ -71,7 +71,7 @@ def _of_solution(node: Solution) -> _Fraction | None:
     if len(reduced) > 2 or reduced[0].degree() != reduced[1].degree():
         return None
     base = narrow(-reduced[0].leading_coefficient() / reduced[1].leading_coefficient())
-    top, bottom = (substituted(scaled(p, 1 / p.leading_coefficient()), 1, start) for p in reduced)
+    top, bottom = (substituted(monic(p), 1, start) for p in reduced)
     degree = _degree_of_polynomial_solution(top, bottom)
     return None if degree is None else _Fraction(end, (node.step, -base, 1), node.step, degree + 1)
 

@@ -114,9 +114,7 @@ class QuasiPolynomial(NamedTuple):
         bounded = sorted((key for key in self.waves if not key[1]), reverse=True)
         if self.smooth.degree() > 0 and bounded:
             unit = self._unit()
-            dropped = bounded if self._has_gap(bounded, unit) else []
-            for key in [] if dropped else bounded:
-                dropped += [key] * self._has_gap([*dropped, key], unit)
+            dropped = self._small_waves(bounded, unit)
             if dropped and (has_root_sums or all(key[0] == 2 or key in dropped for key in self.waves)):
                 yield from self._rounded(dropped, unit, k)
 
@@ -136,6 +134,16 @@ class QuasiPolynomial(NamedTuple):
         low, high = self._range(keys)
         return bool(high - low < unit)
 
+    def _small_waves(self, keys: list[tuple[int, int]], unit: Any) -> list[tuple[int, int]]:
+        """Those that can be rounded away together."""
+        if self._has_gap(keys, unit):
+            return keys
+        small: list[tuple[int, int]] = []
+        for key in keys:
+            if self._has_gap([*small, key], unit):
+                small.append(key)
+        return small
+
     def _rounded(self, dropped: list[tuple[int, int]], unit: Any, k: Leaf) -> Iterator[Tree]:
         """An integer that is u + w, with w from low to high, is floor(u + c) for each c from high up to low + 1."""
         low, high = (end / unit for end in self._range(dropped))
@@ -144,8 +152,9 @@ class QuasiPolynomial(NamedTuple):
         shape = smooth - smooth[0]
         bottom = lcm(shape.denominator(), *(p.denominator() for p, _ in steps))
         tops = range(((smooth[0] + high) * bottom).ceil(), ((smooth[0] + low + 1) * bottom).ceil())
-        tops = tops[:MOST_ROUNDINGS] if not steps else tops[:1] if 0 not in tops else range(1)
-        insides = [_written(shape + QQ((top, bottom)), steps, k) for top in tops]
+        if steps:
+            tops = range(1) if 0 in tops else tops[:1]
+        insides = [_written(shape + QQ((top, bottom)), steps, k) for top in tops[:MOST_ROUNDINGS]]
         if insides:
             yield nodes.product(unit, [(Call("floor", floor, nodes.shortest_tree(insides)), 1)])
 

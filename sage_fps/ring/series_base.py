@@ -98,8 +98,5 @@ class SeriesBase(CommutativeRingElement):
 
     def _symbol_names(self) -> set[str]:
         variable, at, _ = self._point
-        expressions = [
-            *(() if at is None else (at,)),
-            *(atom.expression for atom in self._parameters()),
-        ]
+        expressions = [*(() if at is None else (at,)), *(atom.expression for atom in self._parameters())]
         return {str(variable), *(str(symbol) for expression in expressions for symbol in expression.variables())}

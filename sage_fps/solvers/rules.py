@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from sage.all import QQ, SR
-from sage.symbolic.operators import mul_vararg
 
 from ..domains.constants.binders import has_binder
 from ..domains.constants.field import ONE, is_rational, narrow, rational_part
-from ..domains.constants.symbolic import ExpressionKey, to_constant
+from ..domains.constants.symbolic import ExpressionKey, factors_of, to_constant
 from ..domains.polynomials import numerator_and_denominator
 from ..errors import UndecidedError
 from ..formulas.closed_form import ClosedForm, Piece
@@ -37,7 +36,7 @@ def rule_result(node: Coefficients) -> Result:
     from ..formulas.rules import Rule
 
     term, rest = Term(ONE), SR.one()
-    for part in _factors(node.rule.subs({node.index: INDEX})):
+    for part in factors_of(node.rule.subs({node.index: INDEX})):
         if (typed := _hypergeometric_term(part, node.start)) is None:
             rest *= part
         else:
@@ -48,10 +47,6 @@ def rule_result(node: Coefficients) -> Result:
         rule = Rule(ExpressionKey(rest.subs({INDEX: INDEX - shift})), node.start + shift)
         term = term._replace(factors=(Factor(rule, 1, QQ(node.start + shift)),))
     return Result(ClosedForm({}, (Piece(Monomial(QQ(node.start)), QQ.one(), term),)), (Step("table"),))
-
-
-def _factors(expression: Any) -> list[Any]:
-    return expression.operands() if expression.operator() is mul_vararg else [expression]
 
 
 def _hypergeometric_term(expression: Any, start: int) -> Term | None:

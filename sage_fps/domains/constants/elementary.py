@@ -410,8 +410,8 @@ def _even_and_odd(value: Scalar, even: str, odd: str) -> tuple[Scalar, Scalar]:
     terms = CONSTANTS(value).terms()
     atom = _single_atom(terms[0][1]) if len(terms) == 1 and is_integer(terms[0][0]) and terms[0][0] < 100 else None
     sign = -1 if even == "cos" else 1
-    inverses = ("arc" + odd, "arc" + even, "arc" + odd.replace("sin", "tan"), *["arctan2"] * (sign < 0))
-    if atom is not None and atom.kind in inverses:
+    inverses = ("arc" + odd, "arc" + even, "arc" + odd.replace("sin", "tan"))
+    if atom is not None and (atom.kind in inverses or (atom.kind == "arctan2" and even == "cos")):
         u = atom.arguments[0]
         if atom.kind == "arctan2":
             modulus = power(u * u + atom.arguments[1] ** 2, HALF)

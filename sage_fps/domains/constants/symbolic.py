@@ -84,6 +84,10 @@ def operator_name(expression: Any) -> str | None:
     return head.name() if hasattr(head, "name") else None
 
 
+def factors_of(expression: Any) -> list[Any]:
+    return expression.operands() if expression.operator() is mul_vararg else [expression]
+
+
 def decimal(number: Any) -> Any:
     """A float as the decimal it shows."""
     try:

@@ -17,7 +17,7 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ...domains.constants import elementary
 from ...domains.constants.field import ONE, Scalar, is_integer, is_rational, narrow
-from ...domains.constants.symbolic import operator_name
+from ...domains.constants.symbolic import factors_of, operator_name
 from ...domains.factoring import integer_roots
 from ...domains.polynomials import (
     VARIABLE,
@@ -90,10 +90,6 @@ class SumRecurrence(NamedTuple):
             f"Summed over {k}, with the terms near the ends and the poles added one by one: "
             f"{recurrence} = {right}, for {n} >= {self.start}. Earlier values are computed.",
         ]
-
-
-def factors_of(expression: Any) -> list[Any]:
-    return expression.operands() if expression.operator() is mul_vararg else [expression]
 
 
 def products_in(expression: Any, indices: list[Any]) -> list[list[Any]]:

@@ -102,7 +102,8 @@ def _with_bracket(
     summands: list[Summand], products: Products, low: int, style: Style, monomial: Monomial | None
 ) -> Iterator[Candidate]:
     """What the summands share, times the sum of the rest."""
-    k, choices = style.k, 1 if len(summands) > MANY_SUMMANDS else None
+    k = style.k
+    choices, unit_choices = (1, 2) if len(summands) > MANY_SUMMANDS else (None, None)
     named, summands = _shared_factors(summands)
     constants = [summand.weight.constant for summand in summands]
     contents = [content_of(constants)]
@@ -113,7 +114,7 @@ def _with_bracket(
         for extra, constant, growth, polynomials, factors in arrangements(common, products, rest[0].base, low, style):
             bases = [narrow(summand.base * growth) for summand in rest]
             for shared in _shared_bases(bases)[:choices]:
-                for unit in _units(rest, bases, shared, common.constant)[: choices and 2]:
+                for unit in _units(rest, bases, shared, common.constant)[:unit_choices]:
                     inner = [
                         Summand(s.weight._replace(constant=s.weight.constant / unit), narrow(b / shared), s.factors)
                         for s, b in zip(rest, bases)

@@ -23,7 +23,7 @@ Indices = tuple[str, ...]  # from the outermost in
 def factor_tree(factor: Factor, style: Style) -> Tree:
     tree = style.names.renamed(tree_of(factor.expression(style.k.expression)))
     calls = {part.name for part in tree.walk() if isinstance(part, Call)}
-    tree = _without_phases(tree) if calls & {"sin", "cos"} else tree
+    tree = _without_phases(tree) if calls.intersection(WAVES) else tree
     return _in_order(tree, (style.k.text,)) if calls.intersection(BINDING) else tree
 
 

@@ -97,10 +97,10 @@ def _weightings(weights: list[Polynomial], vanishing: Polynomial) -> Iterator[tu
                 current = [remainder(weight * step, vanishing) for weight in current] if distance else current
                 lowest = int(min(weight.valuation() for weight in current if weight))
                 shift = way * distance + lowest
-                if shift == seen or (way < 0 and not distance):  # the same weight as before
-                    seen = shift
+                is_repeated, seen = shift == seen or (way < 0 and not distance), shift
+                if is_repeated:
                     continue
-                coefficients, seen = [c for weight in current for c in weight.list() if c], shift
+                coefficients = [c for weight in current for c in weight.list() if c]
                 content = content_of(coefficients)
                 cost = _cost(coefficients if content == 1 else [c / content for c in coefficients])
                 cost += slope_cost * bool(count) + 3 * (content != 1) + abs(shift - count * int(slope.valuation())) / 8

@@ -33,13 +33,17 @@ def with_like_powers_added(terms: list[Named], k: Leaf) -> list[Named]:
     places: dict[Any, tuple[int, Any]] = {}
     for term, named in terms:
         lines = _lines(named[0], k) if len(named) == 1 and term.roots is None else None
-        key = None if lines is None else (term.base, lines[0], lines[1][0])
-        if lines is None or key not in places:
-            places[key] = len(found), lines and lines[1][1]
+        if lines is None:
             found.append((term, named))
             continue
-        (place, other_shift), ((slope, offset), (_, shift)) = places[key], lines
-        (low, trees), (high, _) = (found[place], (term, named))[:: 1 if other_shift <= shift else -1]
+        (slope, offset), (step, shift) = lines
+        key = term.base, slope, offset, step
+        place, other_shift = places.setdefault(key, (len(found), shift))
+        if place == len(found):
+            found.append((term, named))
+            continue
+        other, trees = found[place]
+        low, high, trees = (other, term, trees) if other_shift <= shift else (term, other, named)
         rational = low.rational + high.rational * (VARIABLE * slope + offset) ** int(abs(shift - other_shift))
         found[place], places[key] = (low._replace(rational=rational), trees), (place, min(shift, other_shift))
     return [pair for pair in found if pair[0].rational] or terms

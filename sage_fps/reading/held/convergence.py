@@ -16,7 +16,7 @@ from ...calculus.exponents import first_terms, is_positive
 from ...domains.constants.binders import binds
 from ...domains.constants.field import is_integer, narrow
 from ...domains.constants.signs import is_real, known_sign
-from ...domains.constants.symbolic import operator_name, to_constant, to_expression
+from ...domains.constants.symbolic import factors_of, operator_name, to_constant, to_expression
 from ...errors import NoSeriesError, UndecidedError
 from ...functions.rows import Definition, Equation, Primitive, U
 from ...functions.table import TABLE
@@ -26,7 +26,7 @@ from ...series.point import Point
 from ..forms.reader import Reader
 from .growth import bound
 from .intervals import Interval
-from .products import as_power, factors_of, product, terms_of
+from .products import as_power, product, terms_of
 
 ENTIRE = """exp sin cos sinh cosh sin_integral sinh_integral airy_ai_prime airy_bi_prime real_part imag_part
     conjugate""".split()

@@ -12,9 +12,9 @@ from ...calculus.exponents import is_positive
 from ...domains.constants.binders import replaced
 from ...domains.constants.field import Scalar
 from ...domains.constants.signs import is_real, known_sign
-from ...domains.constants.symbolic import constant_at, operator_name, to_constant
+from ...domains.constants.symbolic import constant_at, factors_of, operator_name, to_constant
 from ...errors import UndecidedError
-from .products import as_power, factors_of, separated, terms_of
+from .products import as_power, separated, terms_of
 
 MOMENT_INDEX = SR.symbol()
 

@@ -8,17 +8,13 @@ from math import prod
 from typing import Any
 
 from sage.all import SR, ZZ
-from sage.symbolic.operators import add_vararg, mul_vararg
+from sage.symbolic.operators import add_vararg
 
-from ...domains.constants.symbolic import operator_name
+from ...domains.constants.symbolic import factors_of, operator_name
 
 
 def terms_of(expression: Any) -> list[Any]:
     return expression.operands() if expression.operator() is add_vararg else [expression]
-
-
-def factors_of(expression: Any) -> list[Any]:
-    return expression.operands() if expression.operator() is mul_vararg else [expression]
 
 
 def as_power(factor: Any) -> list[Any]:

@@ -9,11 +9,12 @@ from sage.all import SR, ZZ
 from ...calculus import branches
 from ...calculus.composition import compose
 from ...domains.constants.binders import carried_out, is_free, replaced, unused_index
+from ...domains.constants.symbolic import factors_of
 from ...errors import UndecidedError
 from ...series.arithmetic import add, multiply
 from ...series.node import Node
 from ..forms.reader import Reader
-from .products import as_power, factors_of, terms_of
+from .products import as_power, terms_of
 
 
 def read_product(reader: Reader, expression: Any) -> Node:
